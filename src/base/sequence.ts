@@ -1,0 +1,31 @@
+/** A vector by description. Each engine loads it in its own way: entry by entry, or from few samples. */
+export interface Sequence {
+  /** Entries from here on are zero, and nobody asks for them. */
+  readonly count: number;
+  at(index: number): number;
+  /** A faster way to set `out[i] = at(start + i)`, for `start + out.length ≤ count`. */
+  fill?(out: Float64Array, start: number): void;
+  /** Set when `at` also takes real indices up to any size, and is analytic on each [2^t, 2^(t+1)]. */
+  readonly analytic?: boolean;
+  /** All entries, where they exist already. */
+  readonly values?: Float64Array;
+  /** Indices next to which the entries may jump or spike. */
+  readonly breakpoints?: readonly number[];
+}
+
+export function sequenceOf(values: Float64Array): Sequence {
+  return {
+    count: values.length,
+    values,
+    at: (index) => values[index],
+    fill: (out, start) => out.set(values.subarray(start, start + out.length)),
+  };
+}
+
+/** Sets `out` to the entries from `start` on, with zeros past the sequence's end. */
+export function fillFrom(sequence: Sequence, out: Float64Array, start = 0): Float64Array {
+  const count = Math.max(0, Math.min(out.length, sequence.count - start));
+  if (sequence.fill && count > 0) sequence.fill(out.subarray(0, count), start);
+  else for (let i = 0; i < count; i++) out[i] = sequence.at(start + i);
+  return out.fill(0, count);
+}

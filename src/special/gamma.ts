@@ -1,0 +1,3 @@
+import stdlibGamma from '@stdlib/math-base-special-gamma';
+
+export const gamma: (x: number) => number = stdlibGamma;
