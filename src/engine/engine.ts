@@ -41,6 +41,8 @@ export interface Engine<Vector, Kernel, Result> {
   prepare(kernel: Vector): Promise<Kernel>;
   /** Entries 0 to n - 1 of factor · (kernel ∗ x), where both have length n. */
   multiply(kernel: Kernel, x: Vector, factor?: number): Promise<Vector>;
+  /** All 2n entries of kernel ∗ x, where both have length n. The last one is zero up to round-off. */
+  wholeProduct(kernel: Kernel, x: Vector): Promise<Vector>;
   /** Entries n to 2n - 1 of kernel ∗ x, where the kernel has length n and x has length 2n. */
   middleProduct(kernel: Kernel, x: Vector): Promise<Vector>;
   /** The first column of the inverse of a small triangular Toeplitz matrix. */
