@@ -1,0 +1,23 @@
+// Runs Vitest with the given arguments, on SwiftShader where it is bundled and else on the machine's adapter.
+// TEST_ADAPTER=llvmpipe picks Mesa's software adapter, and TEST_ADAPTER=system the machine's own.
+import { fileURLToPath } from 'node:url';
+import { runWith, softwareGpuEnvironment } from './software-gpu.mjs';
+
+const ADAPTERS = {
+  swiftshader: softwareGpuEnvironment,
+  llvmpipe: () => ({
+    VOLTERRA_QTT_BACKEND: 'opengles',
+    EGL_PLATFORM: 'surfaceless',
+    LIBGL_ALWAYS_SOFTWARE: '1',
+  }),
+  system: () => ({}),
+};
+
+const adapter = process.env.TEST_ADAPTER ?? 'swiftshader';
+if (!Object.hasOwn(ADAPTERS, adapter)) {
+  console.error(`TEST_ADAPTER must be one of ${Object.keys(ADAPTERS).join(', ')}; got ${adapter}`);
+  process.exit(2);
+}
+const vitest = fileURLToPath(new URL('../node_modules/vitest/vitest.mjs', import.meta.url));
+const args = [vitest, 'run', ...process.argv.slice(2)];
+process.exitCode = runWith(ADAPTERS[adapter](), process.execPath, args);
