@@ -1,0 +1,15 @@
+export { descend, enter, evaluate, leave, merge, split } from './passes';
+export {
+  addScaled,
+  chirp,
+  peak,
+  reciprocate,
+  scaleBy,
+  substitute,
+  timesConjugate,
+} from './vectors';
+
+/** The first byte after the tables. The caller manages all memory from here on. */
+export function heapStart(): usize {
+  return __heap_base;
+}

@@ -1,0 +1,184 @@
+// Loops of butterflies. Sizes count cells; a kernel at address 0 means "forward only".
+import { CELL, Layout, mergeFour, mergeTwo, splitFour, splitTwo } from './butterflies';
+import { IM2, MAX_RUN, RE2, reverseBits, twiddles } from './twiddles';
+
+/** A node of this size stays in the first-level cache with its part of the kernel. */
+const CACHED_CELLS: u32 = 4 * MAX_RUN;
+
+function splitLevel(cells: usize, w: usize, nodes: u32, stride: usize, span: usize): void {
+  const unused = f64x2(0, 0);
+  do {
+    let p = cells;
+    const end = p + span;
+    do inline.always(splitFour(Layout.Cells, p, 0, unused, w, p, stride, false, 0));
+    while ((p += CELL) != end);
+    cells += 4 * stride;
+    w += 8;
+  } while (--nodes);
+}
+
+function mergeLevel(cells: usize, w: usize, nodes: u32, stride: usize, span: usize): void {
+  const unused = f64x2(0, 0);
+  do {
+    let p = cells;
+    const end = p + span;
+    do inline.always(mergeFour(Layout.Cells, p, stride, w, p, 0, unused));
+    while ((p += CELL) != end);
+    cells += 4 * stride;
+    w += 8;
+  } while (--nodes);
+}
+
+function splitLeaves(p: usize, w: usize, nodes: u32): void {
+  const end = w + 8 * nodes;
+  do {
+    inline.always(splitFour(Layout.Cells, p, 0, f64x2(0, 0), w, p, CELL, false, 0));
+    p += 4 * CELL;
+  } while ((w += 8) != end);
+}
+
+function multiplyLeaves(p: usize, w: usize, nodes: u32, kernel: usize): void {
+  const end = w + 8 * nodes;
+  const signs = f64x2(1, -1);
+  do {
+    inline.always(splitFour(Layout.Cells, p, 0, signs, w, p, CELL, true, kernel));
+    inline.always(mergeFour(Layout.Cells, p, CELL, w, p, 0, signs));
+    p += 4 * CELL;
+    kernel += 4 * CELL;
+  } while ((w += 8) != end);
+}
+
+/** Level by level through `nodes` neighbours whose size is a power of four. */
+function sweep(cells: usize, kernel: usize, first: u32, nodes: u32, size: u32): void {
+  const w = twiddles(first, nodes);
+  if (size == 4) {
+    if (kernel) multiplyLeaves(cells, w, nodes, kernel);
+    else splitLeaves(cells, w, nodes);
+    return;
+  }
+  const stride = (size >> 2) * CELL;
+  splitLevel(cells, w, nodes, stride, stride);
+  sweep(cells, kernel, 4 * first, 4 * nodes, size >> 2);
+  if (kernel) mergeLevel(cells, w, nodes, stride, stride);
+}
+
+function sweepHalves(cells: usize, kernel: usize, node: u32, size: u32): void {
+  const w = twiddles(node, 1);
+  const wr = v128.load64_splat(w, RE2),
+    wi = v128.load64_splat(w, IM2);
+  const half = (size >> 1) * CELL;
+  for (let p = cells; p != cells + half; p += CELL) inline.always(splitTwo(p, p + half, wr, wi));
+  sweep(cells, kernel, 2 * node, 2, size >> 1);
+  if (kernel)
+    for (let p = cells; p != cells + half; p += CELL) inline.always(mergeTwo(p, p + half, wr, wi));
+}
+
+/** `count` forward butterflies of a node of `size` cells, from the one at `cells` on. */
+export function split(cells: usize, node: u32, size: u32, count: u32): void {
+  splitLevel(cells, twiddles(node, 1), 1, (size >> 2) * CELL, count * CELL);
+}
+
+export function merge(cells: usize, node: u32, size: u32, count: u32): void {
+  mergeLevel(cells, twiddles(node, 1), 1, (size >> 2) * CELL, count * CELL);
+}
+
+/** Transforms a node depth first; with a kernel, also multiplies and transforms back. */
+export function descend(cells: usize, kernel: usize, node: u32, size: u32): void {
+  if (size <= CACHED_CELLS) {
+    if (ctz(size) & 1) sweepHalves(cells, kernel, node, size);
+    else sweep(cells, kernel, node, 1, size);
+    return;
+  }
+  const quarter = size >> 2;
+  split(cells, node, size, quarter);
+  for (let child: u32 = 0; child < 4; child++) {
+    const offset = child * quarter * CELL;
+    descend(cells + offset, kernel ? kernel + offset : 0, 4 * node + child, quarter);
+  }
+  if (kernel) merge(cells, node, size, quarter);
+}
+
+function enterAs(
+  layout: Layout,
+  cells: usize,
+  node: u32,
+  size: u32,
+  count: u32,
+  re: usize,
+  im: usize,
+  scale: f64,
+): void {
+  const w = twiddles(node, 1);
+  const stride = (size >> 2) * CELL,
+    end = cells + count * CELL,
+    lanes = f64x2.splat(scale);
+  for (; cells != end; cells += CELL, re += 16, im += 16)
+    inline.always(splitFour(layout, re, im, lanes, w, cells, stride, false, 0));
+}
+
+/** Like `split`, but reads scale · (re + i im) from plain arrays. Address 0 for `im` means zeros. */
+export function enter(
+  cells: usize,
+  node: u32,
+  size: u32,
+  count: u32,
+  re: usize,
+  im: usize,
+  scale: f64,
+): void {
+  if (im) inline.always(enterAs(Layout.Both, cells, node, size, count, re, im, scale));
+  else inline.always(enterAs(Layout.Real, cells, node, size, count, re, im, scale));
+}
+
+function leaveAs(
+  layout: Layout,
+  cells: usize,
+  node: u32,
+  size: u32,
+  count: u32,
+  re: usize,
+  im: usize,
+  scale: f64,
+): void {
+  const w = twiddles(node, 1);
+  const stride = (size >> 2) * CELL,
+    end = cells + count * CELL,
+    lanes = f64x2.splat(scale);
+  for (; cells != end; cells += CELL, re += 16, im += 16)
+    inline.always(mergeFour(layout, cells, stride, w, re, im, lanes));
+}
+
+/** Like `merge`, but writes scaled plain arrays. A part with address 0 is not computed. */
+export function leave(
+  cells: usize,
+  node: u32,
+  size: u32,
+  count: u32,
+  re: usize,
+  im: usize,
+  scale: f64,
+): void {
+  if (!im) inline.always(leaveAs(Layout.Real, cells, node, size, count, re, im, scale));
+  else if (!re) inline.always(leaveAs(Layout.Imaginary, cells, node, size, count, re, im, scale));
+  else inline.always(leaveAs(Layout.Both, cells, node, size, count, re, im, scale));
+}
+
+/** From cells [from, to) of a transform of node 0, writes the value at e^(2πi k / (2 size)) to entry k. */
+export function evaluate(cells: usize, size: u32, from: u32, to: u32, re: usize, im: usize): void {
+  const run = min(size, MAX_RUN);
+  let w: usize = 0;
+  for (let node = from; node < to; node++, w += 8) {
+    if (!(node & (run - 1))) w = twiddles(node, run);
+    const p = cells + node * CELL;
+    const wr = load<f64>(w, RE2),
+      wi = load<f64>(w, IM2);
+    const oddRe = load<f64>(p, 8) * wr - load<f64>(p, 24) * wi;
+    const oddIm = load<f64>(p, 8) * wi + load<f64>(p, 24) * wr;
+    const plus = 8 * (reverseBits(node) >> (clz(size) + 1)),
+      minus = plus + 8 * size;
+    store<f64>(re + plus, load<f64>(p) + oddRe);
+    store<f64>(im + plus, load<f64>(p, 16) + oddIm);
+    store<f64>(re + minus, load<f64>(p) - oddRe);
+    store<f64>(im + minus, load<f64>(p, 16) - oddIm);
+  }
+}

@@ -1,0 +1,63 @@
+import { VolterraError } from '../base/errors.js';
+import type { Task } from '../base/task.js';
+import type { Address } from './fft-module.js';
+import type { Workspace } from './workspace.js';
+
+/** Long work that yields wherever it may be paused. */
+export type Pieces<Result = void> = Generator<void, Result, void>;
+
+/** Entries in one piece: about a millisecond of work, even on memory that was never touched. */
+export const PIECE = 2 ** 15;
+
+export async function runPieces<Result>(pieces: Pieces<Result>, task: Task): Promise<Result> {
+  for (;;) {
+    await task.breathe();
+    const next = pieces.next();
+    if (next.done) return next.value;
+  }
+}
+
+/** Covers [0, total) with calls of `work`. */
+export function* inPieces(total: number, work: (from: number, count: number) => void): Pieces {
+  for (let from = 0; from < total; from += PIECE) {
+    if (from > 0) yield;
+    work(from, Math.min(PIECE, total - from));
+  }
+}
+
+export function copyIn(space: Workspace, to: Address, values: Float64Array): Pieces {
+  return inPieces(values.length, (from, count) =>
+    space.view(to + 8 * from, count).set(values.subarray(from, from + count)),
+  );
+}
+
+export function* copyOut(
+  space: Workspace,
+  address: Address,
+  out: Float64Array,
+): Pieces<Float64Array> {
+  yield* inPieces(out.length, (from, count) =>
+    out.set(space.view(address + 8 * from, count), from),
+  );
+  return out;
+}
+
+export function copy(space: Workspace, to: Address, source: Address, total: number): Pieces {
+  return inPieces(total, (from, count) =>
+    space.view(to + 8 * from, count).set(space.view(source + 8 * from, count)),
+  );
+}
+
+export function clear(space: Workspace, address: Address, total: number): Pieces {
+  return inPieces(total, (from, count) => space.view(address + 8 * from, count).fill(0));
+}
+
+/** An array for the caller. Running out of memory is the library's error, not a RangeError. */
+export function resultArray(length: number): Float64Array {
+  try {
+    return new Float64Array(length);
+  } catch (cause) {
+    const message = `there is no memory for an array of ${length} numbers; use fewer steps`;
+    throw new VolterraError('SIZE_LIMIT', message, { cause });
+  }
+}
