@@ -9,9 +9,11 @@ export type Pieces<Result = void> = Generator<void, Result, void>;
 /** Entries in one piece: about a millisecond of work, even on memory that was never touched. */
 export const PIECE = 2 ** 15;
 
+const SLOW_BATCH_MS = 4;
+
 export async function runPieces<Result>(pieces: Pieces<Result>, task: Task): Promise<Result> {
   for (;;) {
-    await task.breathe();
+    if (task.needsBreath()) await task.breathe();
     const next = pieces.next();
     if (next.done) return next.value;
   }
@@ -23,6 +25,11 @@ export function* inPieces(total: number, work: (from: number, count: number) => 
     if (from > 0) yield;
     work(from, Math.min(PIECE, total - from));
   }
+}
+
+/** Sizes batches of work whose cost is unknown, such as a user's function: they grow while they are quick. */
+export function nextBatchSize(size: number, startedAt: number, largest: number): number {
+  return Date.now() - startedAt > SLOW_BATCH_MS ? Math.ceil(size / 4) : Math.min(largest, 2 * size);
 }
 
 export function copyIn(space: Workspace, to: Address, values: Float64Array): Pieces {

@@ -3,7 +3,7 @@ import { bitsFor } from '../base/bits.js';
 import { fillFrom, type Sequence } from '../base/sequence.js';
 import type { Address } from './fft-module.js';
 import type { Block } from './heap.js';
-import { clear, copy, copyIn, inPieces, type Pieces } from './pieces.js';
+import { clear, copy, inPieces, nextBatchSize, type Pieces } from './pieces.js';
 import type { Workspace } from './workspace.js';
 
 /** One counted reference to a stretch of a block. */
@@ -16,7 +16,6 @@ export interface CpuVector {
 }
 
 const MAX_BATCH = 2048;
-const SLOW_BATCH_MS = 4;
 const MAX_POWERS = 1024;
 
 export function allocateVector(space: Workspace, length: number, stored = length): CpuVector {
@@ -53,8 +52,13 @@ export function* storedWhole(space: Workspace, x: CpuVector, length = x.length):
 export function* load(space: Workspace, sequence: Sequence, length: number): Pieces<CpuVector> {
   const count = Math.min(length, sequence.count);
   const out = allocateVector(space, length);
-  if (sequence.values) yield* copyIn(space, out.address, sequence.values.subarray(0, count));
-  else yield* sample(space, out.address, sequence, count);
+  if (sequence.stored) {
+    yield* inPieces(count, (from, size) =>
+      fillFrom(sequence, space.view(out.address + 8 * from, size), from),
+    );
+  } else {
+    yield* sample(space, out.address, sequence, count);
+  }
   yield* clear(space, out.address + 8 * count, length - count);
   return out;
 }
@@ -67,8 +71,7 @@ function* sample(space: Workspace, to: Address, sequence: Sequence, count: numbe
     const values = fillFrom(sequence, staging.subarray(0, Math.min(batch, count - from)), from);
     space.view(to + 8 * from, values.length).set(values);
     from += values.length;
-    const slow = Date.now() - started > SLOW_BATCH_MS;
-    batch = slow ? Math.ceil(batch / 4) : Math.min(MAX_BATCH, 2 * batch);
+    batch = nextBatchSize(batch, started, MAX_BATCH);
     yield;
   }
 }

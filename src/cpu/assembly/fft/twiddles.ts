@@ -65,7 +65,7 @@ function fillTables(low: u32, high: u32): void {
  */
 export function twiddles(first: u32, count: u32): usize {
   const high = first >> LOW_BITS;
-  if (high == 0) {
+  if (high === 0) {
     if (first + count > lowFilled) fillTables(first + count, 0);
     return LOW + 8 * first;
   }

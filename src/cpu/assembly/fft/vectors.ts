@@ -5,7 +5,7 @@ import { storeRoot } from './twiddles';
 /** out += weight · x */
 export function addScaled(out: usize, x: usize, count: u32, weight: f64): void {
   const lanes = f64x2.splat(weight);
-  for (const end = out + 8 * (count & ~1); out != end; out += 16, x += 16) {
+  for (const end = out + 8 * (count & ~1); out !== end; out += 16, x += 16) {
     v128.store(out, add(v128.load(out), mul(v128.load(x), lanes)));
   }
   if (count & 1) store<f64>(out, load<f64>(out) + weight * load<f64>(x));
@@ -14,7 +14,7 @@ export function addScaled(out: usize, x: usize, count: u32, weight: f64): void {
 /** out_j = x_j · root · powers_j · root. The root is finite, so a zero stays zero. */
 export function scaleBy(out: usize, x: usize, count: u32, powers: usize, root: f64): void {
   const lanes = f64x2.splat(root);
-  for (const end = out + 8 * (count & ~1); out != end; out += 16, x += 16, powers += 16) {
+  for (const end = out + 8 * (count & ~1); out !== end; out += 16, x += 16, powers += 16) {
     v128.store(out, mul(mul(mul(v128.load(x), lanes), v128.load(powers)), lanes));
   }
   if (count & 1) store<f64>(out, load<f64>(x) * root * load<f64>(powers) * root);
@@ -25,7 +25,7 @@ export function peak(x: usize, count: u32): f64 {
   let first = f64x2(0, 0),
     second = first,
     poison = first;
-  for (const end = x + 8 * (count & ~3); x != end; x += 32) {
+  for (const end = x + 8 * (count & ~3); x !== end; x += 32) {
     const a = v128.load(x),
       b = v128.load(x, 16);
     first = f64x2.pmax(first, f64x2.abs(a));
@@ -35,7 +35,7 @@ export function peak(x: usize, count: u32): f64 {
   }
   first = add(f64x2.pmax(first, second), poison);
   let result = max(f64x2.extract_lane(first, 0), f64x2.extract_lane(first, 1));
-  for (const end = x + 8 * (count & 3); x != end; x += 8) result = max(result, abs(load<f64>(x)));
+  for (const end = x + 8 * (count & 3); x !== end; x += 8) result = max(result, abs(load<f64>(x)));
   return result;
 }
 
@@ -50,7 +50,7 @@ export function substitute(out: usize, column: usize, count: u32): void {
 
 /** Replaces each z by 1 / z, without squaring its size. */
 export function reciprocate(re: usize, im: usize, count: u32): void {
-  for (const end = re + 8 * count; re != end; re += 8, im += 8) {
+  for (const end = re + 8 * count; re !== end; re += 8, im += 8) {
     const size = max(abs(load<f64>(re)), abs(load<f64>(im)));
     const x = load<f64>(re) / size,
       y = load<f64>(im) / size;
