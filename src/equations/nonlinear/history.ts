@@ -1,0 +1,91 @@
+import { inPieces, type Pieces, resultArray } from '../../cpu/pieces.js';
+import type { Workspace } from '../../cpu/workspace.js';
+import { trapezoidScale } from '../weights.js';
+import { BandKernel } from './band-kernel.js';
+import type { Band } from './memory.js';
+import type { Rule } from './rules.js';
+
+export interface Grid {
+  readonly steps: number;
+  readonly tEnd: number;
+  readonly bands: readonly Band[];
+}
+
+interface Quadrature {
+  readonly kernels: readonly BandKernel[];
+  /** Entry n is the weight of the value at t = 0 in step n. */
+  readonly firstWeights: Float64Array;
+}
+
+function* tabulate(
+  space: Workspace,
+  rule: Rule,
+  alpha: number,
+  { steps, tEnd, bands }: Grid,
+): Pieces<Quadrature> {
+  const scale = trapezoidScale(alpha, tEnd / steps);
+  const firstWeights = resultArray(steps + 1);
+  const kernels = [];
+  for (const band of bands) {
+    const firstAge = Math.max(1, band.from - band.spacing + 1);
+    const weights = resultArray(Math.min(steps, band.to + band.spacing - 1) - firstAge + 1);
+    yield* inPieces(weights.length, (from, count) => {
+      for (let k = from, age = firstAge + from; k < from + count; k++, age++) {
+        weights[k] = scale * rule.weight(alpha, band, age);
+        firstWeights[age] += rule.firstWeight
+          ? scale * rule.firstWeight(alpha, band, age)
+          : weights[k];
+      }
+    });
+    yield;
+    kernels.push(new BandKernel(space, weights, firstAge, band.spacing));
+  }
+  return { kernels, firstWeights };
+}
+
+/** For each component and step, the fractional integral of the right-hand side over earlier steps. */
+export class History {
+  private constructor(
+    private readonly kernels: readonly (readonly BandKernel[])[],
+    /** Entry n of a component is complete once step n - 1 has been added. */
+    readonly sums: readonly Float64Array[],
+  ) {}
+
+  static *start(
+    space: Workspace,
+    rule: Rule,
+    alphas: Float64Array,
+    grid: Grid,
+    firstRates: Float64Array,
+  ): Pieces<History> {
+    const byOrder = new Map<number, Quadrature>();
+    const kernels = [];
+    const sums = [];
+    for (const [i, alpha] of alphas.entries()) {
+      const quadrature = byOrder.get(alpha) ?? (yield* tabulate(space, rule, alpha, grid));
+      byOrder.set(alpha, quadrature);
+      const sum = resultArray(grid.steps + 1);
+      yield* inPieces(sum.length, (from, count) => {
+        for (let n = from; n < from + count; n++)
+          sum[n] = firstRates[i] * quadrature.firstWeights[n];
+      });
+      yield;
+      kernels.push(quadrature.kernels);
+      sums.push(sum);
+    }
+    return new History(kernels, sums);
+  }
+
+  addValues(step: number, rates: Float64Array): void {
+    for (let i = 0; i < rates.length; i++) {
+      for (const kernel of this.kernels[i]) kernel.addValue(step, rates[i], this.sums[i]);
+    }
+  }
+
+  *addBlock(step: number, pastRates: readonly Float64Array[]): Pieces {
+    for (const [i, kernels] of this.kernels.entries()) {
+      if (i > 0) yield;
+      for (const kernel of kernels) yield* kernel.addBlock(step, pastRates[i], this.sums[i]);
+    }
+  }
+}
