@@ -1,0 +1,98 @@
+// The kernels that take a vector entry by entry.
+import { bitsFor } from '../base/bits.js';
+import { forRow, type PerRow } from '../engine/engine.js';
+import { workgroupThreads } from './limits.js';
+import { exponentialWeight, packWeights, timesPowerOfTwo, weightOf } from './numbers.js';
+import type { Weight } from './numbers.js';
+import type { Pooled } from './pool.js';
+import type { ShaderName } from './program.js';
+import type { Recorder } from './recorder.js';
+import { rowExponent, scalesSpan } from './transfer.js';
+import { newVector, SCALE_CONSTANTS, viewParams, type GpuVector } from './vector.js';
+
+/** Entries a thread. */
+const ENTRIES = 16;
+
+export type Term = readonly [PerRow, GpuVector];
+
+export class Elementwise {
+  constructor(
+    private readonly recorder: Recorder,
+    private readonly rows: number,
+  ) {}
+
+  /** The sum of two terms, with the second moved up by `start` entries. */
+  combine([xWeight, x]: Term, [yWeight, y]: Term, start = 0): GpuVector {
+    const { recorder, rows } = this;
+    const sum = newVector(recorder, rows, start + y.length);
+    const weights = Array.from({ length: 2 * rows }, (_, i) =>
+      weightOf(forRow(i % 2 ? yWeight : xWeight, Math.floor(i / 2))),
+    );
+    const table = recorder.upload(packWeights(weights));
+    const params = [...viewParams(x), ...viewParams(y), start];
+    const inputs = [x.data, x.scales, y.data, y.scales, table];
+    this.run('combine', sum.length, params, [sum.scales, sum.data], inputs);
+    recorder.lease.release(table);
+    return sum;
+  }
+
+  scaleByPowers(x: GpuVector, rates: PerRow): GpuVector {
+    const { recorder, rows } = this;
+    const scaled = newVector(recorder, rows, x.length);
+    const fineBits = Math.ceil(bitsFor(x.count) / 2);
+    const fineCount = 2 ** fineBits;
+    const powers: Weight[] = [];
+    for (let row = 0; row < rows; row++) {
+      const rate = forRow(rates, row);
+      for (let j = 0; j < fineCount; j++) powers.push(exponentialWeight(rate, j));
+      for (let j = 0; j < x.count; j += fineCount) powers.push(exponentialWeight(rate, j));
+      powers.push(exponentialWeight(rate, rate <= 0 ? 0 : Math.max(0, x.count - 1)));
+    }
+    const table = recorder.upload(packWeights(powers));
+    const params = [...viewParams(x), fineBits, powers.length / rows];
+    const inputs = [x.data, x.scales, table];
+    this.run('scale-by-powers', x.length, params, [scaled.scales, scaled.data], inputs);
+    recorder.lease.release(table);
+    return scaled;
+  }
+
+  /** To the 24 bits of the high parts. */
+  levelPeaks(x: GpuVector): Promise<Float64Array[]> {
+    const { recorder, rows } = this;
+    const levels = bitsFor(x.length) + 1;
+    const peaks = recorder.upload(new Float32Array(rows * levels));
+    this.run('level-peaks', x.length, viewParams(x), [peaks], [x.data]);
+    const spans = [scalesSpan(x, rows), { from: peaks, start: 0, count: rows * levels }];
+    const result = recorder.download(spans, ([scales, stored]) =>
+      Array.from({ length: rows }, (_, row) =>
+        Float64Array.from(stored.subarray(row * levels, (row + 1) * levels), (peak) =>
+          timesPowerOfTwo(peak, rowExponent(scales, row)),
+        ),
+      ),
+    );
+    recorder.lease.release(peaks);
+    return result;
+  }
+
+  private run(
+    kernel: ShaderName,
+    length: number,
+    params: readonly number[],
+    outputs: readonly Pooled[],
+    inputs: readonly Pooled[],
+  ): void {
+    const { recorder, rows } = this;
+    const THREADS = workgroupThreads(recorder.limits);
+    recorder.dispatch({
+      program: {
+        files: ['scales', 'each-entry', kernel],
+        constants: { ...SCALE_CONSTANTS, THREADS, ENTRIES },
+      },
+      params: [rows, bitsFor(length), ...params],
+      outputs,
+      inputs,
+      groups: Math.ceil((rows * length) / (THREADS * ENTRIES)),
+      work: 4 * rows * length,
+    });
+  }
+}

@@ -1,0 +1,72 @@
+// Splits transforms into passes. Pure: it needs no device.
+import { floorPowerOfTwo, workgroupThreads, type GpuLimits } from './limits.js';
+import { WORDS, type Precision } from './numbers.js';
+
+export interface Target {
+  readonly software: boolean;
+  readonly precision: Precision;
+  readonly limits: GpuLimits;
+}
+
+/** One trip of all points through device memory. */
+export interface Pass {
+  readonly kernel: 'fft-registers' | 'fft-tiles';
+  /** A pass in both directions has the spectrum product, or the reciprocal, in its middle. */
+  readonly forward: boolean;
+  readonly backward: boolean;
+  /** It takes `passBits` levels after the first `doneBits`. */
+  readonly doneBits: number;
+  readonly passBits: number;
+  /** A thread holds 2^radixBits points. */
+  readonly radixBits: number;
+  readonly threads: number;
+}
+
+const REGISTER_RADIX_BITS = { double: 3, single: 4 };
+const TILE_RADIX_BITS = 3;
+/** 128 threads, which compatibility mode allows too, and 16 KiB in double-single. */
+const MAX_TILE_THREADS = 128;
+/** A tile of a long transform spans at least 4 columns, so that it moves whole memory segments. */
+const TILE_COLUMN_BITS = 2;
+
+/** Zero where tiles would take no more levels a pass than registers do. */
+function tileBitsFor({ software, precision, limits }: Target): number {
+  const points = Math.min(
+    floorPowerOfTwo(limits.maxComputeWorkgroupStorageSize / (8 * WORDS[precision])),
+    workgroupThreads(limits, MAX_TILE_THREADS) * 2 ** TILE_RADIX_BITS,
+  );
+  const bits = Math.log2(points);
+  return software || bits - TILE_COLUMN_BITS <= REGISTER_RADIX_BITS[precision] ? 0 : bits;
+}
+
+/** The passes of a forward transform of 2^bits points, from natural order to natural order. */
+export function planTransform(bits: number, target: Target): Pass[] {
+  const tileBits = tileBitsFor(target);
+  const tiled = tileBits > 0;
+  const most = tiled ? tileBits - TILE_COLUMN_BITS : REGISTER_RADIX_BITS[target.precision];
+  const passes: Pass[] = [];
+  let doneBits = 0;
+  for (let left = bits <= tileBits ? 1 : Math.ceil(bits / most); left > 0; left--) {
+    const rest = bits - doneBits;
+    // Each radix in registers is a pipeline of its own, so there only the first pass is short.
+    const passBits = tiled ? Math.floor(rest / left) : rest - (left - 1) * most;
+    passes.push({
+      kernel: tiled ? 'fft-tiles' : 'fft-registers',
+      forward: true,
+      backward: false,
+      doneBits,
+      passBits,
+      radixBits: tiled ? TILE_RADIX_BITS : passBits,
+      threads: tiled ? 2 ** (tileBits - TILE_RADIX_BITS) : workgroupThreads(target.limits),
+    });
+    doneBits += passBits;
+  }
+  return passes;
+}
+
+/** There and back. The last forward pass and the first backward one are a single pass. */
+export function planRoundTrip(bits: number, target: Target): Pass[] {
+  const there = planTransform(bits, target);
+  const back = there.map((pass) => ({ ...pass, forward: false, backward: true })).reverse();
+  return [...there.slice(0, -1), { ...back[0], forward: true }, ...back.slice(1)];
+}

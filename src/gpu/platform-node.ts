@@ -1,0 +1,28 @@
+// Browser bundles take platform-browser.ts in place of this file.
+import { messageOf, VolterraError } from '../base/errors.js';
+
+export const ADAPTER_ADVICE =
+  "install a Vulkan, Metal or D3D12 driver, or set VK_ICD_FILENAMES to SwiftShader's " +
+  "vk_swiftshader_icd.json for a software adapter, or use device: 'cpu'";
+
+// Held for good: Dawn crashes if this object is collected before its devices.
+let dawn: Promise<GPU> | undefined;
+
+async function loadDawn(): Promise<GPU> {
+  try {
+    const { create } = await import('webgpu');
+    const backend = process.env.VOLTERRA_QTT_BACKEND;
+    return create(backend ? [`backend=${backend}`] : []);
+  } catch (cause) {
+    throw new VolterraError(
+      'GPU_UNAVAILABLE',
+      `WebGPU in Node needs the package webgpu, which did not load (${messageOf(cause).split('\n')[0]}); ` +
+        "run `npm install webgpu`, or use device: 'cpu'",
+      { cause },
+    );
+  }
+}
+
+export async function loadWebGpu(): Promise<GPU> {
+  return globalThis.navigator?.gpu ?? (dawn ??= loadDawn());
+}

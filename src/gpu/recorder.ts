@@ -1,0 +1,261 @@
+import type { Task } from '../base/task.js';
+import type { GpuStats } from '../engine/info.js';
+import {
+  FIRST_INPUT,
+  FIRST_OUTPUT,
+  gpuFailure,
+  type DeviceContext,
+  type Pipeline,
+} from './context.js';
+import { Lease } from './lease.js';
+import { floorPowerOfTwo, type GpuLimits } from './limits.js';
+import { WORDS, type Precision } from './numbers.js';
+import { USAGE, type Pooled } from './pool.js';
+import type { Program } from './program.js';
+import { Readback, type Span } from './readback.js';
+
+export interface Dispatch {
+  readonly program: Program;
+  /** The words of the kernel's `Params`. */
+  readonly params: readonly number[];
+  readonly outputs: readonly Pooled[];
+  readonly inputs: readonly Pooled[];
+  readonly groups: number;
+  /** About how many multiply-adds it takes. */
+  readonly work: number;
+}
+
+/** A rectangle of a dispatch's workgroups. */
+interface Launch {
+  readonly dispatch: Dispatch;
+  readonly pipeline: Promise<Pipeline>;
+  readonly first: number;
+  readonly width: number;
+  readonly height: number;
+  readonly work: number;
+}
+
+interface Request {
+  readonly spans: readonly Span[];
+  deliver(parts: Float32Array[]): void;
+  reject(error: unknown): void;
+}
+
+/** A small part of a second on a slow device of each kind, far from any watchdog. */
+const SUBMIT_WORK = { software: 2 ** 26, hardware: 2 ** 29 };
+const SUBMIT_LAUNCHES = 255;
+const SUBMITS_IN_FLIGHT = 2;
+/** Each launch has one slot of the uniform buffer. Slot 0 holds the submit's serial number. */
+const SLOT_WORDS = 64;
+
+let serial = 0;
+
+/** Records one call's work at once and in order, and submits it late and in bounded pieces. */
+export class Recorder {
+  readonly stats: GpuStats = { dispatches: 0, submits: 0, readbacks: 0, bytesMoved: 0 };
+  readonly lease: Lease;
+  readonly limits: GpuLimits;
+  /** f32 words in one real number. */
+  readonly words: number;
+  private readonly maxWork: number;
+  private readonly queue: Launch[] = [];
+  private readonly inFlight: Promise<unknown>[] = [];
+  private readonly timestamps: Span[] = [];
+  private readonly requests: Request[] = [];
+  private lastTurn: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    readonly context: DeviceContext,
+    readonly precision: Precision,
+    readonly task: Task,
+  ) {
+    this.lease = new Lease(context, task);
+    this.limits = context.limits;
+    this.words = WORDS[precision];
+    this.maxWork = SUBMIT_WORK[context.info.software ? 'software' : 'hardware'];
+  }
+
+  /** The target must come from `allocateForUpload`. */
+  write(target: Pooled, word: number, data: ArrayBufferView<ArrayBuffer>): void {
+    this.lease.watch(() => this.context.device.queue.writeBuffer(target.buffer, 4 * word, data));
+    this.stats.bytesMoved += data.byteLength;
+  }
+
+  upload(data: ArrayBufferView<ArrayBuffer>): Pooled {
+    const target = this.lease.allocateForUpload(data.byteLength);
+    this.write(target, 0, data);
+    return target;
+  }
+
+  dispatch(dispatch: Dispatch): void {
+    this.lease.check();
+    const { program, outputs, inputs, groups } = dispatch;
+    const pipeline = this.context.pipeline(program, this.precision, outputs.length, inputs.length);
+    const groupWork = dispatch.work / groups;
+    const side = floorPowerOfTwo(this.limits.maxComputeWorkgroupsPerDimension);
+    for (let first = 0; first < groups;) {
+      const count = Math.min(groups - first, Math.max(1, Math.floor(this.maxWork / groupWork)));
+      const width = Math.min(count, side);
+      const height = Math.min(Math.floor(count / width), side);
+      this.queue.push({
+        dispatch,
+        pipeline,
+        first,
+        width,
+        height,
+        work: width * height * groupWork,
+      });
+      first += width * height;
+    }
+  }
+
+  /** Await this after recording: it submits what fills a submit, and waits if the device is behind. */
+  async pace(): Promise<void> {
+    await this.task.breathe();
+    if (this.fitting() < this.queue.length) await this.inTurn(() => this.submitFull());
+    this.lease.check();
+  }
+
+  /**
+   * Reads spans back, after all work recorded so far. Calls in the same tick share one read-back.
+   * The words that `decode` gets are valid only until it returns.
+   */
+  download<T>(spans: readonly Span[], decode: (parts: Float32Array[]) => T): Promise<T> {
+    return new Promise((resolve, reject) => {
+      for (const { from } of spans) this.lease.hold(from);
+      this.requests.push({ spans, deliver: (parts) => resolve(decode(parts)), reject });
+      if (this.requests.length === 1) void this.inTurn(() => this.serveRequests());
+    });
+  }
+
+  close(): void {
+    this.queue.length = 0;
+    this.lease.close();
+  }
+
+  /** Keeps submits in order, although each one waits for its pipelines. */
+  private inTurn(job: () => Promise<void>): Promise<void> {
+    const turn = this.lastTurn.then(job);
+    this.lastTurn = turn.catch((error) => this.lease.fail(error));
+    return turn;
+  }
+
+  /** How many of the waiting launches fit one submit. */
+  private fitting(): number {
+    let [count, work] = [0, 0];
+    while (count < Math.min(this.queue.length, SUBMIT_LAUNCHES)) {
+      work += this.queue[count].work;
+      if (count > 0 && work > this.maxWork) break;
+      count++;
+    }
+    return count;
+  }
+
+  private async submitFull(): Promise<void> {
+    while (this.fitting() < this.queue.length) await this.submit();
+  }
+
+  /** Submits the launches that fit, and then whatever `finish` encodes. Gives the serial number. */
+  private async submit(
+    finish?: (encoder: GPUCommandEncoder, uniforms: Pooled) => void,
+  ): Promise<number> {
+    const { lease, context } = this;
+    const { device } = context;
+    const launches = this.queue.slice(0, this.fitting());
+    const [uniforms, pipelines] = await lease.wait(
+      Promise.all([
+        context.fixture('uniforms', USAGE.uniform, () => new Float32Array(SLOT_WORDS * 256)),
+        Promise.all(launches.map((launch) => launch.pipeline)),
+        this.inFlight.length >= SUBMITS_IN_FLIGHT && this.inFlight.shift(),
+      ]),
+    );
+    const slots = new Int32Array(SLOT_WORDS * (launches.length + 1));
+    const stamp = (serial = (serial % 2 ** 24) + 1);
+    new Float32Array(slots.buffer)[0] = stamp;
+    launches.forEach(({ dispatch, first, width }, i) => {
+      slots.set([0, first, width, 0, ...dispatch.params], SLOT_WORDS * (i + 1));
+    });
+    lease.watch(() => {
+      const encoder = device.createCommandEncoder();
+      if (launches.length > 0) this.encodePass(encoder, launches, pipelines, uniforms);
+      finish?.(encoder, uniforms);
+      device.queue.writeBuffer(uniforms.buffer, 0, slots);
+      device.queue.submit([encoder.finish()]);
+      if (!finish) this.inFlight.push(device.queue.onSubmittedWorkDone().catch(() => undefined));
+    });
+    this.queue.splice(0, launches.length);
+    this.stats.submits++;
+    this.stats.dispatches += launches.length;
+    return stamp;
+  }
+
+  private encodePass(
+    encoder: GPUCommandEncoder,
+    launches: readonly Launch[],
+    pipelines: readonly Pipeline[],
+    uniforms: Pooled,
+  ): void {
+    const { device, timer } = this.context;
+    const pass = encoder.beginComputePass(
+      timer
+        ? {
+            timestampWrites: {
+              querySet: timer,
+              beginningOfPassWriteIndex: 0,
+              endOfPassWriteIndex: 1,
+            },
+          }
+        : {},
+    );
+    const bind = (first: number, buffers: readonly Pooled[]): GPUBindGroupEntry[] =>
+      buffers.map(({ buffer }, i) => ({ binding: first + i, resource: { buffer } }));
+    launches.forEach(({ dispatch, width, height }, i) => {
+      const size = 4 * SLOT_WORDS;
+      const entries = [
+        { binding: 0, resource: { buffer: uniforms.buffer, offset: size * (i + 1), size } },
+        ...bind(FIRST_OUTPUT, dispatch.outputs),
+        ...bind(FIRST_INPUT, dispatch.inputs),
+      ];
+      pass.setPipeline(pipelines[i].pipeline);
+      pass.setBindGroup(0, device.createBindGroup({ layout: pipelines[i].layout, entries }));
+      pass.dispatchWorkgroups(width, height);
+    });
+    pass.end();
+    if (!timer) return;
+    const times = this.lease.take(16, USAGE.timestamps);
+    encoder.resolveQuerySet(timer, 0, 2, times.buffer, 0);
+    this.timestamps.push({ from: times, start: 0, count: 4 });
+  }
+
+  private async serveRequests(): Promise<void> {
+    const { lease, stats } = this;
+    const requests = this.requests.splice(0);
+    const spans = requests.flatMap((request) => request.spans);
+    try {
+      await this.submitFull();
+      const readback = new Readback(lease);
+      const expected = await this.submit((encoder, uniforms) => {
+        spans.push(...this.timestamps.splice(0));
+        readback.encode(encoder, [{ from: uniforms, start: 0, count: 1 }, ...spans]);
+      });
+      const [stamp, ...parts] = await readback.map();
+      // A dropped submit leaves zeros or an earlier result, and some devices do not say so.
+      if (stamp[0] !== expected) throw gpuFailure('the GPU dropped its work', 'a stale read-back');
+      stats.readbacks++;
+      for (const request of requests) {
+        const words = parts.splice(0, request.spans.length);
+        stats.bytesMoved += words.reduce((sum, part) => sum + part.byteLength, 0);
+        request.deliver(words);
+      }
+      for (const { buffer, byteOffset } of parts) {
+        const [start, end] = new BigUint64Array(buffer, byteOffset, 2);
+        stats.kernelMs = (stats.kernelMs ?? 0) + Math.max(0, Number(end - start)) / 1e6;
+      }
+      readback.unmap();
+      for (const { from } of spans) lease.release(from);
+      if (this.queue.length === 0) lease.recycle();
+    } catch (error) {
+      for (const request of requests) request.reject(lease.fail(error));
+    }
+  }
+}

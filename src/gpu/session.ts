@@ -1,0 +1,73 @@
+import type { Task } from '../base/task.js';
+import type { Contractor } from '../engine/contractor.js';
+import type { ComplexArray, Engine } from '../engine/engine.js';
+import type { AdapterInfo, GpuStats } from '../engine/info.js';
+import { GpuContractor } from './contractor.js';
+import { GpuFft, rootTable } from './fft.js';
+import { GpuFullEngine } from './full-engine.js';
+import type { Gpu } from './gpu.js';
+import { bindingBytes, checkBinding } from './limits.js';
+import type { Precision } from './numbers.js';
+import { Recorder } from './recorder.js';
+import { sharedContext, sharedHardwareContext } from './shared-device.js';
+import type { GpuKernel, GpuVector } from './vector.js';
+
+export type { GpuKernel, GpuVector };
+
+/** Limits say what one buffer may take, not what the device has. This keeps a batch within 1 GiB or so. */
+const BATCH_BUFFER_BYTES = 2 ** 27;
+
+/** The GPU as one public call sees it. */
+export class GpuSession {
+  readonly adapter: AdapterInfo;
+  /** Counts on until `close`. */
+  readonly stats: GpuStats;
+  readonly contractor: Contractor;
+
+  constructor(
+    private readonly recorder: Recorder,
+    private readonly fft: GpuFft,
+  ) {
+    this.adapter = recorder.context.info;
+    this.stats = recorder.stats;
+    this.contractor = new GpuContractor(recorder);
+  }
+
+  /** How many problems of this length one engine may take. Throws `SIZE_LIMIT` if not even one. */
+  maxRows(length: number): number {
+    const { limits, words } = this.recorder;
+    const spectrumBytes = 8 * words * length;
+    checkBinding(limits, spectrumBytes);
+    // A batch leaves room for spectra of twice the length, and for the tables of very short rows.
+    const rowBytes = Math.max(2 * spectrumBytes, 128);
+    return Math.max(1, Math.floor(Math.min(bindingBytes(limits), BATCH_BUFFER_BYTES) / rowBytes));
+  }
+
+  fullEngine(rows: number): Engine<GpuVector, GpuKernel, Float64Array> {
+    return new GpuFullEngine(this.recorder, this.fft, rows);
+  }
+
+  /** Of a power of two of finite points, in natural order, with NumPy's sign and scaling. */
+  transform(x: ComplexArray, inverse: boolean): Promise<ComplexArray> {
+    return this.fft.transform(x, inverse);
+  }
+
+  /** Frees all that the call holds. Safe to call twice, and after a failure. */
+  close(): void {
+    this.recorder.close();
+  }
+}
+
+/** With 'auto', undefined where there is no hardware adapter. */
+export async function openSession(
+  device: 'auto' | 'gpu' | Gpu,
+  { precision, task }: { precision: Precision; task: Task },
+): Promise<GpuSession | undefined> {
+  const shared = device === 'auto' ? sharedHardwareContext : sharedContext;
+  const context = typeof device === 'string' ? await shared() : device.context;
+  if (!context) return undefined;
+  const recorder = new Recorder(context, precision, task);
+  recorder.lease.check();
+  const roots = await recorder.lease.wait(rootTable(context, precision));
+  return new GpuSession(recorder, new GpuFft(recorder, roots));
+}
