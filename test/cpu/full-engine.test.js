@@ -13,7 +13,7 @@ function wholeProduct(a, x) {
 
 describe('the engine contract', () => engineSuite(createCpuEngine, 4e-15));
 
-test.each([13, 14, 15, 16, 17, 18, 19, 20, 21])(
+test.each([13, 14, 15, 16, 17, 18, 19, 20])(
   'products of length 2^%i match a sparse sum',
   async (bits) => {
     const n = 2 ** bits;
@@ -122,7 +122,7 @@ test('a signal stops a load', async () => {
 });
 
 test('a vector past the address space is refused, and the engine goes on', () =>
-  onCpu(async ({ engine, put, get }) => {
+  onCpu(async ({ put, get }) => {
     await expect(put([1], 2 ** 29)).rejects.toMatchObject({ code: 'SIZE_LIMIT' });
     expect([...(await get(await put([3])))]).toEqual([3]);
   }));

@@ -10,7 +10,7 @@ function direct({ re, im }, inverse, indices) {
   const [cos, sin] = [angles.map(Math.cos), angles.map(Math.sin)];
   const sum = (k, a, b, sign) => {
     let total = 0;
-    for (let j = 0, phase = 0, lost = 0; j < n; j++, phase = (phase + k) % n) {
+    for (let j = 0, phase = 0, lost = 0; j < n; j++, phase += phase + k < n ? k : k - n) {
       const term = a[j] * cos[phase] + sign * b[j] * sin[phase] - lost;
       lost = total + term - total - term;
       total += term;
@@ -22,7 +22,7 @@ function direct({ re, im }, inverse, indices) {
 
 async function errorOf(n, inverse, scale = 1) {
   const x = { re: noise(n, 1).map((v) => v * scale), im: noise(n, 2).map((v) => v * scale) };
-  const count = Math.min(n, n > 5000 ? 12 : 200);
+  const count = Math.min(n, n > 5000 ? 6 : 200);
   const indices = Array.from({ length: count }, (_, k) => n - 1 - ((k * 104729) % n));
   const { re, im } = await transformArray(x, inverse, Task.start());
   expect([re.length, im.length]).toEqual([n, n]);

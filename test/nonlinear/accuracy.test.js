@@ -229,6 +229,18 @@ describe('Newton’s method copes with', () => {
     expect(await end((t, y) => 1 + Math.sqrt(y), 0, 2 - 2 * Math.LN2, 2000)).toBeCloseTo(1, 4);
   });
 
+  test('a root far from a start where the derivative is infinite', async () => {
+    const problem = { alpha: 0.3, rhs: (t, y) => Math.sqrt(y) + t, y0: 0, tEnd: 1 };
+    const y = await solveNonlinear(problem, { steps: 100 });
+    const gain = 0.01 ** 0.3 / gamma(2.3);
+    expect(Math.sqrt(y.get(1))).toBeCloseTo((gain + Math.sqrt(gain ** 2 + 0.04 * gain)) / 2, 13);
+  });
+
+  test('a stiff start from a tiny value', async () => {
+    const rhs = (t, y) => 1 - 1e4 * y - y * y;
+    expect(await end(rhs, 1e-20, 1, 500)).toBeCloseTo(2 / (1e4 + Math.sqrt(1e8 + 4)), 14);
+  });
+
   test('a domain that ends at the start', async () => {
     expect(await end((t, y) => -1 - Math.sqrt(1 - y), 1, 2 - 2 * Math.LN2, 2000)).toBeCloseTo(0, 4);
   });

@@ -48,6 +48,14 @@ describe('blow-up', () => {
     }
   });
 
+  test.each([12, 100, 1e4])('one step of %f does not leap over a pole', async (tEnd) => {
+    const error = await failureOf(
+      { alpha: 1, rhs: (t, y) => 1 / (1 - y), y0: 0, tEnd },
+      { steps: 1 },
+    );
+    expect(error.code).toBe('NOT_CONVERGED');
+  });
+
   test('growth too fast for the step is refused', async () => {
     const error = await failureOf({ ...DECAY, rhs: (t, y) => 100 * y }, { steps: 10 });
     expect([error.code, error.time, [...error.solution.toArray()]]).toEqual([

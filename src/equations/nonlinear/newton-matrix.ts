@@ -48,13 +48,12 @@ export class NewtonMatrix {
     const size = y.length;
     for (let j = 0; j < size; j++) {
       const centre = y[j];
-      const typical =
-        Math.max(Math.abs(centre), 1e-3 * sizes[j]) ||
-        Math.abs(this.gains[j] * rates[j]) ||
-        maxAbs(sizes) ||
-        1;
+      const drift = Math.abs(this.gains[j] * rates[j]);
+      const typical = Math.max(Math.abs(centre), 1e-3 * sizes[j]) || drift || maxAbs(sizes) || 1;
+      // However small y is, the shift must show above the round-off of rhs.
+      const length = Math.max(DIFFERENCE * typical, 1e3 * Number.EPSILON * drift, 1e-300);
       // Away from zero first, where the domain of rhs often ends; then the other way.
-      const shift = Math.max(DIFFERENCE * typical, 1e-300) * (centre < 0 ? -1 : 1);
+      const shift = centre < 0 ? -length : length;
       for (let side = 1; side >= -1; side -= 2) {
         y[j] = centre + side * shift;
         this.equations.rhs(t, y, shiftedRates);

@@ -9,6 +9,8 @@ import { TRAPEZOID } from './rules.js';
 import { checkValues, type Stepper } from './stepper.js';
 
 const MAX_TRIALS = 400;
+const FIRST_PROBE = 2 ** -52;
+const MAX_PROBES = 104;
 /** The last move, relative to each component's size so far. */
 const TOLERANCE = 1e-13;
 /** A move this small that does not help is round-off in rhs. */
@@ -65,7 +67,8 @@ export class TrapezoidStepper implements Stepper {
     this.share = 1;
     this.trials = 0;
     for (let i = 0; i < this.y.length; i++) this.offset[i] = this.y[i] - known[0][i];
-    this.evaluate();
+    this.equations.rhs(t, this.y, this.rates);
+    checkValues('rhs', this.rates, t);
     if (this.matrixState === 'none') return;
     this.matrixState = 'old';
     this.findMove(this.rates, 0, this.move);
@@ -105,23 +108,24 @@ export class TrapezoidStepper implements Stepper {
     return false;
   }
 
-  private evaluate(): void {
-    this.equations.rhs(this.t, this.y, this.rates);
-    checkValues('rhs', this.rates, this.t);
-  }
-
-  /** Makes a matrix where there is none to reuse. */
+  /**
+   * Makes the first matrix. The derivative may be too steep near the last value alone, as that of a
+   * square root is at 0, so this walks on along the residual until it eases, past no root or pole.
+   */
   private start(): boolean {
-    const { y, move, offset } = this;
-    for (let i = 0; i < y.length; i++) move[i] = this.gains[i] * this.rates[i] - offset[i];
-    if (maxAbs(move) === 0) return this.finish();
-    if (!this.tryMatrix()) {
-      // The derivative may be infinite at the last value alone, as that of a square root is at 0.
-      this.shiftBy(1);
-      checkValues('y', y, this.t);
-      this.evaluate();
-      if (!this.tryMatrix()) throw this.failure();
+    const { move, offset, gains, rates } = this;
+    if (this.trials === 0) {
+      for (let i = 0; i < move.length; i++) move[i] = gains[i] * rates[i] - offset[i];
+      if (maxAbs(move) === 0) return this.finish();
+    } else {
+      this.shiftBy(FIRST_PROBE * 2 ** this.trials);
+      this.equations.rhs(this.t, this.y, rates);
+      const lead = move.map(Math.abs).indexOf(maxAbs(move));
+      const ahead = (gains[lead] * rates[lead] - offset[lead]) / move[lead] > 0;
+      if (!ahead || this.trials > MAX_PROBES) throw this.failure();
     }
+    this.trials++;
+    this.tryMatrix();
     return false;
   }
 

@@ -6,7 +6,8 @@ import { productIm, productRe } from './lanes';
 
 const LOW_BITS: u32 = 10;
 const LOW_NODES: u32 = 1 << LOW_BITS;
-const HIGH_NODES: u32 = (1 << 25) >> LOW_BITS;
+/** Enough for any transform that fits in 4 GiB. */
+const HIGH_NODES: u32 = (1 << 26) >> LOW_BITS;
 
 /** The most nodes that one call of `twiddles` serves. */
 export const MAX_RUN: u32 = 128;
