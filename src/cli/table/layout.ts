@@ -1,0 +1,123 @@
+import { dataError, quoted } from '../errors.js';
+import { isMissing, readNumber } from './number.js';
+import { headRows, type Delimiter, type Row } from './rows.js';
+
+export interface Layout {
+  readonly delimiter: Delimiter;
+  readonly firstLine: number;
+  /** The last line of text above the numbers, if no comment parts it from them. */
+  readonly headingLine?: number;
+  /** Cells in a row. */
+  readonly width: number;
+  /** The columns that are neither empty nor just text. */
+  readonly columns: readonly number[];
+  /** Rows of names or units, the likeliest names first. */
+  readonly headers: readonly (readonly string[])[];
+  /** Whether every row is also one number with a decimal comma. */
+  readonly mayBeOneColumn: boolean;
+}
+
+/** A capital T alone is more often a temperature. */
+export function isTimeName(name: string): boolean {
+  return /^t($|[\s_([/])/.test(name) || /^(time(stamp)?|zeit|temps|tiempo)($|[^a-z])/i.test(name);
+}
+
+function filledWidth(cells: readonly string[]): number {
+  return cells.findLastIndex(Boolean) + 1;
+}
+
+/** The set of columns with numbers that accounts for most numbers, and a row that has it. */
+function typicalRow(rows: readonly Row[]): { numeric: number[]; row: Row } | undefined {
+  const counts = new Map<string, number>();
+  let best: { numeric: number[]; row: Row } | undefined;
+  let most = 1;
+  for (const row of rows) {
+    const numeric = row.cells.flatMap((cell, column) => (readNumber(cell) ? column : []));
+    const count = (counts.get(String(numeric)) ?? 0) + numeric.length;
+    counts.set(String(numeric), count);
+    if (count >= most) [best, most] = [{ numeric, row }, count];
+  }
+  return best;
+}
+
+function namesIn({ cells, comment }: Row, delimiter: Delimiter, width: number): string[] {
+  const names = comment ? [cells[0].replace(/^#+\s*/, ''), ...cells.slice(1)] : [...cells];
+  if (delimiter !== 'space') return names;
+  const words = names.filter(Boolean);
+  // "time (s) level (m)" names two columns.
+  return words.length > width
+    ? words
+        .join('\n')
+        .replace(/\n(?=[([])/g, ' ')
+        .split('\n')
+    : words;
+}
+
+/** Names, then perhaps units, right above the numbers; NumPy and gnuplot keep theirs in a comment. */
+function headersIn(above: readonly Row[], delimiter: Delimiter, width: number): string[][] {
+  const names = (row: Row): string[] => namesIn(row, delimiter, width);
+  const fits = ({ length }: string[]): boolean =>
+    delimiter === 'space' ? length === width : length >= width;
+  const titles = above.filter((row) => !row.comment).map(names);
+  const headers = titles.slice(titles.findLastIndex((title) => !fits(title)) + 1).slice(-3);
+  if (headers.length === 0) return above.slice(-1).map(names).filter(fits);
+  // A spreadsheet pads a title with empty cells.
+  const rank = (header: string[]): number =>
+    2 * header.filter(Boolean).length + Number(header.some(isTimeName));
+  return headers.sort((a, b) => rank(b) - rank(a));
+}
+
+/** True of "1.5x", "(3)" and "about -2.5", and not of "sensor 2" or of the units 1/s and 10^3. */
+function resemblesNumber(cell = ''): boolean {
+  return /^\P{L}*\p{Nd}\P{L}*$|^[-+−]?[.,]?\d(?!\/\D)|\s([-−]\d|\d+[.,]\d)\d*([.,]\d+)?$/u.test(
+    cell.slice(0, 80).replace(/^[[(]?10\^/, 'x'),
+  );
+}
+
+/** Dropping a damaged first row as if it were a title would change every result. */
+function checkLastTitle(row: Row, numeric: readonly number[], width: number): void {
+  if (!numeric.some((column) => resemblesNumber(row.cells[column]))) return;
+  if (isTimeName(row.cells[0])) return;
+  if (filledWidth(row.cells) !== width && /^\p{L}/u.test(row.cells[0])) return;
+  throw dataError(
+    `${quoted(row.cells.join(' '))} may be a heading or a damaged row; mend it, or leave it out with --skip ${row.line}`,
+    row.line,
+  );
+}
+
+/** Finds where the numbers start, and what stands above them. */
+export function findLayout(text: string, delimiter: Delimiter): Layout {
+  const all = headRows(text, delimiter);
+  const rows = all.filter((row) => !row.comment);
+  const typical = typicalRow(rows);
+  if (!typical) throw dataError('no rows of numbers found; check the file, --delimiter and --skip');
+  const { numeric } = typical;
+  const start = rows.findIndex(({ cells }) => {
+    const filled = numeric.map((column) => cells[column]).filter(Boolean);
+    return filled.length > 0 && filled.every((cell) => readNumber(cell) ?? isMissing(cell));
+  });
+  const firstLine = rows[start].line;
+  const body = rows.slice(start);
+  const least = filledWidth(typical.row.cells);
+  if (start > 0) checkLastTitle(rows[start - 1], numeric, least);
+
+  const above = all.filter((row) => row.line < firstLine);
+  const headers = headersIn(above, delimiter, least);
+  const width = Math.max(typical.row.cells.length, filledWidth(headers[0] ?? []));
+  const used = new Set<number>();
+  for (const { cells } of body) {
+    cells.forEach(
+      (cell, column) =>
+        (readNumber(cell) || resemblesNumber(cell) || isMissing(cell)) && used.add(column),
+    );
+  }
+  const columns = Array.from({ length: width }, (_, column) => column).filter((column) =>
+    used.has(column),
+  );
+  const mayBeOneColumn =
+    delimiter === 'comma' &&
+    headers.length === 0 &&
+    body.every(({ cells }) => readNumber(cells.join(',')) ?? isMissing(cells.join(',')));
+  const headingLine = above.at(-1)?.comment ? undefined : above.at(-1)?.line;
+  return { delimiter, firstLine, headingLine, width, columns, headers, mayBeOneColumn };
+}
