@@ -8,6 +8,12 @@ function statOf(path: string): Stats | undefined {
   return statSync(path, { throwIfNoEntry: false });
 }
 
+/** A device, a pipe or an open descriptor such as /dev/stdout is written to, and never replaced. */
+function isStream(path: string): boolean {
+  const descriptor = /^\/(dev\/std(out|err)|(dev|proc\/\w+)\/fd\/\d+)$/.test(resolve(path));
+  return descriptor || statOf(path)?.isFile() === false;
+}
+
 export function isSameFile(first: string, second: string): boolean {
   const [a, b] = [first, second].map(statOf);
   return a && b
@@ -22,7 +28,7 @@ export function checkWritable(path: string): void {
     if (path === '' || existing?.isDirectory())
       throw usageError(`cannot write '${path}': name a file`);
     if (existing) accessSync(path, constants.W_OK);
-    if (!existing || existing.isFile()) {
+    if (!isStream(path)) {
       accessSync(dirname(existing ? realpathSync(path) : path), constants.W_OK);
     }
   } catch (cause) {
@@ -36,15 +42,14 @@ export async function replaceFile(
   chunks: Iterable<string>,
   signal: AbortSignal,
 ): Promise<void> {
-  const existing = statOf(path);
-  // A device or a pipe cannot be replaced, only written to.
-  const direct = existing !== undefined && !existing.isFile();
-  const target = existing?.isFile() ? realpathSync(path) : path;
+  const direct = isStream(path);
+  const existing = direct ? undefined : statOf(path);
+  const target = existing ? realpathSync(path) : path;
   const draft = direct ? path : join(dirname(target), `.volterra-qtt-${randomUUID()}.tmp`);
   try {
-    const file = await open(draft, direct ? 'w' : 'wx');
+    const file = await open(draft, direct ? 'a' : 'wx');
     try {
-      if (existing?.isFile()) await file.chmod(existing.mode);
+      if (existing) await file.chmod(existing.mode);
       for (const chunk of chunks) await file.writeFile(chunk, { signal });
       if (!direct) await file.sync();
     } finally {

@@ -9,8 +9,7 @@ import { mittagLeffler, solve } from 'volterra-qtt';
 import { replaceFile } from '../../src/cli/files.js';
 import { relativeError } from '../support/plain.js';
 
-const COMMAND =
-  process.env.VOLTERRA_COMMAND ?? fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
+const COMMAND = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
 const RELAXATION = 'solve --alpha 0.5 --mass -1 --y0 1 --t-end 1';
 const RAMP = 't,y\n0,0\n0.2,0.2\n0.4,0.4\n0.6,0.6\n';
 
@@ -160,6 +159,19 @@ describe('the process', () => {
     expect(help).toContain('Examples:');
     for (const flag of help.match(/--[a-z0-9-]+/g)) expect(manual).toContain(`\`${flag}`);
   });
+
+  test.skipIf(process.platform === 'win32')(
+    '--out /dev/stdout keeps a log that it is sent to',
+    () => {
+      put('log', 'old\n');
+      const log = fs.openSync(join(cwd, 'log'), 'a');
+      spawnSync(process.execPath, words(`${RELAXATION} --steps 1 --out /dev/stdout`), {
+        stdio: ['ignore', log, 'ignore'],
+      });
+      fs.closeSync(log);
+      expect(get('log')).toMatch(/^old\nt,y\n0,1\n/);
+    },
+  );
 
   test('a closed pipe is no error', async () => {
     const child = spawn(
