@@ -3,7 +3,7 @@
 export const MAX_STEPS = 2 ** 50;
 
 /** Longest vector that full format holds, and that `toArray()` expands. */
-export const MAX_FULL_LENGTH = 2 ** 26;
+export const MAX_FULL_LENGTH = 2 ** 25;
 
 /** The smallest d with 2^d ≥ count. */
 export function bitsFor(count: number): number {

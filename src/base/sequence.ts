@@ -5,10 +5,14 @@ export interface Sequence {
   at(index: number): number;
   /** A faster way to set `out[i] = at(start + i)`, for `start + out.length ≤ count`. */
   fill?(out: Float64Array, start: number): void;
-  /** Set when `at` also takes real indices up to any size, and is analytic on each [2^t, 2^(t+1)]. */
+  /** Set when the entries are exact to round-off and analytic on each [2^t, 2^(t+1)], so need no check. */
   readonly analytic?: boolean;
   /** All entries, where they exist already. */
   readonly values?: Float64Array;
+  /** Set when the entries come from stored data, which must be read in full and not sampled. */
+  readonly stored?: boolean;
+  /** The same sequence with entry j times e^(rate · j), where its format has an exact way. */
+  scaledByPowers?(rate: number): Sequence;
   /** Indices next to which the entries may jump or spike. */
   readonly breakpoints?: readonly number[];
 }
@@ -17,6 +21,7 @@ export function sequenceOf(values: Float64Array): Sequence {
   return {
     count: values.length,
     values,
+    stored: true,
     at: (index) => values[index],
     fill: (out, start) => out.set(values.subarray(start, start + out.length)),
   };

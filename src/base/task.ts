@@ -75,6 +75,10 @@ export class Task {
     }
   }
 
+  needsBreath(): boolean {
+    return Date.now() >= this.shared.nextPause || this.shared.signal?.aborted === true;
+  }
+
   /** Await this between pieces of work of some tens of milliseconds at most. It is cheap. */
   async breathe(): Promise<void> {
     if (Date.now() >= this.shared.nextPause) {

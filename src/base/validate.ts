@@ -99,3 +99,12 @@ export function guardFunction(name: string, variable: string, f: unknown): (x: n
     throw invalid(`${name} at ${variable} = ${x}`, 'a finite number', value);
   };
 }
+
+export function checkBreakpoints(breakpoints: unknown, end: number): number[] {
+  if (breakpoints === undefined || (isArrayOfAnyKind(breakpoints) && breakpoints.length === 0))
+    return [];
+  return Array.from(checkNumbers('breakpoints', breakpoints), (place, index) => {
+    if (place < 0 || place > end) throw invalid(`breakpoints[${index}]`, `from 0 to ${end}`, place);
+    return place;
+  });
+}

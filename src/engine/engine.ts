@@ -1,3 +1,4 @@
+import { VolterraError } from '../base/errors.js';
 import type { Sequence } from '../base/sequence.js';
 
 /** One number for all rows of a batch, or one for each. */
@@ -21,6 +22,13 @@ export interface Engine<Vector, Kernel, Result> {
   readonly roundoff: number;
   /** The longest column that `invertDirectly` takes; a power of two. */
   readonly directLength: number;
+
+  /** Where accuracy has a price: the same engine on the same vectors, with about this `roundoff`.
+   * `negligible`, laid out like `levelPeaks`, is an absolute error that it may make as well. */
+  loosened?(roundoff: number, negligible?: Float64Array): Engine<Vector, Kernel, Result>;
+
+  /** Where accuracy has a price: rounds an inverse down to what the round-off in products with its column leaves meaningful. */
+  trimInverse?(inverse: Vector, column: Vector): Promise<Vector>;
 
   /** One sequence a row, cut or padded with zeros to `length`. */
   load(sequences: readonly Sequence[], length: number): Promise<Vector>;
@@ -68,4 +76,18 @@ export interface Engine<Vector, Kernel, Result> {
 export interface ComplexArray {
   re: Float64Array;
   im: Float64Array;
+}
+
+export function singularCirculant(): VolterraError {
+  return new VolterraError(
+    'SINGULAR',
+    "the circulant of Bini's method is singular, or too nearly so; change epsilon or use method 'divide-conquer'",
+  );
+}
+
+/** Zeroes the padding, and frees x. */
+export function cut<V, K, R>(engine: Engine<V, K, R>, x: V, count: number): V {
+  const masked = engine.mask(x, count);
+  engine.release(x);
+  return masked;
 }

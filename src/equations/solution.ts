@@ -62,7 +62,12 @@ export class Solution {
   constructor(first: number, later: GridValues, tEnd: number, info: Omit<SolutionInfo, 'bytes'>) {
     this.steps = later.count;
     this.tEnd = tEnd;
-    this.info = Object.freeze({ ...info, bytes: later.bytes + 8 });
+    const { bytes, ranks } = later;
+    this.info = Object.freeze({
+      ...info,
+      bytes: bytes + 8,
+      ...(ranks && { ranks, maxRank: Math.max(...ranks) }),
+    });
     this.#first = first;
     this.#later = later;
   }

@@ -1,6 +1,5 @@
 // Product-trapezoid weights for the integral of order α, without the factor γ = h^α / Γ(α + 2).
 // The textbook differences of p^(α+1) lose a factor p² of accuracy, so they are summed as series.
-import type { Sequence } from '../base/sequence.js';
 import { gamma } from '../special/gamma.js';
 
 export function trapezoidScale(alpha: number, step: number): number {
@@ -29,9 +28,4 @@ export function interiorWeight(alpha: number, p: number): number {
 export function startWeight(alpha: number, p: number): number {
   if (p === 1) return alpha;
   return (p ** alpha / p) * binomialTail(alpha, -1 / p, 1);
-}
-
-/** Entry p is scale · interiorWeight(p): the first column of the integration matrix. */
-export function interiorWeights(alpha: number, scale: number, count: number): Sequence {
-  return { count, analytic: true, at: (p) => scale * interiorWeight(alpha, p) };
 }

@@ -1,0 +1,69 @@
+// The four engines, each with the accuracy that it must deliver.
+import { createCpuEngine } from '../cpu/full-engine.js';
+import type { Engine } from '../engine/engine.js';
+import { arrayValues, trainValues } from '../equations/grid-values.js';
+import type { Bench } from '../equations/solve-systems.js';
+import type { GpuSession } from '../gpu/session.js';
+import { CAREFUL_OVERSAMPLING, QUICK_OVERSAMPLING } from '../qtt/product.js';
+import { QttEngine, type QttKernel } from '../qtt/qtt-engine.js';
+import { bondTolerance } from '../qtt/qtt.js';
+import type { Train } from '../qtt/train.js';
+import type { Accuracy } from '../toeplitz/refine.js';
+import type { Settings } from './options.js';
+
+/** Vectors and kernels are opaque above the engines. */
+export type FullBench = Bench<unknown, unknown, Float64Array>;
+export type QttBench = Bench<Train, QttKernel, Train>;
+
+/** The GPU checks every answer, since we cannot test the device that it runs on. */
+const FULL_ACCURACY: Record<'cpu' | Settings['precision'], Accuracy> = {
+  cpu: { goal: 3e-14, limit: 1e-10, trustedCondition: 30 },
+  double: { goal: 3e-12, limit: 1e-9, trustedCondition: 0 },
+  single: { goal: 1e-5, limit: 1e-4, trustedCondition: 0 },
+};
+
+/** Entries of a growing solution may be off by this many times the limit, relative to the size so far. */
+const SO_FAR_FACTOR = 10;
+
+export function fullBench(
+  { task, precision }: Settings,
+  session?: GpuSession,
+  rows = 1,
+): FullBench {
+  const engine: Engine<unknown, unknown, Float64Array> = session
+    ? session.fullEngine(rows)
+    : createCpuEngine(task);
+  const accuracy = FULL_ACCURACY[session ? precision : 'cpu'];
+  return {
+    format: 'full',
+    engine,
+    inverter: engine,
+    accuracy,
+    inverseGoal: accuracy.goal,
+    soFarLimit: SO_FAR_FACTOR * accuracy.limit,
+    values: arrayValues,
+  };
+}
+
+/** Residuals always come from direct products on the CPU, so neither the GPU nor the FFT limits the accuracy. */
+export function qttBench(
+  { task, tolerance, maxRank, convolution }: Settings,
+  session?: GpuSession,
+  careful = false,
+): QttBench {
+  const settings = {
+    roundoff: bondTolerance(tolerance * (careful ? 0.01 : 1)),
+    limit: tolerance,
+    maxRank,
+    oversampling: careful ? CAREFUL_OVERSAMPLING : QUICK_OVERSAMPLING,
+  };
+  return {
+    format: 'qtt',
+    engine: new QttEngine(settings, task),
+    inverter: new QttEngine({ ...settings, convolution, contractor: session?.contractor }, task),
+    accuracy: { goal: tolerance / 2, limit: tolerance, trustedCondition: 0 },
+    inverseGoal: careful ? 1e-12 : 1e-6,
+    soFarLimit: SO_FAR_FACTOR * tolerance,
+    values: trainValues,
+  };
+}

@@ -1,0 +1,117 @@
+import { isPowerOfTwo } from '../base/bits.js';
+import { VolterraError } from '../base/errors.js';
+import {
+  checkChoice,
+  checkKeys,
+  invalid,
+  isArrayOfAnyKind,
+  type Numbers,
+} from '../base/validate.js';
+import { finishWith } from '../base/work.js';
+import { transformArray } from '../cpu/transform.js';
+import type { ComplexArray } from '../engine/engine.js';
+import { transformTrain } from '../qtt/fourier.js';
+import { bondTolerance, Qtt } from '../qtt/qtt.js';
+import { checkFullSize, onDevice } from './dispatch.js';
+import { checkEqualLength, checkFiniteResult, operand, partner } from './operands.js';
+import { ENGINE_KEYS, settle, wantsGpu, type EngineOptions, type Settings } from './options.js';
+
+/**
+ * Real and imaginary parts.
+ *
+ * @example
+ * ```ts
+ * import { fft, type Complex } from 'volterra-qtt';
+ * const spectrum: Complex<Float64Array> = await fft({ re: [1, 0], im: [0, 1] });
+ * ```
+ */
+export interface Complex<Vector> {
+  re: Vector;
+  im: Vector;
+}
+
+/**
+ * The options of {@link fft}.
+ *
+ * @example
+ * ```ts
+ * import { fft, type FftOptions } from 'volterra-qtt';
+ * const options: FftOptions = { inverse: true };
+ * await fft([4, 0, 0, 0], options);
+ * ```
+ */
+export interface FftOptions extends EngineOptions {
+  inverse?: boolean;
+}
+
+async function ofArrays(
+  x: ComplexArray,
+  inverse: boolean,
+  settings: Settings,
+): Promise<ComplexArray> {
+  const { length } = x.re;
+  checkFullSize(length);
+  if (wantsGpu(settings) && !isPowerOfTwo(length))
+    throw invalid('the length of x', "a power of two on the GPU (device 'cpu' takes any)", length);
+  // One transform cannot repay moving its data to a GPU and back, so 'auto' stays on the CPU.
+  const [{ re, im }] = await onDevice(
+    settings,
+    0,
+    (session) => session?.transform(x, inverse) ?? transformArray(x, inverse, settings.task),
+  );
+  return { re: checkFiniteResult(re), im: checkFiniteResult(im) };
+}
+
+/**
+ * The discrete Fourier transform, with NumPy's sign and scaling. Arrays have any length on the CPU,
+ * and a power of two on the GPU. Trains are transformed on the CPU without expanding.
+ *
+ * @example
+ * ```ts
+ * import { fft } from 'volterra-qtt';
+ * const { re, im } = await fft([0, 1, 0, -1]);
+ * console.log(re, im); // im is 0, -2, 0, 2
+ * ```
+ */
+export function fft(
+  x: Numbers | Complex<Numbers>,
+  options?: FftOptions,
+): Promise<Complex<Float64Array>>;
+export function fft(x: Qtt | Complex<Qtt>, options?: FftOptions): Promise<Complex<Qtt>>;
+export async function fft(
+  x: Numbers | Qtt | Complex<Numbers | Qtt>,
+  options: FftOptions = {},
+): Promise<Complex<Float64Array | Qtt>> {
+  const settings = settle(options, [...ENGINE_KEYS, 'inverse']);
+  const inverse = checkChoice('inverse', options.inverse, [false, true]);
+  const isReal = x instanceof Qtt || isArrayOfAnyKind(x);
+  if (!isReal) checkKeys('x', x, ['re', 'im']);
+  const { re, im } = isReal ? { re: x, im: undefined } : (x as Complex<Numbers | Qtt>);
+  const real = operand(isReal ? 'x' : 'x.re', re);
+  const imaginary = isReal ? undefined : partner('x.im', im, re, 'x.re');
+  if (imaginary) checkEqualLength('x.re and x.im', real, imaginary);
+
+  let result: Complex<Float64Array | Qtt>;
+  if (real.values)
+    result = await ofArrays(
+      { re: real.values, im: imaginary?.values ?? new Float64Array(real.count) },
+      inverse,
+      settings,
+    );
+  else {
+    if (wantsGpu(settings))
+      throw new VolterraError(
+        'INVALID_ARGUMENT',
+        "the transform of a Qtt runs on the CPU; leave device out or use 'cpu'",
+      );
+    const { task, tolerance, maxRank } = settings;
+    const input = { re: (re as Qtt).train, im: (im as Qtt | undefined)?.train };
+    const output = await finishWith(
+      task,
+      transformTrain(input, inverse, bondTolerance(tolerance / 10), maxRank),
+    );
+    result = { re: new Qtt(output.re), im: new Qtt(output.im) };
+  }
+  settings.task.progress(1);
+  return result;
+}

@@ -1,0 +1,105 @@
+import { VolterraError } from '../base/errors.js';
+import { Task, TASK_KEYS, type TaskOptions } from '../base/task.js';
+import { checkChoice, checkFinite, checkKeys, invalid } from '../base/validate.js';
+import { Gpu } from '../gpu/gpu.js';
+import { checkMaxRank, checkTolerance } from '../qtt/qtt.js';
+
+/**
+ * Where and how precisely a call computes.
+ *
+ * @example
+ * ```ts
+ * import { convolve, type EngineOptions } from 'volterra-qtt';
+ * const options: EngineOptions = { device: 'cpu' };
+ * await convolve([1, 2], [3, 4], options);
+ * ```
+ */
+export interface EngineOptions extends TaskOptions {
+  /** `'auto'` never picks a software adapter; `'gpu'` takes any adapter or fails. */
+  device?: 'auto' | 'cpu' | 'gpu' | Gpu;
+  /** GPU only: pairs of f32 (about 48 bits), or plain f32. */
+  precision?: 'double' | 'single';
+  /** QTT only: the error allowed at every entry, relative to the largest. 1e-10 by default, down to 1e-12. */
+  tolerance?: number;
+  /** QTT only: past it the call fails. 128 by default, 512 at most. */
+  maxRank?: number;
+}
+
+/**
+ * How a triangular Toeplitz matrix is inverted.
+ *
+ * @example
+ * ```ts
+ * import { solveToeplitz, type ToeplitzOptions } from 'volterra-qtt';
+ * const options: ToeplitzOptions = { method: 'modified-bini', epsilon: 1e-5 };
+ * await solveToeplitz([2, 1, 0.5], [1, 1, 1], options);
+ * ```
+ */
+export interface ToeplitzOptions extends EngineOptions {
+  /** Plain arrays, or quantized tensor trains. */
+  format?: 'auto' | 'full' | 'qtt';
+  method?: 'auto' | 'substitution' | 'divide-conquer' | 'bini' | 'modified-bini' | 'newton';
+  /** QTT only: whether the inversion convolves by binary addition or through QTT-FFT. */
+  convolution?: 'direct' | 'fft';
+  /** Bini's methods only: the paper's ε^n, between 0 and 1. By default it follows the working precision. */
+  epsilon?: number;
+}
+
+/**
+ * The options of the linear solvers.
+ *
+ * @example
+ * ```ts
+ * import type { SolveOptions } from 'volterra-qtt';
+ * const options: SolveOptions = { steps: 2 ** 40, format: 'qtt', tolerance: 1e-12 };
+ * ```
+ */
+export interface SolveOptions extends ToeplitzOptions {
+  /** Any integer from 1 to 2^50. The grid is t_j = j · tEnd / steps. */
+  steps: number;
+}
+
+export const ENGINE_KEYS = [...TASK_KEYS, 'device', 'precision', 'tolerance', 'maxRank'];
+export const TOEPLITZ_KEYS = [...ENGINE_KEYS, 'format', 'method', 'convolution', 'epsilon'];
+
+export type Settings = Required<Omit<ToeplitzOptions, keyof TaskOptions | 'epsilon'>> & {
+  readonly epsilon?: number;
+  readonly task: Task;
+};
+
+export function settle(options: ToeplitzOptions, keys: readonly string[]): Settings {
+  checkKeys('options', options, keys);
+  const { device, epsilon } = options;
+  if (epsilon !== undefined && !(checkFinite('epsilon', epsilon) > 0 && epsilon < 1)) {
+    throw invalid('epsilon', 'between 0 and 1, exclusive', epsilon);
+  }
+  const settings: Settings = {
+    device: device instanceof Gpu ? device : checkChoice('device', device, ['auto', 'cpu', 'gpu']),
+    format: checkChoice('format', options.format, ['auto', 'full', 'qtt']),
+    method: checkChoice('method', options.method, [
+      'auto',
+      'substitution',
+      'divide-conquer',
+      'bini',
+      'modified-bini',
+      'newton',
+    ]),
+    convolution: checkChoice('convolution', options.convolution, ['direct', 'fft']),
+    precision: checkChoice('precision', options.precision, ['double', 'single']),
+    tolerance: checkTolerance(options.tolerance, 1e-12),
+    maxRank: checkMaxRank(options.maxRank),
+    epsilon,
+    task: Task.start(options),
+  };
+  if (settings.method === 'substitution' && (settings.format === 'qtt' || wantsGpu(settings))) {
+    throw new VolterraError(
+      'INVALID_ARGUMENT',
+      "method 'substitution' runs only with format 'full' on device 'cpu'",
+    );
+  }
+  return settings;
+}
+
+export function wantsGpu({ device }: Settings): boolean {
+  return device !== 'auto' && device !== 'cpu';
+}

@@ -1,0 +1,69 @@
+@inline
+function mulAdd(sum: v128, x: v128, y: v128): v128 {
+  return f64x2.add(sum, f64x2.mul(x, y));
+}
+
+@inline
+function put(c: usize, low: v128, high: v128, add: bool): void {
+  v128.store(c, add ? f64x2.add(v128.load(c), low) : low);
+  v128.store(c, add ? f64x2.add(v128.load(c, 16), high) : high, 16);
+}
+
+/** Four rows of the result, in tiles of four columns that stay in registers. */
+function fourRows(a: usize, aRow: usize, aColumn: usize, b: usize, bRow: usize, depth: usize, c: usize, cRow: usize, width: usize, add: bool): void {
+  for (let j: usize = 0; j < width; j += 32) {
+    let s0 = f64x2.splat(0), t0 = s0, s1 = s0, t1 = s0, s2 = s0, t2 = s0, s3 = s0, t3 = s0;
+    for (let x = a, y = b + j, end = y + depth * bRow; y < end; x += aColumn, y += bRow) {
+      const low = v128.load(y), high = v128.load(y, 16);
+      let w = v128.load64_splat(x);
+      s0 = mulAdd(s0, w, low);
+      t0 = mulAdd(t0, w, high);
+      w = v128.load64_splat(x + aRow);
+      s1 = mulAdd(s1, w, low);
+      t1 = mulAdd(t1, w, high);
+      w = v128.load64_splat(x + 2 * aRow);
+      s2 = mulAdd(s2, w, low);
+      t2 = mulAdd(t2, w, high);
+      w = v128.load64_splat(x + 3 * aRow);
+      s3 = mulAdd(s3, w, low);
+      t3 = mulAdd(t3, w, high);
+    }
+    put(c + j, s0, t0, add);
+    put(c + j + cRow, s1, t1, add);
+    put(c + j + 2 * cRow, s2, t2, add);
+    put(c + j + 3 * cRow, s3, t3, add);
+  }
+}
+
+function oneRow(a: usize, aColumn: usize, b: usize, bRow: usize, depth: usize, c: usize, width: usize, add: bool): void {
+  for (let j: usize = 0; j < width; j += 32) {
+    let s = f64x2.splat(0), t = s;
+    for (let x = a, y = b + j, end = y + depth * bRow; y < end; x += aColumn, y += bRow) {
+      const w = v128.load64_splat(x);
+      s = mulAdd(s, w, v128.load(y));
+      t = mulAdd(t, w, v128.load(y, 16));
+    }
+    put(c + j, s, t, add);
+  }
+}
+
+function lastColumns(a: usize, aColumn: usize, b: usize, bRow: usize, depth: usize, c: usize, width: usize, add: bool): void {
+  for (let j: usize = 0; j < width; j += 8) {
+    let sum: f64 = add ? load<f64>(c + j) : 0;
+    for (let k: usize = 0; k < depth; k++) sum += load<f64>(a + k * aColumn) * load<f64>(b + k * bRow + j);
+    store<f64>(c + j, sum);
+  }
+}
+
+/** C = A·B, or C += A·B, for `count` pairs of B and C that follow one another. */
+export function product(rows: usize, columns: usize, depth: usize, a: usize, aRow: usize, aColumn: usize, b: usize, c: usize, cRow: usize, add: bool, count: usize): void {
+  const bRow = columns << 3;
+  const tiled = bRow & ~31;
+  for (; count > 0; count--, b += depth * bRow, c += rows * cRow) {
+    let i: usize = 0;
+    for (; i + 4 <= rows; i += 4) fourRows(a + i * aRow, aRow, aColumn, b, bRow, depth, c + i * cRow, cRow, tiled, add);
+    for (; i < rows; i++) oneRow(a + i * aRow, aColumn, b, bRow, depth, c + i * cRow, tiled, add);
+    if (tiled === bRow) continue;
+    for (i = 0; i < rows; i++) lastColumns(a + i * aRow, aColumn, b + tiled, bRow, depth, c + i * cRow + tiled, bRow - tiled, add);
+  }
+}

@@ -1,0 +1,75 @@
+import { VolterraError } from '../base/errors.js';
+import { wasmBase64 } from '../generated/dense-wasm.js';
+import { compileEmbedded } from './wasm.js';
+
+type KernelName =
+  | 'product'
+  | 'skeleton'
+  | 'factorRows'
+  | 'orthogonalizeRows'
+  | 'gatherColumns'
+  | 'mixColumns'
+  | 'roundoffSizes'
+  | 'scratchStart';
+
+type Kernels = Record<KernelName, (...args: number[]) => number> & { memory: WebAssembly.Memory };
+
+const PAGE_BYTES = 65536;
+
+/** The kernels' memory. Nothing stays in it between synchronous uses, so calls cannot disturb each other. */
+class Scratch {
+  readonly kernels = new WebAssembly.Instance(compileEmbedded(wasmBase64)).exports as Kernels;
+  private readonly start = this.kernels.scratchStart();
+  private heap = new Float64Array(this.kernels.memory.buffer);
+  private top = 0;
+
+  reset(): this {
+    this.top = this.start;
+    return this;
+  }
+
+  /** The address of room for `count` doubles. */
+  reserve(count: number): number {
+    const address = this.top;
+    this.top += Math.ceil(count / 8) * 64;
+    if (this.top > this.heap.byteLength) {
+      if (this.top > 2 ** 30) {
+        throw new VolterraError('SIZE_LIMIT', 'one core needs over 1 GiB; round the trains first');
+      }
+      this.kernels.memory.grow(Math.ceil((this.top - this.heap.byteLength) / PAGE_BYTES) + 8);
+      this.heap = new Float64Array(this.kernels.memory.buffer);
+    }
+    return address;
+  }
+
+  put(values: ArrayLike<number>): number {
+    const address = this.reserve(values.length);
+    this.heap.set(values, address / 8);
+    return address;
+  }
+
+  /** Copies `count` doubles out. */
+  take(address: number, count: number): Float64Array {
+    const values = newDoubles(count);
+    values.set(this.heap.subarray(address / 8, address / 8 + count));
+    return values;
+  }
+}
+
+const SLAB_LENGTH = 2048;
+let slab = new ArrayBuffer(0);
+let slabUsed = SLAB_LENGTH;
+
+/** Zeroed doubles. Small arrays share a buffer, because a buffer of its own costs more than a small product. */
+export function newDoubles(count: number): Float64Array {
+  if (count > SLAB_LENGTH / 4) return new Float64Array(count);
+  if (slabUsed + count >= SLAB_LENGTH) [slab, slabUsed] = [new ArrayBuffer(8 * SLAB_LENGTH), 0];
+  slabUsed += count;
+  return new Float64Array(slab, 8 * (slabUsed - count), count);
+}
+
+let scratch: Scratch | undefined;
+
+export function emptyScratch(): Scratch {
+  return (scratch ??= new Scratch()).reset();
+}

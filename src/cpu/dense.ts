@@ -1,0 +1,132 @@
+import { maxAbs, powerOfTwoNear } from '../base/arrays.js';
+import { VolterraError } from '../base/errors.js';
+import { emptyScratch, newDoubles } from './dense-kernels.js';
+
+/** Row-major. */
+export interface Matrix {
+  readonly rows: number;
+  readonly columns: number;
+  readonly data: Float64Array;
+}
+
+export function matrix(rows: number, columns: number, data = newDoubles(rows * columns)): Matrix {
+  return { rows, columns, data };
+}
+
+export function transpose({ rows, columns, data }: Matrix): Matrix {
+  const result = matrix(columns, rows);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < columns; j++) result.data[j * rows + i] = data[i * columns + j];
+  }
+  return result;
+}
+
+export function pickRows({ columns, data }: Matrix, chosen: readonly number[]): Matrix {
+  const result = matrix(chosen.length, columns);
+  chosen.forEach((row, i) => {
+    for (let j = 0; j < columns; j++) result.data[i * columns + j] = data[row * columns + j];
+  });
+  return result;
+}
+
+export function pickColumns({ rows, columns, data }: Matrix, chosen: readonly number[]): Matrix {
+  const width = chosen.length;
+  const result = matrix(rows, width);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < width; j++) result.data[i * width + j] = data[i * columns + chosen[j]];
+  }
+  return result;
+}
+
+export function times(a: Matrix, b: Matrix): Matrix {
+  const scratch = emptyScratch();
+  const [rows, columns, depth] = [a.rows, b.columns, b.rows];
+  const [left, right, out] = [
+    scratch.put(a.data),
+    scratch.put(b.data),
+    scratch.reserve(rows * columns),
+  ];
+  scratch.kernels.product(rows, columns, depth, left, 8 * depth, 8, right, out, 8 * columns, 0, 1);
+  return matrix(rows, columns, scratch.take(out, rows * columns));
+}
+
+export function checkRange(peak: number): number {
+  if (Number.isFinite(peak)) return peak;
+  throw new VolterraError(
+    'OVERFLOW',
+    'a tensor train passed the range of doubles; scale the input down',
+  );
+}
+
+/** Columns that give all others, up to entries of size 1, with coefficients of order 1. */
+export function skeletonColumns(a: Matrix): { chosen: number[]; coefficients: Matrix } {
+  checkRange(maxAbs(a.data) * 2 ** 64);
+  const scratch = emptyScratch();
+  const [address, pivots] = [scratch.put(a.data), scratch.reserve(a.columns)];
+  const rank = scratch.kernels.skeleton(a.rows, a.columns, address, pivots);
+  const chosen: number[] = [];
+  for (const column of scratch.take(pivots, rank)) chosen.push(column | 0);
+  return { chosen, coefficients: matrix(rank, a.columns, scratch.take(address, rank * a.columns)) };
+}
+
+export function scaled(data: Float64Array, factor: number): Float64Array {
+  const result = newDoubles(data.length);
+  for (let i = 0; i < data.length; i++) result[i] = data[i] * factor;
+  return result;
+}
+
+function factor(a: Matrix, wantRows: boolean): { lower: Matrix; rows: Matrix } {
+  const unit = powerOfTwoNear(checkRange(maxAbs(a.data)));
+  const rank = Math.min(a.rows, a.columns);
+  const kept = wantRows ? rank : 0;
+  const scratch = emptyScratch();
+  const address = scratch.put(scaled(a.data, 1 / unit));
+  const [lower, rows] = [scratch.reserve(a.rows * rank), scratch.reserve(kept * a.columns)];
+  scratch.kernels.factorRows(a.rows, a.columns, address, lower, wantRows ? rows : 0);
+  return {
+    lower: matrix(a.rows, rank, scaled(scratch.take(lower, a.rows * rank), unit)),
+    rows: matrix(kept, a.columns, scratch.take(rows, kept * a.columns)),
+  };
+}
+
+/** A = lower · rows, with orthonormal rows: the QR factorisation of the transpose. */
+export function factorRows(a: Matrix): { lower: Matrix; rows: Matrix } {
+  return factor(a, true);
+}
+
+export function lowerFactor(a: Matrix): Matrix {
+  return factor(a, false).lower;
+}
+
+/** All left singular vectors, as rows, and their singular values, largest first. */
+export function leftSingular(a: Matrix): { vectors: Matrix; values: number[] } {
+  const { rows, columns: used, data } = a.columns > a.rows ? lowerFactor(a) : a;
+  const unit = powerOfTwoNear(checkRange(maxAbs(data)));
+  const width = 2 * Math.ceil((used + rows) / 2);
+  const joined = newDoubles(rows * width);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < used; j++) joined[i * width + j] = data[i * used + j] / unit;
+    joined[i * width + used + i] = 1;
+  }
+  const scratch = emptyScratch();
+  const address = scratch.put(joined);
+  if (!scratch.kernels.orthogonalizeRows(rows, width, used, address)) {
+    throw new VolterraError(
+      'NOT_CONVERGED',
+      'the SVD of a core did not converge; change the tolerance',
+    );
+  }
+  const rotated = matrix(rows, width, scratch.take(address, rows * width));
+  const order = Array.from({ length: rows }, (_, i) => i);
+  const norms = order.map((i) => Math.hypot(...rotated.data.subarray(i * width, i * width + used)));
+  const vectors = pickColumns(
+    rotated,
+    order.map((i) => used + i),
+  );
+  order.sort((i, j) => norms[j] - norms[i]);
+  return { vectors: pickRows(vectors, order), values: order.map((i) => norms[i] * unit) };
+}
+
+export function leadingRows(a: Matrix, rows: number): Matrix {
+  return matrix(rows, a.columns, a.data.subarray(0, rows * a.columns));
+}

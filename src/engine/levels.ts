@@ -1,0 +1,18 @@
+// Norms from `levelPeaks`: slot 0 is entry 0, and slot t + 1 is the level [2^t, 2^(t+1)).
+
+export function slotLength(slot: number): number {
+  return slot === 0 ? 1 : 2 ** (slot - 1);
+}
+
+/** A bound on the 1-norm of the first `slots` slots, which is also the norm of their Toeplitz matrix. */
+export function mass(peaks: Float64Array, slots = peaks.length): number {
+  let sum = 0;
+  for (let slot = 0; slot < slots; slot++) sum += peaks[slot] * slotLength(slot);
+  return sum;
+}
+
+/** The largest peak up to each slot. */
+export function soFar(peaks: Float64Array, start: number): Float64Array {
+  let largest = start;
+  return peaks.map((peak) => (largest = Math.max(largest, peak)));
+}

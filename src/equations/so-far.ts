@@ -1,0 +1,47 @@
+// A solve is accurate relative to its largest damped entry. Where the solution is still far below
+// that, causality helps: the first entries solve a shorter system of their own, with its own scale.
+import { timesExp } from '../base/arrays.js';
+import { overflow } from '../toeplitz/growth.js';
+import type { GridValues } from './grid-values.js';
+
+const EVEN_SAMPLES = 256;
+
+function sampleIndices(count: number): number[] {
+  const indices = new Set([count - 1]);
+  for (let j = 1; j <= count; j *= 2) indices.add(j - 1);
+  for (let i = 0; i < EVEN_SAMPLES; i++) indices.add(Math.floor((i / EVEN_SAMPLES) * count));
+  return [...indices].sort((a, b) => a - b);
+}
+
+/**
+ * How many leading entries may be off by more than the largest value so far times 1, when entry j
+ * is off by `error` · e^(growth · j). Samples give a lower bound on that value, which errs on the safe side.
+ */
+export function doubtfulPrefix(
+  values: GridValues,
+  baseline: number,
+  error: number,
+  growth: number,
+): number {
+  const size = (j: number): number => Math.abs(values.get(j));
+  const indices = sampleIndices(values.count);
+  let [largest, doubtful, sure] = [baseline, -1, 0];
+  let largestThen = baseline;
+  indices.forEach((j, i) => {
+    largest = Math.max(largest, size(j));
+    // Half the range is left for the entries between samples.
+    if (!(largest < Number.MAX_VALUE / 2)) throw overflow('the solution');
+    const next = indices[Math.min(i + 1, indices.length - 1)];
+    if (timesExp(error, growth * (next === j + 1 ? j : next)) > largest)
+      [doubtful, sure, largestThen] = [j, next, largest];
+  });
+  if (doubtful < 0) return 0;
+  if (doubtful === values.count - 1) return values.count;
+  const needed = timesExp(error, growth * sure);
+  while (sure - doubtful > 1) {
+    const middle = Math.floor((doubtful + sure) / 2);
+    if (Math.max(largestThen, size(middle)) >= needed) sure = middle;
+    else doubtful = middle;
+  }
+  return sure;
+}

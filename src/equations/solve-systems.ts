@@ -1,0 +1,119 @@
+import { VolterraError } from '../base/errors.js';
+import type { Task } from '../base/task.js';
+import { invert, type FastMethod, type Inversion, type InversionPlan } from '../toeplitz/invert.js';
+import {
+  accuracyLost,
+  lengthFor,
+  solveRefined,
+  type Refined,
+  type Workbench,
+} from '../toeplitz/refine.js';
+import type { LinearSystem } from '../toeplitz/system.js';
+import { grown, spliced, type GridValues } from './grid-values.js';
+import { doubtfulPrefix } from './so-far.js';
+
+export interface Bench<V, K, R> extends Workbench<V, K, R> {
+  readonly format: 'full' | 'qtt';
+  /** The norm of I - A·B to aim at. Refinement repairs the rest, and a rough inverse is much cheaper in QTT. */
+  readonly inverseGoal: number;
+  /** The error allowed relative to the size so far, where a solution grows. */
+  readonly soFarLimit: number;
+  values(result: R, count: number): GridValues;
+}
+
+export interface SystemSolution<R> {
+  readonly values: GridValues;
+  readonly method: FastMethod;
+  /** The solution with entry j times e^(-growth · j), accurate relative to its largest entry. */
+  readonly damped: R;
+  readonly growth: number;
+}
+
+export type MethodChoice = Pick<InversionPlan, 'method' | 'epsilon'>;
+
+/** Below this, damping may have pushed the forcing out of the range of doubles. */
+const UNDERFLOW = 1e-280;
+/** Each pass gains two digits or more, and doubles span about 600. */
+const MAX_PASSES = 300;
+
+function invertFor<V, K, R>(
+  bench: Bench<V, K, R>,
+  systems: readonly LinearSystem[],
+  count: number,
+  choice: MethodChoice,
+  task: Task,
+): Promise<Inversion<V>> {
+  const length = lengthFor(count);
+  const known = systems.flatMap((system) => system.condition ?? []);
+  const condition = known.length === systems.length ? Math.max(...known) : undefined;
+  const reach = bench.format === 'full' && length >= 64 ? length / 2 : length;
+  const goal = bench.inverseGoal;
+  const inverter =
+    (condition &&
+      choice.method !== 'bini' &&
+      choice.method !== 'modified-bini' &&
+      bench.inverter.loosened?.(goal / 30 / condition)) ||
+    bench.inverter;
+  const plan = { ...choice, count, length, reach, condition, goal, polish: true };
+  return invert(
+    inverter,
+    systems.map((system) => system.column),
+    plan,
+    task,
+  );
+}
+
+/** The first `count` entries of each system's solution, one system a row of the bench. */
+export async function solveSystems<V, K, R>(
+  bench: Bench<V, K, R>,
+  systems: readonly LinearSystem[],
+  count: number,
+  choice: MethodChoice,
+  task: Task,
+): Promise<SystemSolution<R>[]> {
+  const inversion = await invertFor(bench, systems, count, choice, task.part(0, 0.6));
+  const { rates, method } = inversion;
+  const valuesOf = (pass: readonly Refined<R>[], row: number, length: number): GridValues =>
+    grown(bench.values(pass[row].values, length), rates[row]);
+  const whole = await solveRefined(bench, systems, inversion, count, task.part(0.6, 0.95));
+  const values = systems.map((_, row) => valuesOf(whole, row, count));
+
+  let [pass, length] = [whole, count];
+  let open = systems.flatMap(({ pointwise }, row) => (pointwise || rates[row] > 0 ? [row] : []));
+  for (let passes = 0; open.length > 0; passes++) {
+    const doubts = open.map((row) => {
+      const { peak, error } = pass[row];
+      if (peak > 0 && peak < UNDERFLOW && rates[row] * length > 1) throw tooSmall();
+      const noise = Math.max(error, 4 * bench.engine.roundoff * peak);
+      const [values, baseline] = [valuesOf(pass, row, length), systems[row].baseline ?? 0];
+      const needed = noise / bench.soFarLimit;
+      if (
+        doubtfulPrefix(values, baseline, needed, rates[row]) === length ||
+        passes === MAX_PASSES
+      ) {
+        throw accuracyLost(Infinity, bench.soFarLimit);
+      }
+      // Where digits are to spare, a few more short passes keep them.
+      const wanted = doubtfulPrefix(values, baseline, Math.max(needed, peak / 1000), rates[row]);
+      return wanted < length ? wanted : doubtfulPrefix(values, baseline, needed, rates[row]);
+    });
+    length = Math.max(...doubts);
+    if (length > 0)
+      pass = await solveRefined(bench, systems, inversion, length, task.part(0.95, 0.95));
+    open = open.filter((_, index) => doubts[index] > 0);
+    for (const row of open) values[row] = spliced(valuesOf(pass, row, length), values[row]);
+  }
+  return values.map((row, index) => ({
+    values: row,
+    method,
+    damped: whole[index].values,
+    growth: rates[index],
+  }));
+}
+
+function tooSmall(): VolterraError {
+  return new VolterraError(
+    'ACCURACY_LOST',
+    'the solution grows from too small a start for the range of doubles; scale the forcing up',
+  );
+}

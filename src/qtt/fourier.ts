@@ -1,0 +1,130 @@
+// The Fourier matrix has low rank once the input bits are reversed (Chen and Lindsey). At bond k
+// the rest of the sum depends on the output bits so far only through u = (m mod 2^k) / 2^k, and
+// smoothly, so interpolation in u gives the cores in closed form.
+import type { Work } from '../base/work.js';
+import { applyOperator, CAREFUL_OVERSAMPLING, type SketchSettings } from './product.js';
+import { norm, roundFrobenius } from './round-frobenius.js';
+import { add, newCore, scale, type Core, type Train } from './train.js';
+
+/** Chebyshev points that interpolate e^(2πiu) on [0, 1] to round-off. */
+const NODES = 22;
+
+let innerCore: Core | undefined;
+
+function lagrangeWeights(nodes: readonly number[], u: number): number[] {
+  if (nodes.includes(u)) return nodes.map((node) => (node === u ? 1 : 0));
+  const terms = nodes.map(
+    (node, b) => ((b % 2 ? -1 : 1) * (b % (NODES - 1) ? 1 : 0.5)) / (u - node),
+  );
+  const total = terms.reduce((sum, term) => sum + term);
+  return terms.map((term) => term / total);
+}
+
+/** States are (real or imaginary, node). Slice 2τ + σ has output bit τ and input bit σ. */
+function fourierCore(): Core {
+  const nodes = Array.from(
+    { length: NODES },
+    (_, a) => Math.sin((Math.PI * a) / (2 * NODES - 2)) ** 2,
+  );
+  const size = 2 * NODES;
+  const data = new Float64Array(size * 4 * size);
+  nodes.forEach((node, a) => {
+    for (let slice = 0; slice < 4; slice++) {
+      const [output, input] = [slice >> 1, slice & 1];
+      const sign = input && output ? -1 : 1;
+      const [re, im] = [
+        sign * Math.cos(Math.PI * input * node),
+        -sign * Math.sin(Math.PI * input * node),
+      ];
+      lagrangeWeights(nodes, (node + output) / 2).forEach((weight, b) => {
+        const [fromRe, fromIm] = [(4 * a + slice) * size + b, (4 * (NODES + a) + slice) * size + b];
+        data[fromRe] = data[fromIm + NODES] = weight * re;
+        data[fromRe + NODES] = weight * im;
+        data[fromIm] = -weight * im;
+      });
+    }
+  });
+  return { left: size, right: size, data };
+}
+
+export type Part = 're' | 'im';
+
+function fourierOperator(bits: number, part: Part, lowerHalf: boolean): Train {
+  const inner = (innerCore ??= fourierCore());
+  const cores = new Array<Core>(bits).fill(inner);
+  cores[0] = { left: 1, right: inner.right, data: inner.data.subarray(0, 4 * inner.right) };
+  const { left, right, data } = cores[bits - 1];
+  const closed = Float64Array.from({ length: 4 * left }, (_, row) => {
+    const start = row * right + (part === 're' ? 0 : NODES);
+    return lowerHalf && row % 4 >= 2
+      ? 0
+      : data.subarray(start, start + NODES).reduce((sum, value) => sum + value);
+  });
+  cores[bits - 1] = { left, right: 1, data: closed };
+  return cores;
+}
+
+function reverseBits(train: Train): Train {
+  return train.toReversed().map(({ left, right, data }) => {
+    const core = newCore(right, left);
+    data.forEach((value, at) => {
+      const row = Math.floor(at / right);
+      core.data[(2 * (at % right) + (row % 2)) * left + (row >> 1)] = value;
+    });
+    return core;
+  });
+}
+
+/** The round-off of the operator, relative to the root mean square of a spectrum. */
+export const FOURIER_ROUNDOFF = 16 * Number.EPSILON;
+
+/**
+ * One part of the sum of x(j) e^(-2πi jm/n), times `factor`, for a real x. With `lowerHalf`, the
+ * entries from n/2 on are left zero.
+ */
+export function* fourierPart(
+  x: Train,
+  part: Part,
+  settings: SketchSettings,
+  factor = 1,
+  lowerHalf = false,
+): Work<Train> {
+  const input = scale(x, factor);
+  // By Parseval's theorem this is the root mean square of the whole spectrum.
+  const typical = yield* norm(input);
+  const operator = fourierOperator(x.length, part, lowerHalf);
+  return yield* applyOperator(operator, reverseBits(input), {
+    ...settings,
+    absolute: () => FOURIER_ROUNDOFF * typical,
+  });
+}
+
+/** The whole transform, with an error of `tolerance` in the 2-norm, which the transform preserves. */
+export function* transformTrain(
+  { re, im }: { re: Train; im?: Train },
+  inverse: boolean,
+  tolerance: number,
+  maxRank: number,
+): Work<{ re: Train; im: Train }> {
+  const settings = {
+    tolerance: tolerance / 10,
+    floor: 4 * Number.EPSILON,
+    maxRank: 2 * maxRank + 4,
+    oversampling: CAREFUL_OVERSAMPLING,
+  };
+  const n = 2 ** re.length;
+  const [factor, turn] = inverse ? [1 / n, -1] : [1, 1];
+  const sums = {
+    re: [yield* fourierPart(re, 're', settings, factor)],
+    im: [yield* fourierPart(re, 'im', settings, turn * factor)],
+  };
+  if (im) {
+    sums.re.push(yield* fourierPart(im, 'im', settings, -turn * factor));
+    sums.im.push(yield* fourierPart(im, 're', settings, factor));
+  }
+  const size = factor * Math.sqrt(n) * Math.hypot(yield* norm(re), im ? yield* norm(im) : 0);
+  return {
+    re: yield* roundFrobenius(add(...sums.re), tolerance, maxRank, size),
+    im: yield* roundFrobenius(add(...sums.im), tolerance, maxRank, size),
+  };
+}

@@ -1,0 +1,70 @@
+import type { Sequence } from '../base/sequence.js';
+import type { Engine, PerRow } from '../engine/engine.js';
+import { damped } from './growth.js';
+import type { Expression } from './system.js';
+
+/** Evaluates one expression a row on an engine, with every sequence damped by its row's rate. */
+export class Evaluator<V, K, R> {
+  private readonly vectors = new Map<Sequence, V>();
+  private readonly kernels = new Map<Sequence, K>();
+
+  /** Without `keep`, what was loaded is freed at once, which halves the memory of a single use. */
+  constructor(
+    private readonly engine: Engine<V, K, R>,
+    private readonly length: number,
+    private readonly rates: readonly number[],
+    private readonly keep: boolean,
+  ) {}
+
+  load(sequences: readonly Sequence[]): Promise<V> {
+    return this.engine.load(
+      sequences.map((sequence, row) => damped(sequence, this.rates[row])),
+      this.length,
+    );
+  }
+
+  /** Undefined stands for zero, both as y and as the result. `engine` does the outermost operations. */
+  async evaluate(rows: readonly Expression[], y?: V, engine = this.engine): Promise<V | undefined> {
+    const terms: [PerRow, V][] = [];
+    for (const index of rows[0].products?.keys() ?? []) {
+      const products = rows.flatMap((row) => row.products?.[index] ?? []);
+      const operand = await this.evaluate(
+        products.map((product) => product.operand),
+        y,
+      );
+      if (operand === undefined) continue;
+      const kernel = await this.kernel(products.map((product) => product.kernel));
+      terms.push([1, await engine.multiply(kernel, operand)]);
+      engine.release(operand, ...(this.keep ? [] : [kernel]));
+    }
+    if (rows[0].known) terms.push([1, await this.known(rows.flatMap((row) => row.known ?? []))]);
+    if (y !== undefined && rows[0].unknown !== undefined) {
+      terms.push([rows.map((row) => row.unknown ?? 0), engine.leading(y, this.length)]);
+    }
+    if (terms.length === 0 || (terms.length === 1 && terms[0][0] === 1)) return terms[0]?.[1];
+    const sum = await engine.combine(terms);
+    engine.release(...terms.map(([, vector]) => vector));
+    return sum;
+  }
+
+  release(): void {
+    this.engine.release(...this.vectors.values(), ...this.kernels.values());
+  }
+
+  private async known(sequences: readonly Sequence[]): Promise<V> {
+    const vector = this.vectors.get(sequences[0]) ?? (await this.load(sequences));
+    if (!this.keep) return vector;
+    this.vectors.set(sequences[0], vector);
+    return this.engine.leading(vector, this.length);
+  }
+
+  private async kernel(sequences: readonly Sequence[]): Promise<K> {
+    let kernel = this.kernels.get(sequences[0]);
+    if (kernel !== undefined) return kernel;
+    const vector = await this.load(sequences);
+    kernel = await this.engine.prepare(vector);
+    this.engine.release(vector);
+    if (this.keep) this.kernels.set(sequences[0], kernel);
+    return kernel;
+  }
+}

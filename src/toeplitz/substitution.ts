@@ -1,0 +1,67 @@
+import { maxAbs } from '../base/arrays.js';
+import { VolterraError } from '../base/errors.js';
+import { fillFrom, type Sequence } from '../base/sequence.js';
+import type { Task } from '../base/task.js';
+import { finishWith, type Work } from '../base/work.js';
+import { convolvePlainly, substitute } from '../cpu/plain-series.js';
+import { overflow } from './growth.js';
+import { checkDiagonal } from './invert.js';
+import type { Expression, LinearSystem } from './system.js';
+
+/** About ten minutes of work. */
+const MAX_COUNT = 2 ** 20;
+const LOAD_CHUNK = 256;
+/** Up to this condition number the first answer is good to round-off. */
+const TRUSTED_CONDITION = 30;
+
+function* load(sequence: Sequence, count: number): Work<Float64Array> {
+  const values = new Float64Array(count);
+  for (let start = 0; start < count; start += LOAD_CHUNK) {
+    fillFrom(sequence, values.subarray(start, start + LOAD_CHUNK), start);
+    yield;
+  }
+  return values;
+}
+
+function* evaluate(
+  { known, unknown = 0, products = [] }: Expression,
+  y: Float64Array,
+): Work<Float64Array> {
+  const sum = known ? yield* load(known, y.length) : new Float64Array(y.length);
+  y.forEach((value, j) => (sum[j] += unknown * value));
+  for (const { kernel, operand } of products) {
+    const x = yield* evaluate(operand, y);
+    if (maxAbs(x) > 0)
+      (yield* convolvePlainly(yield* load(kernel, y.length), x)).forEach(
+        (value, j) => (sum[j] += value),
+      );
+  }
+  return sum;
+}
+
+/** Forward substitution in O(n²), with no transform anywhere: the plain twin of every other method. */
+export async function solveBySubstitution(
+  system: LinearSystem,
+  count: number,
+  task: Task,
+): Promise<Float64Array> {
+  if (count > MAX_COUNT) {
+    throw new VolterraError(
+      'SIZE_LIMIT',
+      `method 'substitution' costs n² and takes at most 2^20 steps; got ${count}; use method 'auto'`,
+    );
+  }
+  checkDiagonal(system.column);
+  const column = await finishWith(task, load(system.column, count));
+  const y = new Float64Array(count);
+  // An equation's own residual cancels less than b - A y does, so a second pass gains digits.
+  const passes =
+    system.baseline === undefined || (system.condition ?? Infinity) <= TRUSTED_CONDITION ? 1 : 2;
+  for (let pass = 0; pass < passes; pass++) {
+    const residual = await finishWith(task, evaluate(system.residual, y));
+    task.progress((pass + 0.5) / passes);
+    (await finishWith(task, substitute(column, residual))).forEach((value, j) => (y[j] += value));
+    if (!Number.isFinite(maxAbs(y))) throw overflow('the solution');
+  }
+  return y;
+}
