@@ -9,6 +9,7 @@ import {
   hasBundledBinaries,
   libraryPathWith,
   readBundled,
+  SWIFTSHADER_TOGGLE,
   untarBundled,
 } from './software-gpu.mjs';
 
@@ -23,7 +24,11 @@ const OFFLINE = [
 ];
 
 const WEBGPU = {
-  software: ['--enable-unsafe-webgpu', '--use-webgpu-adapter=swiftshader'],
+  software: [
+    '--enable-unsafe-webgpu',
+    '--use-webgpu-adapter=swiftshader',
+    `--${SWIFTSHADER_TOGGLE}`,
+  ],
   hardware: [
     '--enable-unsafe-webgpu',
     '--enable-gpu',

@@ -12,6 +12,10 @@ const PACKAGE = join(ROOT, 'node_modules/@sparticuz/chromium');
 /** The package's binaries run on this platform only. */
 export const hasBundledBinaries = process.platform === 'linux' && process.arch === 'x64';
 
+/** Left to itself, SwiftShader zeroes workgroup memory word by word in code that takes seconds to compile. */
+export const SWIFTSHADER_TOGGLE =
+  'disable-dawn-features=use_vulkan_zero_initialize_workgroup_memory_extension';
+
 export function readBundled(file) {
   return brotliDecompressSync(readFileSync(join(PACKAGE, 'bin', `${file}.br`)));
 }
@@ -56,6 +60,7 @@ export function softwareGpuEnvironment() {
   return {
     VK_ICD_FILENAMES: join(folder, 'vk_swiftshader_icd.json'),
     LD_LIBRARY_PATH: libraryPathWith(folder),
+    VOLTERRA_QTT_DAWN: SWIFTSHADER_TOGGLE,
   };
 }
 

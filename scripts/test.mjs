@@ -6,7 +6,7 @@ import { runWith, softwareGpuEnvironment } from './software-gpu.mjs';
 const ADAPTERS = {
   swiftshader: softwareGpuEnvironment,
   llvmpipe: () => ({
-    VOLTERRA_QTT_BACKEND: 'opengles',
+    VOLTERRA_QTT_DAWN: 'backend=opengles',
     EGL_PLATFORM: 'surfaceless',
     LIBGL_ALWAYS_SOFTWARE: '1',
   }),

@@ -40,13 +40,12 @@ fn weighted(value: Real, weight: Weight) -> Real {
 }
 
 fn visit(row: u32, index: u32, at: u32) {
-  let p = launch.params;
   var sum = Real();
-  if (index < p.xCount) {
-    sum = weighted(x[p.xOffset + row * p.xStride + index], xWeight);
+  if (index < params.xCount) {
+    sum = weighted(x[params.xOffset + row * params.xStride + index], xWeight);
   }
-  if (index >= p.yStart && index < p.yStart + p.yCount) {
-    sum = add(sum, weighted(y[p.yOffset + row * p.yStride + index - p.yStart], yWeight));
+  if (index >= params.yStart && index < params.yStart + params.yCount) {
+    sum = add(sum, weighted(y[params.yOffset + row * params.yStride + index - params.yStart], yWeight));
   }
   sum = normalized(sum);
   destination[at] = sum;

@@ -27,7 +27,7 @@ struct Job {
 @compute @workgroup_size(THREADS)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) local: u32) {
   let thread = begin(group) * THREADS + local;
-  if (thread >= launch.params.threads) { return; }
+  if (thread >= params.threads) { return; }
   let job = jobOf(thread);
   // A block's rows lie `height` apart, so that neighbouring threads read neighbouring entries.
   let height = (job.rows + BLOCK - 1u) / BLOCK;

@@ -6,8 +6,8 @@ const LEVEL = 100;
 @compute @workgroup_size(THREADS)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
   let first = begin(group) * THREADS * ENTRIES + thread;
-  let bits = launch.params.lengthBits;
-  let end = min(first + THREADS * ENTRIES, launch.params.rows << bits);
+  let bits = params.lengthBits;
+  let end = min(first + THREADS * ENTRIES, params.rows << bits);
   var current = 0xffffffffu;
   for (var at = first; at < end; at += THREADS) {
     let row = at >> bits;

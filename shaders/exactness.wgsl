@@ -10,7 +10,7 @@ struct Params {
 @compute @workgroup_size(THREADS)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
   let i = begin(group) * THREADS + thread;
-  if (i >= launch.params.count) { return; }
+  if (i >= params.count) { return; }
   let a = operands[2u * i];
   let b = operands[2u * i + 1u];
   results[3u * i] = normalized(add(real(high(a), 0.0), real(high(b), 0.0)));

@@ -4,7 +4,7 @@
 @group(0) @binding(7) var<storage> spectrumScales: array<Scale>;
 
 fn turnAround(row: u32, index: u32, point: Complex) -> Complex {
-  let other = spectrum[(row << launch.params.lengthBits) + index];
+  let other = spectrum[(row << params.lengthBits) + index];
   return conjugate(complexTimes(complexNormalized(point), other));
 }
 

@@ -42,7 +42,7 @@ fn twiddle(turn: u32) -> Complex {
 
 // Digit r of block f takes r times this turn, on its way to level `bitsAfter`.
 fn blockTurn(block: u32, bitsAfter: u32) -> u32 {
-  return (4u * block + launch.params.quarter) << (2u * TABLE_BITS - 2u - bitsAfter);
+  return (4u * block + params.quarter) << (2u * TABLE_BITS - 2u - bitsAfter);
 }
 
 fn lowBits(value: u32, bits: u32) -> u32 {
@@ -65,11 +65,11 @@ struct Column {
 }
 
 fn locate(number: u32) -> Column {
-  let columnBits = launch.params.lengthBits - launch.params.passBits;
-  let restBits = columnBits - launch.params.doneBits;
+  let columnBits = params.lengthBits - params.passBits;
+  let restBits = columnBits - params.doneBits;
   let inRow = lowBits(number, columnBits);
   let block = inRow >> restBits;
-  let timeStart = (block << (restBits + launch.params.passBits)) + lowBits(inRow, restBits);
+  let timeStart = (block << (restBits + params.passBits)) + lowBits(inRow, restBits);
   return Column(number >> columnBits, block, timeStart, 1u << restBits, inRow, 1u << columnBits);
 }
 

@@ -5,5 +5,5 @@
 fn readShift(row: u32) -> i32 { return 0; }
 
 fn readPoint(row: u32, index: u32, shift: i32) -> Complex {
-  return source[(row << launch.params.lengthBits) + index];
+  return source[(row << params.lengthBits) + index];
 }

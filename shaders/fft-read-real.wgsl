@@ -8,13 +8,13 @@ fn readShift(row: u32) -> i32 {
 
 fn readEntry(row: u32, index: u32, shift: i32) -> Real {
   var entry = Real();
-  if (index < launch.params.count) {
-    entry = shifted(source[launch.params.offset + row * launch.params.stride + index], shift);
+  if (index < params.count) {
+    entry = shifted(source[params.offset + row * params.stride + index], shift);
   }
   return entry;
 }
 
 fn readPoint(row: u32, index: u32, shift: i32) -> Complex {
-  let upper = index + (1u << launch.params.lengthBits);
+  let upper = index + (1u << params.lengthBits);
   return Complex(readEntry(row, index, shift), -readEntry(row, upper, shift));
 }

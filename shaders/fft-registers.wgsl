@@ -2,7 +2,7 @@
 // and workgroup memory cost more than further passes.
 
 fn applyTwiddles(points: ptr<function, Points>, column: Column) {
-  let turn = blockTurn(column.block, launch.params.doneBits + RADIX_BITS);
+  let turn = blockTurn(column.block, params.doneBits + RADIX_BITS);
   if (turn != 0u) {
     for (var r = 1u; r < RADIX; r++) {
       (*points)[r] = complexTimes((*points)[r], twiddle(r * turn));
@@ -22,7 +22,7 @@ fn transform(points: ptr<function, Points>) {
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
   let column = locate(begin(group) * THREADS + thread);
   let row = column.row;
-  if (row >= launch.params.rows) { return; }
+  if (row >= params.rows) { return; }
   gatherInto(peakSlot(row));
 
   var points: Points;

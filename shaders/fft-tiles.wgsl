@@ -20,8 +20,8 @@ struct Place {
 
 // Numbers the tile's points so that neighbouring threads touch neighbouring device memory.
 fn place(number: u32, timeSide: bool) -> Place {
-  let bits = launch.params.passBits;
-  let stepBits = launch.params.lengthBits - bits - select(0u, launch.params.doneBits, timeSide);
+  let bits = params.passBits;
+  let stepBits = params.lengthBits - bits - select(0u, params.doneBits, timeSide);
   let runBits = min(stepBits, TILE_BITS - bits);
   let digit = lowBits(number >> runBits, bits);
   let column = ((number >> (runBits + bits)) << runBits) + lowBits(number, runBits);
@@ -29,32 +29,44 @@ fn place(number: u32, timeSide: bool) -> Place {
   return Place(locate(firstColumn + column), digit, banked(slot));
 }
 
-// Takes up to RADIX_BITS more levels after the first `done` of this pass, or takes them back.
-// A short last stage fills the registers with several smaller transforms.
-fn stage(thread: u32, done: u32, backward: bool) {
-  let passBits = launch.params.passBits;
-  let bits = min(RADIX_BITS, passBits - done);
-  let restBits = passBits - done - bits;
-  let first = ((thread >> restBits) << (restBits + RADIX_BITS)) + lowBits(thread, restBits);
+// A thread's share of a stage, which takes `bits` levels after the first `done` of this pass.
+// It has the slots first + (r << restBits). In a short last stage they form several smaller transforms.
+struct Share {
+  first: u32,
+  done: u32,
+  bits: u32,
+  restBits: u32,
+}
 
+fn shareOf(thread: u32, stage: u32) -> Share {
+  let done = stage * RADIX_BITS;
+  let bits = min(RADIX_BITS, params.passBits - done);
+  let restBits = params.passBits - done - bits;
+  let first = ((thread >> restBits) << (restBits + RADIX_BITS)) + lowBits(thread, restBits);
+  return Share(first, done, bits, restBits);
+}
+
+// A real loop: written out, it would make the kernel several times as slow to compile.
+fn applyTwiddles(share: Share) {
+  for (var r = 1u; r < (1u << RADIX_BITS); r++) {
+    let slot = share.first + (r << share.restBits);
+    let inPass = reversed(slot >> (share.bits + share.restBits), share.done);
+    let block = locate(firstColumn + (slot >> params.passBits)).block + (inPass << params.doneBits);
+    let turn = lowBits(r, share.bits) * blockTurn(block, params.doneBits + share.done + share.bits);
+    if (turn != 0u) { tile[banked(slot)] = complexTimes(tile[banked(slot)], twiddle(turn)); }
+  }
+}
+
+// The butterflies take their points in order and leave them bit-reversed, in both directions.
+fn transform(share: Share, backward: bool) {
   var points: Points;
   var slots: array<u32, RADIX>;
-  var turns: array<u32, RADIX>;
   for (var r = 0u; r < RADIX; r++) {
-    // The butterflies take their points in order and leave them bit-reversed, in both directions.
-    let digit = select(lowBits(r, bits), reversed(r, bits), backward);
-    let slot = first + ((r - lowBits(r, bits) + digit) << restBits);
-    let inPass = reversed(slot >> (passBits - done), done);
-    let block = locate(firstColumn + (slot >> passBits)).block + (inPass << launch.params.doneBits);
-    slots[r] = banked(slot);
-    turns[r] = digit * blockTurn(block, launch.params.doneBits + done + bits);
+    let digit = select(r, r - lowBits(r, share.bits) + reversed(r, share.bits), backward);
+    slots[r] = banked(share.first + (digit << share.restBits));
     points[r] = tile[slots[r]];
   }
-  if (backward) { butterflies(&points, bits); }
-  for (var r = 1u; r < RADIX; r++) {
-    points[r] = complexTimes(points[r], twiddle(turns[r]));
-  }
-  if (!backward) { butterflies(&points, bits); }
+  butterflies(&points, share.bits);
   for (var r = 0u; r < RADIX; r++) {
     tile[slots[r]] = complexNormalized(points[r]);
   }
@@ -62,9 +74,11 @@ fn stage(thread: u32, done: u32, backward: bool) {
 
 @compute @workgroup_size(THREADS)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
-  let rows = launch.params.rows;
+  let tileNumber = begin(group);
+  let rows = params.rows;
+  // From the uniform itself: only then may it steer the barriers.
   let stages = (launch.params.passBits + RADIX_BITS - 1u) / RADIX_BITS;
-  firstColumn = begin(group) << (TILE_BITS - launch.params.passBits);
+  firstColumn = tileNumber << (TILE_BITS - params.passBits);
 
   for (var number = thread; number < TILE; number += THREADS) {
     let at = place(number, FORWARD);
@@ -76,7 +90,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
   workgroupBarrier();
   if (FORWARD) {
     for (var s = 0u; s < stages; s++) {
-      stage(thread, s * RADIX_BITS, false);
+      applyTwiddles(shareOf(thread, s));
+      transform(shareOf(thread, s), false);
       workgroupBarrier();
     }
   }
@@ -93,7 +108,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
   }
   if (BACKWARD) {
     for (var s = stages; s > 0u; s--) {
-      stage(thread, (s - 1u) * RADIX_BITS, true);
+      transform(shareOf(thread, s - 1u), true);
+      applyTwiddles(shareOf(thread, s - 1u));
       workgroupBarrier();
     }
   }

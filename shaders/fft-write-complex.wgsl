@@ -3,7 +3,7 @@
 @group(0) @binding(2) var<storage, read_write> destination: array<Complex>;
 
 fn writePoint(row: u32, index: u32, point: Complex) {
-  destination[(row << launch.params.lengthBits) + index] = complexNormalized(point);
+  destination[(row << params.lengthBits) + index] = complexNormalized(point);
 }
 
 fn finishRow(row: u32) {}

@@ -3,20 +3,20 @@
 @group(0) @binding(2) var<storage, read_write> destination: array<Real>;
 
 fn writeEntry(at: u32, entry: Real) {
-  let value = normalized(times(entry, real(launch.params.factorHigh, launch.params.factorLow)));
+  let value = normalized(times(entry, real(params.factorHigh, params.factorLow)));
   destination[at] = value;
   gather(sizeBits(value));
 }
 
 fn writePoint(row: u32, index: u32, point: Complex) {
-  let both = launch.params.keepLower & launch.params.keepUpper;
-  let at = (row << (launch.params.lengthBits + both)) + index;
-  writeEntry(at, select(im(point), re(point), launch.params.keepLower != 0u));
-  if (both != 0u) { writeEntry(at + (1u << launch.params.lengthBits), im(point)); }
+  let both = params.keepLower & params.keepUpper;
+  let at = (row << (params.lengthBits + both)) + index;
+  writeEntry(at, select(im(point), re(point), params.keepLower != 0u));
+  if (both != 0u) { writeEntry(at + (1u << params.lengthBits), im(point)); }
 }
 
 // The inverse transform's 1 / n goes into the exponent.
 fn finishRow(row: u32) {
-  let exponent = launch.params.factorExponent - i32(launch.params.lengthBits);
+  let exponent = params.factorExponent - i32(params.lengthBits);
   setExponent(row, exponent + turnedExponent(row));
 }

@@ -9,8 +9,8 @@ struct Params {
 @group(0) @binding(3) var<storage> jobs: array<Job>;
 
 fn jobOf(thread: u32) -> Job {
-  var first = launch.params.firstJob;
-  var count = launch.params.jobCount;
+  var first = params.firstJob;
+  var count = params.jobCount;
   while (count > 1u) {
     let half = count >> 1u;
     first += select(0u, half, jobs[first + half].firstThread <= thread);

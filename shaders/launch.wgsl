@@ -12,9 +12,12 @@ struct Launch {
 
 // Zero, which no compiler can know.
 var<private> hiddenZero: u32;
+// Read once: software adapters compile every read of a buffer into branches.
+var<private> params: Params;
 
 // Gives the workgroup's number. Large jobs come as several two-dimensional dispatches.
 fn begin(group: vec3u) -> u32 {
   hiddenZero = launch.zero;
+  params = launch.params;
   return launch.firstGroup + group.y * launch.gridWidth + group.x;
 }

@@ -13,11 +13,11 @@ struct Params {
 var<private> rowStart: u32;
 
 fn enterRow(row: u32) {
-  rowStart = launch.params.offset + row * launch.params.stride;
+  rowStart = params.offset + row * params.stride;
 }
 
 fn visit(row: u32, index: u32, at: u32) {
-  if (index >= launch.params.count) { return; }
-  gatherInto(row * (launch.params.lengthBits + 1u) + 32u - countLeadingZeros(index));
+  if (index >= params.count) { return; }
+  gatherInto(row * (params.lengthBits + 1u) + 32u - countLeadingZeros(index));
   gather(sizeBits(x[rowStart + index]));
 }

@@ -20,22 +20,21 @@ var<private> rowShift: i32;
 var<private> rowExponent: i32;
 
 fn enterRow(row: u32) {
-  let largest = powers[(row + 1u) * launch.params.tableLength - 1u].exponent;
+  let largest = powers[(row + 1u) * params.tableLength - 1u].exponent;
   rowShift = shiftTo(LEVEL, xScales[row]) - largest;
   rowExponent = magnitude(xScales[row]) + largest - LEVEL;
   gatherInto(peakSlot(row));
 }
 
 fn visit(row: u32, index: u32, at: u32) {
-  let p = launch.params;
   var value = Real();
-  if (index < p.count) {
-    let fineCount = 1u << p.fineBits;
-    let fine = powers[row * p.tableLength + (index & (fineCount - 1u))];
-    let coarse = powers[row * p.tableLength + fineCount + (index >> p.fineBits)];
+  if (index < params.count) {
+    let fineCount = 1u << params.fineBits;
+    let fine = powers[row * params.tableLength + (index & (fineCount - 1u))];
+    let coarse = powers[row * params.tableLength + fineCount + (index >> params.fineBits)];
     let power = normalized(times(real(fine.high, fine.low), real(coarse.high, coarse.low)));
     let shift = rowShift + fine.exponent + coarse.exponent;
-    value = normalized(times(shifted(x[p.offset + row * p.stride + index], shift), power));
+    value = normalized(times(shifted(x[params.offset + row * params.stride + index], shift), power));
   }
   destination[at] = value;
   gather(sizeBits(value));

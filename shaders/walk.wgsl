@@ -26,7 +26,7 @@ const LEVEL = 60;
 @compute @workgroup_size(THREADS)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) local: u32) {
   let thread = begin(group) * THREADS + local;
-  if (thread >= launch.params.threads) { return; }
+  if (thread >= params.threads) { return; }
   let job = jobOf(thread);
   let path = (thread - job.firstThread) % job.paths;
   let first = (thread - job.firstThread) / job.paths * BLOCK;

@@ -124,7 +124,11 @@ export class DeviceContext {
       Object.values(program.constants),
     ].join();
     return cached(this.pipelines, key, async () => {
-      const bindings = (first: number, count: number, type: GPUBufferBindingType) =>
+      const bindings = (
+        first: number,
+        count: number,
+        type: GPUBufferBindingType,
+      ): GPUBindGroupLayoutEntry[] =>
         Array.from({ length: count }, (_, i) => ({
           binding: first + i,
           visibility: COMPUTE_STAGE,

@@ -11,8 +11,7 @@ let dawn: Promise<GPU> | undefined;
 async function loadDawn(): Promise<GPU> {
   try {
     const { create } = await import('webgpu');
-    const backend = process.env.VOLTERRA_QTT_BACKEND;
-    return create(backend ? [`backend=${backend}`] : []);
+    return create(process.env.VOLTERRA_QTT_DAWN?.split(';').filter(Boolean) ?? []);
   } catch (cause) {
     throw new VolterraError(
       'GPU_UNAVAILABLE',

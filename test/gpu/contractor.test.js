@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { nextTurn } from '../../src/gpu/scheduler.js';
-import { failureOf, gpuTest, sharedGpu, withGpu, withSession } from '../support/gpu.js';
+import { failureOf, gpuTest, sharedGpu, testGpu, withSession } from '../support/gpu.js';
 import { noise, plainConvolve, relativeError } from '../support/plain.js';
 
 /** A random train with these inner bonds. */
@@ -84,7 +84,7 @@ const anyJob = fc
   });
 
 gpuTest('sketches of any kinds and shapes match their definition, with one read-back', async () => {
-  await withSession(await sharedGpu(), async ({ contractor, stats }) => {
+  await withSession(sharedGpu(), async ({ contractor, stats }) => {
     const property = fc.asyncProperty(
       fc.array(anyJob, { minLength: 1, maxLength: 4 }),
       async (jobs) => {
@@ -100,14 +100,14 @@ gpuTest('sketches of any kinds and shapes match their definition, with one read-
 
 gpuTest('a sketch is right at rank 256, and in single precision', async () => {
   const wide = { ...job(4, 6), a: train([256, 256, 30], 9) };
-  await withSession(await sharedGpu(), async ({ contractor }) => {
+  await withSession(sharedGpu(), async ({ contractor }) => {
     expectSketch(await contractor.sketch(wide), wide, 1e-13);
   });
   const single = async ({ contractor }) => {
     expectSketch(await contractor.sketch(wide), wide, 1e-5);
     expect(relativeError(await contractor.expand(wide.a), entries(wide.a))).toBeLessThan(1e-5);
   };
-  await withSession(await sharedGpu(), single, { precision: 'single' });
+  await withSession(sharedGpu(), single, { precision: 'single' });
 });
 
 gpuTest(
@@ -141,7 +141,7 @@ gpuTest(
       2 ** 50 - 1,
     ];
     const short = [train([], 2), scale(train([2, 4, 7, 9, 5, 13, 6, 3, 2], 3), () => 1e-25)];
-    await withSession(await sharedGpu(), async ({ contractor, stats }) => {
+    await withSession(sharedGpu(), async ({ contractor, stats }) => {
       const [values, expanded] = await Promise.all([
         Promise.all(trains.map((cores) => contractor.evaluate(cores, indices))),
         Promise.all(short.map((cores) => contractor.expand(cores))),
@@ -164,7 +164,7 @@ gpuTest(
   '64 problems that compute between their calls take at most twice the dispatches of one',
   async () => {
     const dispatchesOf = async (count) =>
-      withSession(await sharedGpu(), async ({ contractor, stats }) => {
+      withSession(sharedGpu(), async ({ contractor, stats }) => {
         const problem = async (_, i) => {
           for (let bits = 2; bits <= 6; bits++) {
             await contractor.sketch(job(bits, 2, i));
@@ -185,29 +185,28 @@ gpuTest(
 gpuTest(
   'work that does not fit one binding is split, and a sketch too large is refused',
   async () => {
-    await withGpu({ limits: { maxStorageBufferBindingSize: 2 ** 15 } }, (gpu) =>
-      withSession(gpu, async ({ contractor, stats }) => {
-        const jobs = Array.from({ length: 12 }, (_, seed) => job(5, 3, seed));
-        const results = await Promise.all(jobs.map((each) => contractor.sketch(each)));
-        jobs.forEach((each, i) => expectSketch(results[i], each));
-        expect(stats.readbacks).toBeGreaterThan(1);
-        expect(stats.readbacks).toBeLessThan(jobs.length);
+    const gpu = testGpu({ limits: { maxStorageBufferBindingSize: 2 ** 15 } });
+    await withSession(gpu, async ({ contractor, stats }) => {
+      const jobs = Array.from({ length: 12 }, (_, seed) => job(5, 3, seed));
+      const results = await Promise.all(jobs.map((each) => contractor.sketch(each)));
+      jobs.forEach((each, i) => expectSketch(results[i], each));
+      expect(stats.readbacks).toBeGreaterThan(1);
+      expect(stats.readbacks).toBeLessThan(jobs.length);
 
-        const cores = train(Array(11).fill(5), 4);
-        const [all, indices] = [entries(cores), Array.from({ length: 2000 }, (_, j) => 2 * j + 1)];
-        expect(relativeError(await contractor.expand(cores), all)).toBeLessThan(1e-13);
-        const picked = await contractor.evaluate(cores, indices);
-        expect(
-          relativeError(
-            picked,
-            indices.map((j) => all[j]),
-          ),
-        ).toBeLessThan(1e-13);
+      const cores = train(Array(11).fill(5), 4);
+      const [all, indices] = [entries(cores), Array.from({ length: 2000 }, (_, j) => 2 * j + 1)];
+      expect(relativeError(await contractor.expand(cores), all)).toBeLessThan(1e-13);
+      const picked = await contractor.evaluate(cores, indices);
+      expect(
+        relativeError(
+          picked,
+          indices.map((j) => all[j]),
+        ),
+      ).toBeLessThan(1e-13);
 
-        const error = await failureOf(contractor.sketch(job(4, 20)));
-        expect(error.code).toBe('SIZE_LIMIT');
-        expect(error.message).toMatch(/maxStorageBufferBindingSize/);
-      }),
-    );
+      const error = await failureOf(contractor.sketch(job(4, 20)));
+      expect(error.code).toBe('SIZE_LIMIT');
+      expect(error.message).toMatch(/maxStorageBufferBindingSize/);
+    });
   },
 );

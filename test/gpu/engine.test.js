@@ -22,7 +22,7 @@ async function withRows(rows, body, { plan, precision } = {}) {
     };
     return body({ engine, put, get, check, stats: session.stats });
   };
-  return withSession(await sharedGpu(plan), run, { precision });
+  return withSession(sharedGpu(plan), run, { precision });
 }
 
 const SCALES = [1, 1e-150, 0, 1e150, 1e60];

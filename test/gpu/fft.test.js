@@ -1,5 +1,6 @@
 import { expect } from 'vitest';
-import { gpuTest, PLANS, sharedGpu, withGpu, withSession } from '../support/gpu.js';
+import { fft } from 'volterra-qtt';
+import { failureOf, gpuTest, PLANS, sharedGpu, testGpu, withSession } from '../support/gpu.js';
 import { noise } from '../support/plain.js';
 
 /** Radix 2 in doubles, with each root from its own angle. */
@@ -61,7 +62,7 @@ for (const plan of PLANS) {
   gpuTest(
     `the double-single FFT errs by 5e-14 at most up to 2^20, planned for ${plan}`,
     async () => {
-      await withSession(await sharedGpu(plan), async (session) => {
+      await withSession(sharedGpu(plan), async (session) => {
         for (let bits = 0; bits <= 20; bits++) {
           expect(await errorAt(session, bits), `2^${bits}`).toBeLessThanOrEqual(5e-14);
         }
@@ -75,12 +76,12 @@ for (const plan of PLANS) {
         expect(await errorAt(session, bits), `2^${bits}`).toBeLessThanOrEqual(5e-7);
       }
     };
-    await withSession(await sharedGpu(plan), check, { precision: 'single' });
+    await withSession(sharedGpu(plan), check, { precision: 'single' });
   });
 }
 
 gpuTest('both directions have the sign and the scaling of NumPy, at any scale', async () => {
-  await withSession(await sharedGpu(), async (session) => {
+  await withSession(sharedGpu(), async (session) => {
     const x = points(256);
     const [forward, inverse] = [directTransform(x, -1), scaled(directTransform(x, 1), 1 / 256)];
     for (const size of [1, 1e-300, 1e-60, 1e60, 1e300]) {
@@ -103,12 +104,25 @@ const LOWERED = [
 
 for (const [name, limits] of LOWERED) {
   gpuTest(`the FFT is right with ${name}`, async () => {
-    await withGpu({ plan: 'hardware', limits }, (gpu) =>
-      withSession(gpu, async (session) => {
-        expect(await errorAt(session, 15)).toBeLessThanOrEqual(5e-14);
-        // At the default limits it takes 2.
-        expect(session.stats.dispatches).toBeGreaterThan(2);
-      }),
-    );
+    await withSession(testGpu({ plan: 'hardware', limits }), async (session) => {
+      expect(await errorAt(session, 15)).toBeLessThanOrEqual(5e-14);
+      // At the default limits it takes 2.
+      expect(session.stats.dispatches).toBeGreaterThan(2);
+    });
   });
 }
+
+gpuTest('more than 65,535 workgroups really run', async () => {
+  const gpu = testGpu({ limits: { maxComputeInvocationsPerWorkgroup: 1 } });
+  await withSession(gpu, async (session) => {
+    expect(await errorAt(session, 18)).toBeLessThanOrEqual(5e-14);
+  });
+});
+
+gpuTest('fft on the GPU agrees with a direct transform to 1e-13, and inverts', async () => {
+  const [device, x] = [await sharedGpu(), points(512)];
+  const spectrum = await fft(x, { device });
+  expect(rmsError(spectrum, directTransform(x, -1))).toBeLessThan(1e-13);
+  expect(rmsError(await fft(spectrum, { device, inverse: true }), x)).toBeLessThan(1e-13);
+  expect((await failureOf(fft([1, 2, 3], { device }))).message).toMatch(/power of two/);
+});

@@ -5,18 +5,17 @@ import { requestAdapter } from '../../src/gpu/adapter.js';
 import { openGpu } from '../../src/gpu/gpu.js';
 import { loadWebGpu } from '../../src/gpu/platform-node.js';
 import { openSession } from '../../src/gpu/session.js';
+import { unavailable } from './gpu-skip.js';
 
 const { webGpu, missing } = await loadWebGpu()
   .then(async (found) => (await requestAdapter(found)) && { webGpu: found })
   .catch((error) => ({ missing: error.message }));
 
-/** A test that cannot run here. It says so loudly, and in CI it fails. */
-export function unavailable(name, reason) {
-  if (globalThis.process?.env.CI === 'true') {
-    return test(name, () => expect.unreachable(`CI may skip nothing, but ${reason}`));
-  }
-  globalThis.process?.stderr.write(`*** SKIPPED: ${name}: ${reason}\n`);
-  test(name, (context) => context.skip(reason));
+// Dawn polls in a busy loop while it waits, which takes a core from a software adapter.
+if (globalThis.process) {
+  const cell = new Int32Array(new SharedArrayBuffer(4));
+  const nap = () => setImmediate(() => nap(Atomics.wait(cell, 0, 0, 0.1))).unref();
+  nap();
 }
 
 export function gpuTest(name, body) {
@@ -27,46 +26,54 @@ export function gpuTest(name, body) {
 /** The two ways to plan a transform, by what the adapter is said to be. */
 export const PLANS = ['software', 'hardware'];
 
-function posing(plan) {
-  return { vendor: 'test', architecture: plan, isFallbackAdapter: plan === 'software' };
-}
+const posingAs = (plan) => ({ vendor: 'test', isFallbackAdapter: plan === 'software' });
 
-/** A device at WebGPU's default limits, which poses as `plan`. */
-export async function newDevice(plan = 'software') {
-  const device = await (await requestAdapter(webGpu)).requestDevice();
-  return Object.defineProperty(device, 'adapterInfo', { value: posing(plan) });
-}
-
-/** Runs `body` with a `Gpu` of its own, and the device under it. */
-export async function withGpu({ plan, limits }, body) {
-  const device = await newDevice(plan);
-  const gpu = await openGpu({ device, limits });
-  try {
-    return await body(gpu, device);
-  } finally {
-    gpu.destroy();
-    device.destroy();
+/** Gives `target` other values for some properties. Gives a function that takes them back. */
+export function override(target, values) {
+  for (const [name, value] of Object.entries(values)) {
+    Object.defineProperty(target, name, { value, configurable: true });
   }
+  return () => Object.keys(values).forEach((name) => Reflect.deleteProperty(target, name));
 }
 
-const shared = new Map();
+/** Sends the calls of a method through `wrapper`, which gets the original first. */
+export function intercept(target, method, wrapper) {
+  const original = target[method].bind(target);
+  return override(target, { [method]: (...args) => wrapper(original, ...args) });
+}
 
-/** One `Gpu` a plan for all tests of a file, since compiling its kernels takes most of their time. */
+const devices = [];
+afterAll(() => devices.forEach((device) => device.destroy()));
+
+/** A device at WebGPU's default limits. */
+export async function newDevice() {
+  const device = await (await requestAdapter(webGpu)).requestDevice();
+  devices.push(device);
+  return device;
+}
+
+let common;
+
+/** One device for most tests of a file. It keeps the compiled kernels, which take most of their time. */
+export function commonDevice() {
+  return (common ??= newDevice());
+}
+
+/** A new `Gpu` that plans as for `plan`. */
+export async function testGpu({ plan = 'software', limits, device } = {}) {
+  device ??= await commonDevice();
+  override(device, { adapterInfo: posingAs(plan) });
+  return openGpu({ device, limits });
+}
+
+const shared = {};
+
 export function sharedGpu(plan = 'software') {
-  if (!shared.has(plan))
-    shared.set(
-      plan,
-      newDevice(plan).then((device) => openGpu({ device })),
-    );
-  return shared.get(plan);
+  return (shared[plan] ??= testGpu({ plan }));
 }
 
-afterAll(async () => {
-  for (const gpu of shared.values()) (await gpu).destroy();
-});
-
-export async function withSession(gpu, body, { precision = 'double', signal } = {}) {
-  const session = await openSession(gpu, { precision, task: Task.start({ signal }) });
+export async function withSession(gpu, body, { precision = 'double' } = {}) {
+  const session = await openSession(await gpu, { precision, task: Task.start() });
   try {
     return await body(session);
   } finally {
@@ -74,45 +81,21 @@ export async function withSession(gpu, body, { precision = 'double', signal } = 
   }
 }
 
-/** Runs `body` while `navigator.gpu` is `standIn`. */
-export async function withWebGpu(standIn, body) {
-  const madeUp = !globalThis.navigator;
-  globalThis.navigator ??= {};
-  Object.defineProperty(navigator, 'gpu', { value: standIn, configurable: true });
-  try {
-    return await body();
-  } finally {
-    delete navigator.gpu;
-    if (madeUp) delete globalThis.navigator;
-  }
-}
-
-/** Runs `body` where the adapter poses as `plan`. It gets the devices opened so far; `prepare` gets each first. */
-export async function withAdapter({ plan, prepare, limits = {} }, body) {
-  const devices = [];
-  const requestDevice = async () => {
-    const device = await newDevice(plan);
-    const lowered = {};
-    for (const name in device.limits) lowered[name] = limits[name] ?? device.limits[name];
-    Object.defineProperty(device, 'limits', { value: lowered });
-    prepare?.(device);
-    devices.push(device);
-    return device;
+/** Runs `body` while `navigator.gpu` offers an adapter that poses as `plan`, or else none. */
+export async function withAdapter(plan, requestDevice, body) {
+  const adapter = { info: posingAs(plan), limits: {}, features: new Set(), requestDevice };
+  const gpu = {
+    requests: 0,
+    requestAdapter: async () => (++gpu.requests && plan ? adapter : null),
   };
-  const adapter = { info: posing(plan), limits: {}, features: new Set(), requestDevice };
+  const restore = globalThis.navigator
+    ? override(navigator, { gpu })
+    : override(globalThis, { navigator: { gpu } });
   try {
-    return await withWebGpu({ requestAdapter: async () => adapter }, () => body(devices));
+    return await body(gpu);
   } finally {
-    for (const device of devices) device.destroy();
+    restore();
   }
-}
-
-/** Sends the calls of a method through `wrapper`, which gets the original first. Gives a way back. */
-export function intercept(target, method, wrapper) {
-  const original = target[method].bind(target);
-  const value = (...args) => wrapper(original, ...args);
-  Object.defineProperty(target, method, { value, configurable: true });
-  return () => delete target[method];
 }
 
 /** The error that a promise rejects with. */
