@@ -13,6 +13,7 @@ import { WORDS, type Precision } from './numbers.js';
 import { USAGE, type Pooled } from './pool.js';
 import type { Program } from './program.js';
 import { Readback, type Span } from './readback.js';
+import { nextTurn } from './scheduler.js';
 
 export interface Dispatch {
   readonly program: Program;
@@ -229,6 +230,7 @@ export class Recorder {
 
   private async serveRequests(): Promise<void> {
     const { lease, stats } = this;
+    await nextTurn();
     const requests = this.requests.splice(0);
     const spans = requests.flatMap((request) => request.spans);
     try {

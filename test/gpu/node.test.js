@@ -1,0 +1,86 @@
+// What only a whole Node process, or the compiler, can show.
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { build } from 'esbuild';
+import { afterAll, expect, test } from 'vitest';
+import { gpuTest } from '../support/gpu.js';
+
+const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+const folder = mkdtempSync(join(tmpdir(), 'volterra-qtt-'));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+const node = (...args) =>
+  spawnSync(process.execPath, args, { cwd: folder, encoding: 'utf8', timeout: 120_000 });
+
+/** Runs a script outside the project, where the package webgpu is found only if `withDawn`. */
+async function runScript(script, withDawn) {
+  const path = withDawn ? pathToFileURL(join(ROOT, 'node_modules/webgpu/index.js')).href : 'webgpu';
+  const dawn = (bundler) =>
+    bundler.onResolve({ filter: /^webgpu$/ }, () => ({ path, external: true }));
+  const contents = `import { openGpu, solve } from './src/index.ts';
+    const problem = { alpha: 1, mass: 0, forcing: 2, y0: 1, tEnd: 1 };
+    ${script}`;
+  await build({
+    stdin: { contents, resolveDir: ROOT },
+    bundle: true,
+    format: 'esm',
+    platform: 'node',
+    plugins: [{ name: 'dawn', setup: dawn }],
+    outfile: join(folder, 'script.mjs'),
+  });
+  return node('script.mjs');
+}
+
+gpuTest(
+  'Node exits by itself with the shared device and a Gpu never destroyed, and Dawn prints nothing',
+  async () => {
+    const script = `globalThis.kept = await openGpu();
+    for (const device of ['gpu', kept]) {
+      const y = await solve(problem, { steps: 4, device, precision: 'single' });
+      console.log(y.info.device, y.at(1).toFixed(3));
+    }`;
+    expect(await runScript(script, true)).toMatchObject({
+      status: 0,
+      stdout: 'gpu 3.000\ngpu 3.000\n',
+    });
+  },
+);
+
+test("without the package webgpu, 'auto' takes the CPU and 'gpu' says what to install", async () => {
+  const script = `console.log((await solve(problem, { steps: 2 ** 20, format: 'full' })).info.device);
+    await solve(problem, { steps: 4, device: 'gpu' }).catch((error) => console.log(error.code, error.message));`;
+  const { status, stdout } = await runScript(script, false);
+  expect(stdout).toMatch(/^cpu\nGPU_UNAVAILABLE .*npm install webgpu/);
+  expect(status).toBe(0);
+});
+
+test('the declarations need neither the DOM nor WebGPU types, and accept a GPUDevice', () => {
+  const tsc = (...args) =>
+    expect(node(join(ROOT, 'node_modules/typescript/bin/tsc'), ...args)).toMatchObject({
+      status: 0,
+      stdout: '',
+    });
+  tsc('-p', join(ROOT, 'tsconfig.build.json'), '--outDir', 'types');
+  const check = (lib, declaration) => {
+    const use = `import { openGpu } from './types/gpu/gpu.js';
+      ${declaration}
+      export const bytes: Promise<number> = openGpu({ device }).then((gpu) => gpu.liveBytes);`;
+    writeFileSync(join(folder, 'use.ts'), use);
+    tsc(
+      'use.ts',
+      '--strict',
+      '--noEmit',
+      '--lib',
+      lib,
+      '--module',
+      'esnext',
+      '--moduleResolution',
+      'bundler',
+    );
+  };
+  check('es2022', 'const device = undefined;');
+  check('es2022,dom', 'declare const device: GPUDevice;');
+});
