@@ -1,10 +1,11 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
+import { addBenchCommand } from './bench.js';
 import { addOperatorCommands } from './operators.js';
 import { printLine } from './progress.js';
 import { addSolveCommand } from './solve.js';
 
-const SUBCOMMANDS = [addSolveCommand, addOperatorCommands];
+const SUBCOMMANDS = [addSolveCommand, addOperatorCommands, addBenchCommand];
 
 const EXAMPLES = `
 Examples:

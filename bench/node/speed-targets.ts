@@ -1,0 +1,153 @@
+// The rows that Node measures in its own process. A number in a name is log2 of the size.
+import { mittagLeffler, solveNonlinear, type Gpu, type ToeplitzOptions } from 'volterra-qtt';
+import { planRoundTrip, planTransform } from '../../src/gpu/fft-plan.js';
+import {
+  casesOf,
+  caseTitle,
+  DEFAULTS,
+  ENGINES,
+  inversionTrial,
+  optionsOf,
+  solveTrial,
+} from '../cases.js';
+import { expectClose, type Case } from '../checks.js';
+import { GPU_FFT_TARGETS } from '../peers/gpu-fft-targets.js';
+import { columnTrial, fftwTrial } from '../peers/inversion.js';
+import { ratio, Unavailable, type Measurement, type Target } from '../targets.js';
+import { bestOfFive, checkedTrial, type Trial } from '../timing.js';
+import { openFftw } from './fftw.js';
+import { RELAXATION } from './process-targets.js';
+
+const [FULL, QTT] = [optionsOf('cpu-full'), optionsOf('cpu-qtt')];
+
+/** Slow work gets fewer than five runs a round, which can only count against us. */
+const ROUND_MS = 2500;
+
+function againstFftw(
+  name: string,
+  limit: number,
+  bits: number,
+  ours: () => Promise<Trial>,
+): Target {
+  return {
+    name,
+    unit: `× FFTW at 2^${bits}`,
+    limit,
+    async measure() {
+      const baseline = await fftwTrial(await openFftw(), 2 ** bits);
+      return ratio(bestOfFive(await ours(), ROUND_MS), baseline);
+    },
+  };
+}
+
+const qttSolve = (bits: number): Promise<Trial> => solveTrial(RELAXATION, 2 ** bits, QTT);
+
+function qttInversion(of: Case): Target {
+  const bits = of.mass < -1 ? 22 : 20;
+  const name = `qtt-inversion-${bits}-alpha${of.alpha}-mass${caseTitle(of).split(' ').at(-1)}`;
+  return { ...againstFftw(name, 1, bits, () => inversionTrial(of, 2 ** bits, QTT)), strict: true };
+}
+
+/** D^0.5 y = 2 t^1.5 / Γ(2.5) + t⁴ - y², whose solution is t². */
+function nonlinearTrial(steps: number): Promise<Trial> {
+  const factor = 2 * mittagLeffler(0, 1, 2.5);
+  const rhs = (t: number, y: number): number => factor * t * Math.sqrt(t) + t * t * t * t - y * y;
+  return checkedTrial(
+    () => solveNonlinear({ alpha: 0.5, rhs, y0: 0, tEnd: 1 }, { steps }),
+    (y) => [0.5, 1].forEach((t) => expectClose(`y(${t})`, y.at(t), t * t, 1e-8)),
+  );
+}
+
+const PLAN_TARGETS = (['single', 'double'] as const).flatMap((precision): Target[] => {
+  const limits = {
+    maxBufferSize: 2 ** 28,
+    maxStorageBufferBindingSize: 2 ** 27,
+    maxComputeWorkgroupStorageSize: 2 ** 14,
+    maxComputeInvocationsPerWorkgroup: 256,
+    maxComputeWorkgroupSizeX: 256,
+    maxComputeWorkgroupsPerDimension: 65535,
+  };
+  const hardware = { software: false, precision, limits };
+  return [
+    {
+      name: `gpu-passes-transform-20-${precision}`,
+      unit: 'passes',
+      limit: 3,
+      measure: async () => ({
+        value: planTransform(20, hardware).length,
+        detail: 'as planned for hardware at default limits',
+      }),
+    },
+    {
+      name: `gpu-passes-convolution-20-${precision}`,
+      unit: 'passes',
+      limit: 6,
+      measure: async () => ({
+        value: planRoundTrip(20, hardware).length,
+        detail: 'there and back: two transforms leave none for reordering or the product',
+      }),
+    },
+  ];
+});
+
+/** A choice that is this many times slower than another on its second run is not timed further. */
+const HOPELESS = 3;
+const AUTO_ROUND_MS = 200;
+
+/** The worst ratio, over the paper's cases and over the engines, of 'auto' to an explicit choice. */
+async function measureAuto(steps: number, gpu?: Gpu): Promise<Measurement> {
+  const hardware = gpu && !gpu.info.software;
+  const engines = DEFAULTS.engines.filter((engine) => hardware || !ENGINES[engine].onGpu);
+  let worst = { value: 0, detail: '' };
+  for (const of of casesOf(DEFAULTS)) {
+    const prepare = async (options: ToeplitzOptions): Promise<Trial> =>
+      bestOfFive(await solveTrial(of, steps, options), AUTO_ROUND_MS);
+    const choices = [];
+    for (const engine of engines) {
+      const trial = await prepare(optionsOf(engine, gpu));
+      choices.push({ engine, trial, ms: (await trial()).ms });
+    }
+    const least = Math.min(...choices.map(({ ms }) => ms));
+    const auto = await prepare({});
+    for (const { engine, trial } of choices.filter(({ ms }) => ms <= HOPELESS * least)) {
+      const { value, detail } = await ratio(auto, trial, 3);
+      if (value > worst.value) worst = { value, detail: `${caseTitle(of)}, ${engine}: ${detail}` };
+    }
+  }
+  return worst;
+}
+
+export function speedTargets(gpu?: Gpu): Target[] {
+  return [
+    ...[16, 18, 20, 22].map((bits) =>
+      againstFftw(`cpu-inversion-${bits}`, 0.8, bits, () => columnTrial(2 ** bits)),
+    ),
+    againstFftw('cpu-solve-20', 2, 20, () => solveTrial(RELAXATION, 2 ** 20, FULL)),
+    ...casesOf(DEFAULTS).map(qttInversion),
+    againstFftw('qtt-solve-40', 3, 20, () => qttSolve(40)),
+    {
+      name: 'qtt-solve-50',
+      unit: '× its time at 2^30',
+      limit: 2.5,
+      measure: async () => ratio(bestOfFive(await qttSolve(50)), bestOfFive(await qttSolve(30))),
+    },
+    ...GPU_FFT_TARGETS.map((target) => ({
+      ...target,
+      measure: () => Promise.reject(new Unavailable('run `npm run bench:chrome -- --targets`')),
+    })),
+    ...PLAN_TARGETS,
+    againstFftw('nonlinear-20', 25, 20, () => nonlinearTrial(2 ** 20)),
+    {
+      name: 'nonlinear-tenfold',
+      unit: '× a tenth of the steps',
+      limit: 16,
+      measure: async () => ratio(await nonlinearTrial(1e6), await nonlinearTrial(1e5)),
+    },
+    ...[10, 12, 14, 16, 17, 18, 19, 20, 21, 22, 24].map((bits) => ({
+      name: `auto-${bits}`,
+      unit: '× the best engine',
+      limit: 1.5,
+      measure: () => measureAuto(2 ** bits, gpu),
+    })),
+  ];
+}

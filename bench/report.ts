@@ -1,0 +1,93 @@
+// Results as tables and as a figure.
+import { renderFigure } from '../src/plot/figure.js';
+import type { Chart, Point } from './curves.js';
+import type { Report, Setting } from './run.js';
+import type { TargetReport } from './targets.js';
+import { adapterText, sizeText, threeDigits } from './text.js';
+
+function table(rows: readonly (readonly string[])[]): string[] {
+  const widths = rows[0].map((_, k) => Math.max(...rows.map((row) => row[k].length)));
+  return rows.map((row) =>
+    row
+      .map((cell, k) => cell.padEnd(widths[k]))
+      .join('   ')
+      .trimEnd(),
+  );
+}
+
+function settingLines({ machine, adapter }: Setting): string[] {
+  const { runtime, system, cpu, cores } = machine;
+  return [
+    `Machine: ${[cpu, `${cores} cores`, system, runtime].filter(Boolean).join(', ')}`,
+    `Adapter: ${adapterText(adapter)}`,
+  ];
+}
+
+function pointText({ medianMs, minMs, maxMs, kernelMs }: Point): string {
+  const kernels = kernelMs === undefined ? '' : `, kernels ${threeDigits(kernelMs)}`;
+  return `${threeDigits(medianMs)} (${threeDigits(minMs)}-${threeDigits(maxMs)})${kernels}`;
+}
+
+function chartLines({ title, curves, crossovers }: Chart): string[] {
+  const sizes = new Set(curves.flatMap(({ points }) => points.map(({ n }) => n)));
+  const rows = [...sizes]
+    .sort((a, b) => a - b)
+    .map((n) => [
+      sizeText(n),
+      ...curves
+        .map(({ points }) => points.find((at) => at.n === n))
+        .map((at) => (at ? pointText(at) : '-')),
+    ]);
+  return [
+    '',
+    title,
+    ...table([['n', ...curves.map(({ label }) => label)], ...rows]),
+    ...curves.flatMap(({ label, stopped }) => (stopped ? `${label} stopped: ${stopped}` : [])),
+    ...crossovers.map(({ text }) => text),
+  ];
+}
+
+const workText = ({ settings }: Report): string =>
+  settings.work === 'solve' ? 'Whole solve' : 'Inversion';
+
+export function reportText(report: Report): string {
+  return [
+    ...settingLines(report),
+    `${workText(report)} in ms: median (least-most). GPU times include upload and read-back.`,
+    ...report.leftOut.map((reason) => `Left out: ${reason}`),
+    ...report.charts.flatMap(chartLines),
+    ...(report.complete ? [] : ['', 'The run was stopped before its end.']),
+    '',
+  ].join('\n');
+}
+
+export function reportSvg(report: Report): string {
+  return renderFigure({
+    title: `${workText(report)}: time against n. ${settingLines(report).join('. ')}`,
+    panels: report.charts.map(({ title, curves, crossovers }) => ({
+      title,
+      x: { label: 'n', scale: 'log2' },
+      y: { label: 'median time, ms', scale: 'log' },
+      series: curves.map(({ label, points }) => ({
+        label,
+        x: points.map(({ n }) => n),
+        y: points.map(({ medianMs }) => medianMs),
+        style: 'line-markers',
+      })),
+      marks: crossovers.flatMap(({ n, full }) => (n === null ? [] : { x: n, label: full })),
+      note: crossovers.map(({ text }) => `${text}.`).join(' '),
+    })),
+  });
+}
+
+export function targetsText(report: TargetReport): string {
+  const rows = report.rows.map(({ name, measured, unit, target, verdict, detail }) => [
+    name,
+    measured === null ? '-' : `${threeDigits(measured)} ${unit}`,
+    target,
+    verdict,
+    detail,
+  ]);
+  const head = ['row', 'measured', 'target', 'verdict', 'detail'];
+  return [...settingLines(report), '', ...table([head, ...rows]), ''].join('\n');
+}

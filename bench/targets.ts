@@ -1,0 +1,89 @@
+// The speed and memory targets: what a row is, and how rows are run.
+import { VolterraError } from 'volterra-qtt';
+import { WrongResult } from './checks.js';
+import type { Setting } from './run.js';
+import { threeDigits } from './text.js';
+import { interleave, median, type Trial } from './timing.js';
+
+export interface Measurement {
+  readonly value: number;
+  readonly detail: string;
+}
+
+export interface Target {
+  readonly name: string;
+  readonly unit: string;
+  readonly limit: number;
+  /** The limit itself is a miss. */
+  readonly strict?: boolean;
+  measure(): Promise<Measurement>;
+}
+
+export interface Row {
+  readonly name: string;
+  readonly measured: number | null;
+  readonly unit: string;
+  readonly target: string;
+  readonly verdict: 'met' | 'NOT MET' | 'not measured' | 'FAILED';
+  readonly detail: string;
+}
+
+export interface TargetReport extends Setting {
+  readonly rows: readonly Row[];
+}
+
+/** Something that a measurement needs is not on this machine. */
+export class Unavailable extends Error {}
+
+const ROUNDS = 5;
+
+/** The median, over interleaved rounds, of our time over theirs. */
+export async function ratio(ours: Trial, theirs: Trial, rounds = ROUNDS): Promise<Measurement> {
+  await interleave([ours, theirs], 1);
+  const [a, b] = await interleave([ours, theirs], rounds);
+  const ratios = a.map((ms, round) => ms / b[round]);
+  const [ourMs, theirMs, least, most] = [
+    median(a),
+    median(b),
+    Math.min(...ratios),
+    Math.max(...ratios),
+  ].map(threeDigits);
+  return {
+    value: median(ratios),
+    detail: `${ourMs} ms against ${theirMs} ms; rounds ${least}-${most}`,
+  };
+}
+
+async function rowOf({ name, unit, limit, strict, measure }: Target): Promise<Row> {
+  const row = { name, unit, target: `${strict ? '<' : '<='} ${limit}` };
+  try {
+    const { value, detail } = await measure();
+    const met = strict ? value < limit : value <= limit;
+    return { ...row, measured: value, verdict: met ? 'met' : 'NOT MET', detail };
+  } catch (error) {
+    const failed = error instanceof WrongResult || error instanceof VolterraError;
+    if (!failed && !(error instanceof Unavailable)) throw error;
+    const verdict = failed ? 'FAILED' : 'not measured';
+    return { ...row, measured: null, verdict, detail: error.message };
+  }
+}
+
+/** `only` is a regular expression for the names of the rows. */
+export async function runTargets(
+  targets: readonly Target[],
+  only: string,
+  onRow: (row: Row) => void,
+): Promise<Row[]> {
+  const chosen = targets.filter(({ name }) => new RegExp(only).test(name));
+  if (chosen.length === 0) {
+    const names = targets.map(({ name }) => name).join(', ');
+    throw new Error(`--only matches no row; the rows are ${names}`);
+  }
+  const rows: Row[] = [];
+  for (const target of chosen) {
+    const row = await rowOf(target);
+    onRow(row);
+    rows.push(row);
+  }
+  return rows;
+}
