@@ -189,7 +189,7 @@ gpuTest(
         RegExp(name),
       );
       await expectFailure(fft(new Float64Array(8192), { device }), 'SIZE_LIMIT', RegExp(name));
-      await expectRight(await solve(PROBLEM, { steps: 2048, device }));
+      await expectRight(await solve(PROBLEM, { steps: 4096, device }));
     }
     const smallDevice = async () => {
       const [device, { limits }] = [await newDevice(), await sharedGpu()];

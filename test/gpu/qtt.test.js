@@ -6,7 +6,9 @@ import { fixture, relativeError } from '../support/plain.js';
 // ALL_CASES=1 runs all 18.
 const chosen = ({ alpha, mass, forcingPower }) =>
   globalThis.process?.env.ALL_CASES ||
-  ['0.5 -1 0.75', '0.8 -100000 0'].includes(`${alpha} ${mass} ${forcingPower}`);
+  ['0.5 -1 0.75', '0.2 -0.00001 0', '0.8 -0.00001 0.75'].includes(
+    `${alpha} ${mass} ${forcingPower}`,
+  );
 
 for (const { t, y: expected, forcingPower, ...rest } of fixture('exact-solutions').cases.filter(
   chosen,
@@ -44,6 +46,12 @@ for (const method of ['divide-conquer', 'newton', 'bini', 'modified-bini']) {
     expect(y.info.stats.dispatches).toBeGreaterThan(0);
   });
 }
+
+gpuTest('QTT on the GPU solves a stiff problem', async () => {
+  const problem = { ...PROBLEM, alpha: 0.8, mass: -1e5 };
+  const options = { steps: 2 ** 14, format: 'qtt', device: await sharedGpu() };
+  await expectRight(await solve(problem, options), problem);
+});
 
 gpuTest('a QTT batch of 64 takes at most twice the dispatches of one', async () => {
   const options = { steps: 64, format: 'qtt', device: await sharedGpu() };
