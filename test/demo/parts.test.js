@@ -1,0 +1,64 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { solve } from 'volterra-qtt';
+import { exactSolution } from '../../demo/worker/exact.js';
+import { moved, windowOf } from '../../demo/zoom.js';
+
+test('a window stays on the grid, whatever the URL says and however it is moved', () => {
+  const edge = fc.oneof(
+    fc.double().map(String),
+    fc.double({ min: 0, max: 1 }).map(String),
+    fc.string(),
+  );
+  const move = fc.constantFrom([7 / 16, 9 / 16], [-3.5, 4.5], [-0.5, 0.5], [0.5, 1.5], [0.99, 1]);
+  const view = fc.record({ from: edge, to: edge, time: fc.constantFrom('linear', 'log') });
+  fc.assert(
+    fc.property(
+      view,
+      fc.integer({ min: 16, max: 2 ** 50 }),
+      fc.array(move),
+      (state, steps, moves) => {
+        for (const range of [[0, 1], ...moves]) {
+          const window = windowOf(state, steps);
+          expect(Number.isInteger(window.first) && Number.isInteger(window.last)).toBe(true);
+          expect(window.first).toBeGreaterThanOrEqual(state.time === 'log' ? 1 : 0);
+          expect(window.last - window.first).toBeGreaterThanOrEqual(8);
+          expect(window.last).toBeLessThanOrEqual(steps);
+          state = { ...state, ...moved(window, range, steps) };
+        }
+      },
+    ),
+  );
+});
+
+test.each([
+  [16, [0.5, 0.51]],
+  [2 ** 20, [0.5, 0.51]],
+  [2 ** 50, [7 / 16, 9 / 16]],
+])('zooming into %i steps ends at eight, in the middle', (steps, range) => {
+  let state = { from: '0', to: '1', time: 'linear' };
+  for (let k = 0; k < 30; k++) state = { ...state, ...moved(windowOf(state, steps), range, steps) };
+  const { first, last } = windowOf(state, steps);
+  expect(last - first).toBe(8);
+  expect(Math.abs((first + last) / 2 / steps - 0.5)).toBeLessThan(0.01);
+});
+
+test.each([
+  ['2', 2, 0.5, 3],
+  ['t', (t) => t, 0.7, 1],
+  ['-2.5 * t^1.5', (t) => -2.5 * t ** 1.5, 1.4, [1, 0]],
+])(
+  'the exact solution for the forcing %s agrees with the solver',
+  async (text, forcing, alpha, y0) => {
+    const problem = { alpha, mass: -2, forcing, y0, tEnd: 2 };
+    const y = await solve(problem, { steps: 2 ** 14 });
+    expect(exactSolution(problem, text)(1.5)).toBeCloseTo(y.at(1.5), 5);
+  },
+);
+
+test.each(['t^2+1', 'sin(t)', 't^2^0.5', '2*t*t'])(
+  'no exact solution is claimed for %s',
+  (text) => {
+    expect(exactSolution({ alpha: 0.5, mass: -1, forcing: Math.sin, y0: 0 }, text)).toBeUndefined();
+  },
+);
