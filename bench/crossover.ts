@@ -13,11 +13,14 @@ export interface Crossover {
   readonly text: string;
 }
 
+/** A browser's coarse clock may give a time of zero. */
+const logTime = (ms: number): number => Math.log(Math.max(ms, 1e-3));
+
 /** Interpolates on logarithmic axes between two measured sizes, and never extrapolates. */
 export function findCrossover(qtt: Measured, full: Measured): Crossover {
   const shared = qtt.points.flatMap(({ n, medianMs }) => {
     const rival = full.points.find((point) => point.n === n);
-    return rival ? [{ n, lead: Math.log(rival.medianMs / medianMs) }] : [];
+    return rival ? [{ n, lead: logTime(rival.medianMs) - logTime(medianMs) }] : [];
   });
   const result = (n: number | null, verdict: string): Crossover => ({
     qtt: qtt.label,

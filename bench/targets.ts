@@ -3,7 +3,7 @@ import { VolterraError } from 'volterra-qtt';
 import { WrongResult } from './checks.js';
 import type { Setting } from './run.js';
 import { threeDigits } from './text.js';
-import { interleave, median, type Trial } from './timing.js';
+import { interleave, median, repeat, type Trial } from './timing.js';
 
 export interface Measurement {
   readonly value: number;
@@ -36,10 +36,11 @@ export interface TargetReport extends Setting {
 export class Unavailable extends Error {}
 
 const ROUNDS = 5;
+const [MOST_WARM_UPS, WARM_UP_MS] = [10, 500];
 
 /** The median, over interleaved rounds, of our time over theirs. */
 export async function ratio(ours: Trial, theirs: Trial, rounds = ROUNDS): Promise<Measurement> {
-  await interleave([ours, theirs], 1);
+  for (const trial of [ours, theirs]) await repeat(trial, 1, MOST_WARM_UPS, WARM_UP_MS);
   const [a, b] = await interleave([ours, theirs], rounds);
   const ratios = a.map((ms, round) => ms / b[round]);
   const [ourMs, theirMs, least, most] = [
