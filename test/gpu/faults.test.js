@@ -31,7 +31,9 @@ async function expectRight(y) {
 
 /** Enough work for 'auto' to want a GPU. It must finish on the CPU, and say why. */
 async function expectFallback(code) {
-  const [y] = await solveBatch(Array(16).fill(PROBLEM), { steps: 2 ** 16, format: 'full' });
+  // Kernels in f32 compile fastest.
+  const options = { steps: 2 ** 16, format: 'full', precision: 'single' };
+  const [y] = await solveBatch(Array(16).fill(PROBLEM), options);
   expect(y.info.device).toBe('cpu');
   expect(y.info.fallback).toMatch(RegExp(code));
   await expectRight(y);
@@ -193,7 +195,7 @@ gpuTest(
     }
     const smallDevice = async () => {
       const [device, { limits }] = [await newDevice(), await sharedGpu()];
-      override(device, { limits: { ...limits, maxBufferSize: 2 ** 19 } });
+      override(device, { limits: { ...limits, maxBufferSize: 2 ** 18 } });
       return device;
     };
     await withAdapter('hardware', smallDevice, () => expectFallback('SIZE_LIMIT'));

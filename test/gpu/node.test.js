@@ -63,7 +63,13 @@ test('the declarations need neither the DOM nor WebGPU types, and accept a GPUDe
       status: 0,
       stdout: '',
     });
-  tsc('-p', join(ROOT, 'tsconfig.build.json'), '--outDir', 'types');
+  const config = {
+    extends: join(ROOT, 'tsconfig.build.json'),
+    compilerOptions: { outDir: 'types', types: [] },
+    include: [join(ROOT, 'src/gpu/gpu.ts')],
+  };
+  writeFileSync(join(folder, 'emit.json'), JSON.stringify(config));
+  tsc('-p', 'emit.json');
   const check = (lib, declaration) => {
     const use = `import { openGpu } from './types/gpu/gpu.js';
       ${declaration}
@@ -73,6 +79,7 @@ test('the declarations need neither the DOM nor WebGPU types, and accept a GPUDe
       'use.ts',
       '--strict',
       '--noEmit',
+      '--skipDefaultLibCheck',
       '--lib',
       lib,
       '--module',
