@@ -74,7 +74,9 @@ export function reportSvg(report: Report): string {
         y: points.map(({ medianMs }) => medianMs),
         style: 'line-markers',
       })),
-      marks: crossovers.flatMap(({ n, full }) => (n === null ? [] : { x: n, label: full })),
+      marks: crossovers.flatMap(({ n, full }) =>
+        n === null ? [] : { x: n, label: `passes ${full}` },
+      ),
       note: crossovers.map(({ text }) => `${text}.`).join(' '),
     })),
   });

@@ -47,7 +47,7 @@ function jaxTrial(n: number): Promise<Trial> {
 
 async function startJax(gpu?: Gpu): Promise<Gpu> {
   if (!gpu || !(await init('webgpu')).includes('webgpu')) {
-    throw new Unavailable('jax-js needs a WebGPU adapter');
+    throw new Unavailable('jax-js needs a WebGPU adapter, and a GPU engine in --engines');
   }
   const { vendor, architecture } = getWebGPUDevice().adapterInfo;
   if (vendor === gpu.info.vendor && architecture === gpu.info.architecture) return gpu;

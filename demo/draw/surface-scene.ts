@@ -86,7 +86,7 @@ export function labelsOf({ t, alpha, least, most }: Sweep, eye: ArrayLike<number
       -h - 0.05,
       -0.97 * k,
     ]),
-    ...axis('y', least, most, (k, out) => [leftX, out > 1 ? h + 0.18 : k * h + 0.03, leftZ]).map(
+    ...axis('y', least, most, (k, out) => [leftX, out > 1 ? h + 0.26 : k * h + 0.03, leftZ]).map(
       (label) => ({ ...label, toTheLeft: true }),
     ),
   ];
