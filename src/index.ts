@@ -31,7 +31,7 @@ export type { MultiTermProblem, Problem } from './equations/problems.js';
 export { Solution, type SolutionInfo } from './equations/solution.js';
 export type { VolterraProblem } from './equations/volterra.js';
 export { parseFormula } from './formula/formula.js';
-export { Gpu, openGpu, type GpuOptions } from './gpu/gpu.js';
+export { openGpu, type Gpu, type GpuOptions } from './gpu/gpu.js';
 export type { GpuLimits } from './gpu/limits.js';
 export type { QttJson } from './qtt/json.js';
 export { Qtt, type QttOptions } from './qtt/qtt.js';

@@ -8,7 +8,7 @@ import { CAREFUL_OVERSAMPLING, QUICK_OVERSAMPLING } from '../qtt/product.js';
 import { QttEngine, type QttKernel } from '../qtt/qtt-engine.js';
 import { bondTolerance } from '../qtt/qtt.js';
 import type { Train } from '../qtt/train.js';
-import type { Accuracy } from '../toeplitz/refine.js';
+import type { Accuracy } from '../toeplitz/accuracy.js';
 import type { Settings } from './options.js';
 
 /** Vectors and kernels are opaque above the engines. */
@@ -60,7 +60,10 @@ export function qttBench(
   return {
     format: 'qtt',
     engine: new QttEngine(settings, task),
-    inverter: new QttEngine({ ...settings, convolution, contractor: session?.contractor }, task),
+    inverter: new QttEngine(
+      { ...settings, slack: careful ? 1 : 1e4, convolution, contractor: session?.contractor },
+      task,
+    ),
     accuracy: { goal: tolerance / 2, limit: tolerance, trustedCondition: 0 },
     inverseGoal: careful ? 1e-12 : 1e-6,
     soFarLimit: SO_FAR_FACTOR * tolerance,

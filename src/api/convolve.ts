@@ -4,7 +4,7 @@ import { checkChoice, invalid, type Numbers } from '../base/validate.js';
 import type { Engine } from '../engine/engine.js';
 import { Qtt } from '../qtt/qtt.js';
 import { MAX_BITS } from '../qtt/train.js';
-import { lengthFor } from '../toeplitz/refine.js';
+import { lengthFor } from '../toeplitz/vectors.js';
 import { fullBench, qttBench } from './benches.js';
 import { checkFullSize, onDevice, using } from './dispatch.js';
 import { checkEqualLength, checkFiniteResult, deliver, operand, partner } from './operands.js';

@@ -2,6 +2,7 @@
 import { maxAbs, timesExp } from '../base/arrays.js';
 import { VolterraError } from '../base/errors.js';
 import { sequenceOf, type Sequence } from '../base/sequence.js';
+import type { Task } from '../base/task.js';
 import { checkNumbers } from '../base/validate.js';
 import { finishWith } from '../base/work.js';
 import { bitsFor } from '../base/bits.js';
@@ -11,12 +12,21 @@ import { bondTolerance, Qtt } from '../qtt/qtt.js';
 import { levelPeaks } from '../qtt/round-levels.js';
 import { expander, scaleByPowers, subtrain, type Train } from '../qtt/train.js';
 import { overflow } from '../toeplitz/growth.js';
+import { zeroDiagonal } from '../toeplitz/invert.js';
 import type { Settings } from './options.js';
 
 const CHUNK = 2 ** 18;
 
 export function operand(name: string, x: unknown): Sequence {
   return x instanceof Qtt ? trainSequence(x.train) : sequenceOf(checkNumbers(name, x));
+}
+
+/** A train's entries carry the round-off of their neighbours, so a zero on the diagonal is not exact. */
+export async function checkTrainDiagonal(column: unknown, task: Task): Promise<void> {
+  if (!(column instanceof Qtt)) return;
+  const peaks = await finishWith(task, levelPeaks(column.train));
+  if (peaks[0] <= Math.max(1e-11 * peaks[1], 64 * Number.EPSILON * maxAbs(peaks)))
+    throw zeroDiagonal();
 }
 
 /** A second operand, which must be of the first one's kind, and for trains of its length. */

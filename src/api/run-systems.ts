@@ -11,7 +11,7 @@ import {
 } from '../equations/solve-systems.js';
 import type { GpuSession } from '../gpu/session.js';
 import type { Train } from '../qtt/train.js';
-import { lengthFor } from '../toeplitz/refine.js';
+import { lengthFor } from '../toeplitz/vectors.js';
 import { solveBySubstitution } from '../toeplitz/substitution.js';
 import type { LinearSystem } from '../toeplitz/system.js';
 import { fullBench, qttBench } from './benches.js';

@@ -10,12 +10,18 @@ import { Qtt } from '../qtt/qtt.js';
 import type { Train } from '../qtt/train.js';
 import { checkedInverse } from '../toeplitz/checked-inverse.js';
 import { Evaluator } from '../toeplitz/evaluate.js';
-import { lengthFor, rightHandSide } from '../toeplitz/refine.js';
 import { solveBySubstitution } from '../toeplitz/substitution.js';
 import { plainSystem, type LinearSystem } from '../toeplitz/system.js';
 import { fullBench, qttBench } from './benches.js';
 import { checkFullSize, onDevice, using } from './dispatch.js';
-import { checkEqualLength, checkFiniteResult, deliver, operand, partner } from './operands.js';
+import {
+  checkEqualLength,
+  checkFiniteResult,
+  checkTrainDiagonal,
+  deliver,
+  operand,
+  partner,
+} from './operands.js';
 import { settle, TOEPLITZ_KEYS, type Settings, type ToeplitzOptions } from './options.js';
 import { canRescue, methodOf, runSystems } from './run-systems.js';
 
@@ -84,6 +90,7 @@ export async function invertToeplitz(
     polish: checkChoice('polish', options.polish, [true, false]),
   };
   if (format === 'full') checkFullSize(count);
+  await checkTrainDiagonal(column, task);
 
   type Result = { inverse: Float64Array | Train; growth: number };
   const plainly = async (): Promise<Result> => ({
@@ -138,6 +145,7 @@ export async function solveToeplitz(
   const settings = inFormatOf(column, settle(options, TOEPLITZ_KEYS));
   const [a, b] = [operand('column', column), partner('rhs', rhs, column, 'column')];
   checkEqualLength('column and rhs', a, b);
+  await checkTrainDiagonal(column, settings.task);
   const [{ values, damped, growth }] = await runSystems(
     [plainSystem(a, b)],
     a.count,
@@ -161,11 +169,8 @@ async function loadSystem<V, K, R>(
   system: LinearSystem,
   steps: number,
 ): Promise<R[]> {
-  const evaluator = new Evaluator(engine, lengthFor(steps), [0], false);
-  const [rhs] = await engine.read(
-    engine.mask(await rightHandSide(evaluator, [system]), steps),
-    steps,
-  );
+  const evaluator = new Evaluator(engine, steps, [0], false);
+  const [rhs] = await engine.read(await evaluator.residual([system]), steps);
   const [column] = await engine.read(await evaluator.load([system.column]), steps);
   return [column, rhs];
 }

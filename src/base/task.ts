@@ -22,7 +22,7 @@ export const TASK_KEYS = ['signal', 'onProgress'] as const;
 const SLICE_MS = 30;
 
 /** A real turn of the event loop: timers and messages, which fire aborts, run only then. */
-function nextTurn(): Promise<void> {
+export function nextTurn(): Promise<void> {
   return new Promise((resolve) => {
     if (typeof setImmediate === 'function') return void setImmediate(resolve);
     const { port1, port2 } = new MessageChannel();

@@ -59,11 +59,15 @@ export function checkRange(peak: number): number {
 }
 
 /** Columns that give all others, up to entries of size 1, with coefficients of order 1. */
-export function skeletonColumns(a: Matrix): { chosen: number[]; coefficients: Matrix } {
+export function skeletonColumns(
+  a: Matrix,
+  freeRank = 0,
+  slack = 1,
+): { chosen: number[]; coefficients: Matrix } {
   checkRange(maxAbs(a.data) * 2 ** 64);
   const scratch = emptyScratch();
   const [address, pivots] = [scratch.put(a.data), scratch.reserve(a.columns)];
-  const rank = scratch.kernels.skeleton(a.rows, a.columns, address, pivots);
+  const rank = scratch.kernels.skeleton(a.rows, a.columns, address, pivots, freeRank, slack);
   const chosen: number[] = [];
   for (const column of scratch.take(pivots, rank)) chosen.push(column | 0);
   return { chosen, coefficients: matrix(rank, a.columns, scratch.take(address, rank * a.columns)) };
@@ -75,16 +79,32 @@ export function scaled(data: Float64Array, factor: number): Float64Array {
   return result;
 }
 
+function scaleRows({ rows, columns, data }: Matrix, factors: readonly number[]): Matrix {
+  const result = matrix(rows, columns);
+  for (let i = 0, at = 0; i < rows; i++) {
+    for (let j = 0; j < columns; j++, at++) result.data[at] = data[at] * factors[i];
+  }
+  return result;
+}
+
 function factor(a: Matrix, wantRows: boolean): { lower: Matrix; rows: Matrix } {
-  const unit = powerOfTwoNear(checkRange(maxAbs(a.data)));
+  // The rows are states of a bond, whose scales need have nothing in common.
+  const units = Array.from({ length: a.rows }, (_, i) =>
+    powerOfTwoNear(checkRange(maxAbs(a.data, i * a.columns, (i + 1) * a.columns))),
+  );
   const rank = Math.min(a.rows, a.columns);
   const kept = wantRows ? rank : 0;
   const scratch = emptyScratch();
-  const address = scratch.put(scaled(a.data, 1 / unit));
+  const address = scratch.put(
+    scaleRows(
+      a,
+      units.map((unit) => 1 / unit),
+    ).data,
+  );
   const [lower, rows] = [scratch.reserve(a.rows * rank), scratch.reserve(kept * a.columns)];
   scratch.kernels.factorRows(a.rows, a.columns, address, lower, wantRows ? rows : 0);
   return {
-    lower: matrix(a.rows, rank, scaled(scratch.take(lower, a.rows * rank), unit)),
+    lower: scaleRows(matrix(a.rows, rank, scratch.take(lower, a.rows * rank)), units),
     rows: matrix(kept, a.columns, scratch.take(rows, kept * a.columns)),
   };
 }

@@ -84,10 +84,3 @@ export function singularCirculant(): VolterraError {
     "the circulant of Bini's method is singular, or too nearly so; change epsilon or use method 'divide-conquer'",
   );
 }
-
-/** Zeroes the padding, and frees x. */
-export function cut<V, K, R>(engine: Engine<V, K, R>, x: V, count: number): V {
-  const masked = engine.mask(x, count);
-  engine.release(x);
-  return masked;
-}

@@ -12,7 +12,7 @@ import {
   isArrayOfAnyKind,
   type Numbers,
 } from '../base/validate.js';
-import { lengthFor } from '../toeplitz/refine.js';
+import { lengthFor } from '../toeplitz/vectors.js';
 
 /**
  * A constant, a function of t that is called only on the grid, or steps + 1 samples from t = 0 on.

@@ -1,13 +1,9 @@
 import { VolterraError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import { invert, type FastMethod, type Inversion, type InversionPlan } from '../toeplitz/invert.js';
-import {
-  accuracyLost,
-  lengthFor,
-  solveRefined,
-  type Refined,
-  type Workbench,
-} from '../toeplitz/refine.js';
+import { accuracyLost, type Workbench } from '../toeplitz/accuracy.js';
+import { solveRefined, type Refined } from '../toeplitz/refine.js';
+import { lengthFor } from '../toeplitz/vectors.js';
 import type { LinearSystem } from '../toeplitz/system.js';
 import { grown, spliced, type GridValues } from './grid-values.js';
 import { doubtfulPrefix } from './so-far.js';

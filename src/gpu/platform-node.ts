@@ -8,7 +8,28 @@ export const ADAPTER_ADVICE =
 // Held for good: Dawn crashes if this object is collected before its devices.
 let dawn: Promise<GPU> | undefined;
 
+/** Dawn would find this out too, but it prints its own warnings on the way. Unsure counts as present. */
+async function lacksVulkan(): Promise<boolean> {
+  if (process.platform !== 'linux' || process.env.VOLTERRA_QTT_DAWN) return false;
+  const { existsSync, readFileSync } = await import('node:fs');
+  const [loader, known] = ['libvulkan.so', '/etc/ld.so.cache'];
+  const folders = [
+    ...(process.env.LD_LIBRARY_PATH?.split(':') ?? []),
+    '/usr/lib',
+    '/usr/local/lib',
+  ];
+  if (!existsSync(known) || folders.some((folder) => existsSync(`${folder}/${loader}.1`)))
+    return false;
+  return !readFileSync(known).includes(loader);
+}
+
 async function loadDawn(): Promise<GPU> {
+  if (await lacksVulkan()) {
+    throw new VolterraError(
+      'GPU_UNAVAILABLE',
+      `no WebGPU adapter: there is no Vulkan loader (libvulkan.so.1); ${ADAPTER_ADVICE}`,
+    );
+  }
   try {
     const { create } = await import('webgpu');
     return create(process.env.VOLTERRA_QTT_DAWN?.split(';').filter(Boolean) ?? []);

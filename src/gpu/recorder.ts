@@ -1,4 +1,4 @@
-import type { Task } from '../base/task.js';
+import { nextTurn, type Task } from '../base/task.js';
 import type { GpuStats } from '../engine/info.js';
 import {
   FIRST_INPUT,
@@ -13,7 +13,6 @@ import { WORDS, type Precision } from './numbers.js';
 import { USAGE, type Pooled } from './pool.js';
 import type { Program } from './program.js';
 import { Readback, type Span } from './readback.js';
-import { nextTurn } from './scheduler.js';
 
 export interface Dispatch {
   readonly program: Program;

@@ -1,3 +1,5 @@
+import { nextTurn } from '../base/task.js';
+
 /** Turns of the event loop without a new call, after which the waiting calls go. */
 const QUIET_TURNS = 3;
 /** A longer turn means that somebody is computing, and may be about to call. */
@@ -43,13 +45,4 @@ export class Scheduler<Call> {
       else quiet++;
     }
   }
-}
-
-export function nextTurn(): Promise<void> {
-  return new Promise((resolve) => {
-    if (typeof setImmediate === 'function') return void setImmediate(resolve);
-    const { port1, port2 } = new MessageChannel();
-    port1.onmessage = () => resolve(port1.close());
-    port2.postMessage(0);
-  });
 }

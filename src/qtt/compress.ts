@@ -6,6 +6,7 @@ import type { Work } from '../base/work.js';
 import { levelAllowances } from './allowance.js';
 import { cross, type CrossSettings } from './cross.js';
 import { roundLevels } from './round-levels.js';
+import { mask } from './shifts.js';
 import { entry, expander, pad, scaleByPowers, subtrain, type Train } from './train.js';
 import { ttSvd } from './tt-svd.js';
 
@@ -26,48 +27,45 @@ export function trainSequence(train: Train): TrainSequence {
 
 /** Up to here a function is sampled at every index, so that nothing can be missed. */
 const EXHAUSTIVE_BITS = 12;
-const FILL_CHUNK = 2 ** 16;
+
+function* fromAllEntries(sequence: Sequence, bits: number, settings: CrossSettings): Work<Train> {
+  const values = new Float64Array(2 ** bits);
+  const peaks = new Float64Array(bits + 1);
+  const chunk = sequence.stored ? 2 ** 16 : 64;
+  for (let slot = 0, start = 0; slot <= bits; slot++) {
+    for (const end = 2 ** slot; start < end; start = Math.min(end, start + chunk)) {
+      const part = fillFrom(sequence, values.subarray(start, Math.min(end, start + chunk)), start);
+      peaks[slot] = Math.max(peaks[slot], maxAbs(part));
+      yield;
+    }
+  }
+  const allowed = levelAllowances(peaks, settings.tolerance);
+  const absolute = (t: number): number => allowed[t];
+  const train = yield* ttSvd(values, absolute, settings);
+  return yield* roundLevels(train, { ...settings, floor: Number.EPSILON, absolute });
+}
 
 /** Any sequence as a train of 2^bits entries, accurate level by level. */
 export function* compress(sequence: Sequence, bits: number, settings: CrossSettings): Work<Train> {
   if ('train' in sequence) {
     const { train } = sequence as TrainSequence;
-    return bits < train.length ? subtrain(train, bits, 0) : pad(train, bits);
+    // A sum that was never rounded may cancel inside, which would raise the floors of later products.
+    const sized = bits < train.length ? subtrain(train, bits, 0) : pad(train, bits);
+    return yield* roundLevels(mask(sized, sequence.count), {
+      ...settings,
+      floor: 4 * Number.EPSILON,
+    });
   }
   const used = Math.max(1, bitsFor(sequence.count));
   if (used < bits) return pad(yield* compress(sequence, used, settings), bits);
-  if (sequence.analytic || (!sequence.stored && bits > EXHAUSTIVE_BITS))
-    return yield* cross(sequence, bits, settings);
-
-  const values = new Float64Array(2 ** bits);
-  const peaks = new Float64Array(bits + 1);
-  for (let slot = 0, start = 0; slot <= bits; slot++) {
-    for (const end = 2 ** slot; start < end; start = Math.min(end, start + FILL_CHUNK)) {
-      const part = fillFrom(
-        sequence,
-        values.subarray(start, Math.min(end, start + FILL_CHUNK)),
-        start,
-      );
-      peaks[slot] = Math.max(peaks[slot], maxAbs(part));
-      yield;
-    }
-  }
-  const attempt = function* (tolerance: number): Work<Train> {
-    const allowed = levelAllowances(peaks, tolerance);
-    const absolute = (t: number): number => allowed[t];
-    const train = yield* ttSvd(values, absolute, settings.maxRank);
-    return yield* roundLevels(train, {
-      tolerance,
-      floor: Number.EPSILON,
-      absolute,
-      maxRank: settings.maxRank,
-    });
-  };
+  const build =
+    sequence.analytic || (!sequence.stored && bits > EXHAUSTIVE_BITS) ? cross : fromAllEntries;
+  const coarsest = settings.limit / 4;
   try {
-    return yield* attempt(settings.tolerance);
+    return yield* build(sequence, bits, settings);
   } catch (error) {
     // The data's own round-off may lie between the aim and the limit.
-    if (!hasCode(error, 'RANK_LIMIT')) throw error;
-    return yield* attempt(settings.limit / 4);
+    if (!hasCode(error, 'RANK_LIMIT') || coarsest <= settings.tolerance) throw error;
+    return yield* build(sequence, bits, { ...settings, tolerance: coarsest });
   }
 }

@@ -1,6 +1,6 @@
 // Cross interpolation: the skeleton is chosen from samples of the function, and the train is then
 // checked on fresh points. Points that fail join the samples of the next sweep.
-import { VolterraError } from '../base/errors.js';
+import { hasCode, VolterraError } from '../base/errors.js';
 import { seededRandom } from '../base/random.js';
 import type { Sequence } from '../base/sequence.js';
 import type { Work } from '../base/work.js';
@@ -9,12 +9,11 @@ import { levelAllowances } from './allowance.js';
 import { skeletonTrain, type Truncation } from './skeleton.js';
 import { entry, type Train } from './train.js';
 
-export interface CrossSettings {
+export interface CrossSettings extends Pick<Truncation, 'maxRank' | 'provisional'> {
   /** The error aimed at, relative to each level. */
   readonly tolerance: number;
   /** The largest error accepted, where the function's own round-off passes `tolerance`. */
   readonly limit: number;
-  readonly maxRank: number;
 }
 
 type Random = () => number;
@@ -23,8 +22,12 @@ type Sampler = (index: number) => number;
 const MAX_SWEEPS = 24;
 const EVEN_CHECKS = 2048;
 const LEVEL_CHECKS = 8;
+const NEW_PIVOTS = 16;
+const NOISELESS_RANK = 24;
+/** Blocks this short are probed at every place. */
+const FULLY_PROBED_BITS = 4;
 /** Errors add up over the bonds, so the check allows this many thresholds. */
-export const CHECK_MARGIN = 30;
+const CHECK_MARGIN = 30;
 
 /** Both ends of a block, the pivots' places in it, and random points that crowd at its ends as Chebyshev nodes do. */
 function probePositions(
@@ -41,14 +44,19 @@ function probePositions(
   return [...positions];
 }
 
-/** One sweep. `keptBlocks[bond]` lists the block numbers of the skeleton, block 0 first. */
+interface Swept {
+  readonly train: Train;
+  /** For each bond, the block numbers of the skeleton, block 0 first. */
+  readonly keptBlocks: number[][];
+}
+
 function* sweep(
   f: Sampler,
   bits: number,
   truncation: Truncation,
   pivots: readonly number[],
   random: Random,
-): Work<{ train: Train; keptBlocks: number[][] }> {
+): Work<Swept> {
   const keptBlocks: number[][] = [];
   keptBlocks[bits] = [0];
   let [halves, current]: [number[], number] = [[], bits];
@@ -87,31 +95,42 @@ function freshPoints(bits: number, count: number, random: Random): number[] {
   return [...new Set(points)];
 }
 
+/** Narrows [from, to] to two neighbours, always into the quarter whose rise is most unlike the others'. */
+function sharpestPlace(f: Sampler, from: number, to: number): number[] {
+  let [places, values] = [
+    [from, to],
+    [f(from), f(to)],
+  ];
+  while (places[1] - places[0] > 4) {
+    const span = places[1] - places[0];
+    const inner = [1, 2, 3].map((k) => places[0] + Math.floor(span * (k / 4)));
+    const [x, y] = [
+      [places[0], ...inner, places[1]],
+      [values[0], ...inner.map(f), values[1]],
+    ];
+    const slopes = [0, 1, 2, 3].map((k) => (y[k + 1] - y[k]) / (x[k + 1] - x[k]));
+    const [low, second, third, high] = slopes.toSorted((a, b) => a - b);
+    if (low === high) return [];
+    const odd = Math.max(0, slopes.indexOf(high - third > second - low ? high : low));
+    [places, values] = [x.slice(odd, odd + 2), y.slice(odd, odd + 2)];
+  }
+  return Array.from({ length: places[1] - places[0] + 1 }, (_, k) => places[0] + k);
+}
+
 /**
  * Two jumps between the same two samples of their blocks look alike, and the sweep then follows
- * only one. So the ends of the finest skeleton blocks, which bracket the jumps that were followed,
- * are also checked at the same place in every block that was dropped.
+ * only one. The other is in a block that was dropped, so each of those is searched for a jump.
  */
-function lookalikePoints(keptBlocks: readonly number[][]): {
-  brackets: number[];
-  points: number[];
-} {
-  const bits = keptBlocks.length - 1;
-  const fine = Math.min(
-    bits,
-    Math.ceil(Math.log2(Math.max(...keptBlocks.map((kept) => kept.length)))) + 2,
-  );
-  const brackets = keptBlocks[fine]
-    .slice(1)
-    .flatMap((q) => [q * 2 ** fine, (q + 1) * 2 ** fine - 1]);
-  const points = new Set<number>();
-  for (let bond = fine; bond < bits; bond++) {
+function* hiddenJumps(f: Sampler, keptBlocks: readonly number[][]): Work<number[]> {
+  const points: number[] = [];
+  for (let bond = FULLY_PROBED_BITS + 1; bond < keptBlocks.length - 1; bond++) {
     for (const block of keptBlocks[bond + 1].flatMap((q) => [2 * q, 2 * q + 1])) {
       if (keptBlocks[bond].includes(block)) continue;
-      for (const bracket of brackets) points.add(block * 2 ** bond + (bracket % 2 ** bond));
+      points.push(...sharpestPlace(f, block * 2 ** bond, (block + 1) * 2 ** bond - 1));
+      yield;
     }
   }
-  return { brackets, points: [...points] };
+  return points;
 }
 
 /** 0 for entry 0, and t + 1 for the level [2^t, 2^(t+1)). */
@@ -133,20 +152,21 @@ function argumentNoise(f: Sampler, t: number, count: number, random: Random): nu
 export function* cross(
   sequence: Sequence,
   bits: number,
-  { tolerance, limit, maxRank }: CrossSettings,
+  { tolerance, limit, ...ranks }: CrossSettings,
 ): Work<Train> {
   const count = Math.min(sequence.count, 2 ** bits);
   const f: Sampler = (index) => (index < count ? sequence.at(index) : 0);
   const random = seededRandom(bits);
   const around = (index: number): number[] =>
-    [-1, 0, 1, 2].map((offset) => Math.floor(index) + offset);
-  const marked = [
-    ...(sequence.breakpoints ?? []).flatMap(around),
-    ...(count < 2 ** bits ? [count - 1, count] : []),
-  ];
-  const pivots = marked.filter((index) => index >= 0 && index < 2 ** bits);
+    [-1, 0, 1, 2]
+      .map((offset) => Math.floor(index) + offset)
+      .filter((place) => place >= 0 && place < 2 ** bits);
+  const pivots = [
+    ...(sequence.breakpoints ?? []),
+    ...(count < 2 ** bits ? [count - 1] : []),
+  ].flatMap(around);
   if (sequence.analytic)
-    return (yield* sweep(f, bits, { tolerance, floor: 0, maxRank }, pivots, random)).train;
+    return (yield* sweep(f, bits, { tolerance, floor: 0, ...ranks }, pivots, random)).train;
 
   const peaks = new Float64Array(bits + 1);
   const noise = Array.from({ length: bits }, (_, t) => argumentNoise(f, t, count, random));
@@ -165,15 +185,24 @@ export function* cross(
   for (let attempt = 0; attempt < MAX_SWEEPS; attempt++) {
     const [aim, most] = [levelAllowances(peaks, tolerance), levelAllowances(peaks, limit)];
     const absolute = (t: number): number => Math.max(aim[t], Math.min(noise[t], most[t]));
-    const { train, keptBlocks } = yield* sweep(
-      f,
-      bits,
-      { tolerance, floor: 0, absolute, maxRank },
-      pivots,
-      random,
-    );
-    const lookalikes = lookalikePoints(keptBlocks);
-    const points = [...pivots, ...freshPoints(bits, count, random), ...lookalikes.points];
+    const sweepTo = (
+      truncation: Pick<Truncation, 'absolute' | 'maxRank' | 'provisional'>,
+    ): Work<Swept> => sweep(f, bits, { tolerance, floor: 0, ...truncation }, pivots, random);
+    let swept: Swept | undefined;
+    try {
+      // A function this fast may well take its argument exactly. If not, its noise soon shows as rank.
+      const maxRank = Math.min(ranks.maxRank, NOISELESS_RANK);
+      if (most.some((error, t) => noise[t] > error))
+        swept = yield* sweepTo({ absolute: (t) => aim[t], maxRank });
+    } catch (error) {
+      if (!hasCode(error, 'RANK_LIMIT')) throw error;
+    }
+    const { train, keptBlocks } = swept ?? (yield* sweepTo({ absolute, ...ranks }));
+    const points = [
+      ...pivots,
+      ...freshPoints(bits, count, random),
+      ...(yield* hiddenJumps(f, keptBlocks)),
+    ];
     const values = yield* sample(points);
     const failures: { index: number; excess: number }[] = [];
     for (const [i, index] of points.entries()) {
@@ -189,9 +218,7 @@ export function* cross(
     if (failures.length === 0) return train;
     failures.sort((x, y) => y.excess - x.excess);
     worst = failures[0].index;
-    const known = new Set(pivots);
-    const fresh = [...lookalikes.brackets, ...failures.slice(0, 16).map(({ index }) => index)];
-    pivots.push(...fresh.filter((index) => !known.has(index)));
+    for (const { index } of failures.slice(0, NEW_PIVOTS)) pivots.push(...around(index));
   }
   throw new VolterraError(
     'NOT_CONVERGED',

@@ -78,53 +78,61 @@ function reverseBits(train: Train): Train {
 /** The round-off of the operator, relative to the root mean square of a spectrum. */
 export const FOURIER_ROUNDOFF = 16 * Number.EPSILON;
 
-/**
- * One part of the sum of x(j) e^(-2πi jm/n), times `factor`, for a real x. With `lowerHalf`, the
- * entries from n/2 on are left zero.
- */
-export function* fourierPart(
-  x: Train,
-  part: Part,
-  settings: SketchSettings,
-  factor = 1,
-  lowerHalf = false,
-): Work<Train> {
-  const input = scale(x, factor);
-  // By Parseval's theorem this is the root mean square of the whole spectrum.
-  const typical = yield* norm(input);
-  const operator = fourierOperator(x.length, part, lowerHalf);
-  return yield* applyOperator(operator, reverseBits(input), {
-    ...settings,
-    absolute: () => FOURIER_ROUNDOFF * typical,
-  });
+export interface FourierSettings extends SketchSettings {
+  /** The 2-norm of the whole input. By Parseval's theorem it is the root mean square of the spectrum. */
+  readonly size: number;
+  /** Leaves the entries from n/2 on zero. */
+  readonly lowerHalf?: boolean;
 }
 
-/** The whole transform, with an error of `tolerance` in the 2-norm, which the transform preserves. */
+/** One part of factor · Σ x(j) e^(-2πi jm/n), for a real x. Blocks are judged on average, as suits the 2-norm. */
+export function fourierPart(
+  x: Train,
+  part: Part,
+  factor: number,
+  settings: FourierSettings,
+): Work<Train> {
+  const { size, lowerHalf = false } = settings;
+  const noise = FOURIER_ROUNDOFF * Math.abs(factor) * size;
+  const absolute = (t: number, bond: number): number =>
+    Math.max(noise, settings.absolute?.(t, bond) ?? 0);
+  // A part alone has structure that cancels in the result, so it may have higher ranks.
+  const sketch = { ...settings, provisional: true, onAverage: true, absolute };
+  return applyOperator(
+    fourierOperator(x.length, part, lowerHalf),
+    reverseBits(scale(x, factor)),
+    sketch,
+  );
+}
+
+/** The whole transform, with an error of `tolerance` in the 2-norm. */
 export function* transformTrain(
   { re, im }: { re: Train; im?: Train },
   inverse: boolean,
   tolerance: number,
   maxRank: number,
 ): Work<{ re: Train; im: Train }> {
+  const size = Math.hypot(yield* norm(re), im ? yield* norm(im) : 0);
+  const n = 2 ** re.length;
+  const [factor, turn] = inverse ? [1 / n, -1] : [1, 1];
+  const absolute = (): number => (tolerance / 10) * factor * size;
   const settings = {
     tolerance: tolerance / 10,
     floor: 4 * Number.EPSILON,
-    maxRank: 2 * maxRank + 4,
+    absolute,
+    maxRank,
     oversampling: CAREFUL_OVERSAMPLING,
+    size,
   };
-  const n = 2 ** re.length;
-  const [factor, turn] = inverse ? [1 / n, -1] : [1, 1];
-  const sums = {
-    re: [yield* fourierPart(re, 're', settings, factor)],
-    im: [yield* fourierPart(re, 'im', settings, turn * factor)],
-  };
+  const reals = [yield* fourierPart(re, 're', factor, settings)];
+  const imaginaries = [yield* fourierPart(re, 'im', turn * factor, settings)];
   if (im) {
-    sums.re.push(yield* fourierPart(im, 'im', settings, -turn * factor));
-    sums.im.push(yield* fourierPart(im, 're', settings, factor));
+    reals.push(yield* fourierPart(im, 'im', -turn * factor, settings));
+    imaginaries.push(yield* fourierPart(im, 're', factor, settings));
   }
-  const size = factor * Math.sqrt(n) * Math.hypot(yield* norm(re), im ? yield* norm(im) : 0);
+  const outputSize = factor * Math.sqrt(n) * size;
   return {
-    re: yield* roundFrobenius(add(...sums.re), tolerance, maxRank, size),
-    im: yield* roundFrobenius(add(...sums.im), tolerance, maxRank, size),
+    re: yield* roundFrobenius(add(...reals), tolerance, maxRank, outputSize),
+    im: yield* roundFrobenius(add(...imaginaries), tolerance, maxRank, outputSize),
   };
 }

@@ -12,7 +12,7 @@ import {
 } from '../cpu/dense-kronecker.js';
 import { matrix, type Matrix } from '../cpu/dense.js';
 import { skeletonTrain, type Truncation } from './skeleton.js';
-import { maxRankOf, sliceTimes, type Train } from './train.js';
+import { constantTrain, maxRankOf, sliceTimes, type Train } from './train.js';
 
 /** `middle` takes an `a` with one more bit than `b`, and gives the upper half of their causal product. */
 export type ProductKind = 'element-wise' | 'causal' | 'middle';
@@ -185,4 +185,12 @@ export function multiplyTrains(
 /** The operator's cores have four slices each. */
 export function applyOperator(operator: Train, x: Train, settings: SketchSettings): Work<Train> {
   return multiplyBy(operator, x, OPERATOR, Float64Array.of(1), maxRankOf(x) + 10, settings);
+}
+
+/** Rounds each block by its root mean square, which lets short spikes of round-off go. */
+export function roundOnAverage(x: Train, settings: SketchSettings): Work<Train> {
+  return multiplyTrains('element-wise', x, constantTrain(1, x.length), {
+    ...settings,
+    onAverage: true,
+  });
 }

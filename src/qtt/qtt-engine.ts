@@ -1,16 +1,22 @@
 import { bitsFor } from '../base/bits.js';
-import type { Sequence } from '../base/sequence.js';
-import { sequenceOf } from '../base/sequence.js';
+import { sequenceOf, type Sequence } from '../base/sequence.js';
 import type { Task } from '../base/task.js';
 import { finishWith, type Work } from '../base/work.js';
 import { substitute } from '../cpu/plain-series.js';
 import type { Contractor } from '../engine/contractor.js';
-import { forRow, singularCirculant, type Engine, type PerRow } from '../engine/engine.js';
+import { forRow, type Engine, type PerRow } from '../engine/engine.js';
 import { mass } from '../engine/levels.js';
 import { compress } from './compress.js';
-import { fromHalfSpectrum, toHalfSpectrum, type HalfSpectrum } from './half-spectrum.js';
-import { multiplyTrains, type ProductKind, type SketchSettings } from './product.js';
-import { complexTimes, reciprocal, type ElementAlgebra } from './reciprocal.js';
+import { FOURIER_ROUNDOFF } from './fourier.js';
+import { Spectral, type SpectralKernel } from './spectral.js';
+import { THRESHOLD_SHARE } from './half-spectrum.js';
+import {
+  multiplyTrains,
+  roundOnAverage,
+  type ProductKind,
+  type SketchSettings,
+} from './product.js';
+import type { ElementAlgebra } from './reciprocal.js';
 import { levelPeaks, roundLevels } from './round-levels.js';
 import { mask } from './shifts.js';
 import * as trains from './train.js';
@@ -22,100 +28,99 @@ export interface QttSettings {
   readonly roundoff: number;
   /** The error that the caller accepts in the end; loading may come this close when data is noisy. */
   readonly limit: number;
-  readonly negligible?: Float64Array;
   readonly maxRank: number;
   readonly oversampling: number;
+  /** For results that are checked afterwards: see `Truncation`. */
+  readonly slack?: number;
   readonly convolution?: 'direct' | 'fft';
   /** Where products are contracted; the CPU by default. */
   readonly contractor?: Contractor;
 }
 
-export interface QttKernel {
-  readonly train: Train;
-  spectrum?: HalfSpectrum;
-}
+export type QttKernel = SpectralKernel;
 
-/** Rounding floors are this share of the tolerance, of the terms summed: a cancelled level keeps no more of their errors. */
+/** A level that cancels is resolved down to this share of the round-off, of the terms that were summed. */
 const FLOOR_SHARE = 1 / 256;
 /** The round-off in an inverse, in units of the floor of its products. */
 const INVERSE_NOISE = 100;
+/** Transforms are accurate in the 2-norm only, which is weak on a long tail, so they get more digits. */
+const FOURIER_SHARE = 1 / 5;
 
-export class QttEngine implements Engine<Train, QttKernel, Train>, ElementAlgebra {
+function floorOf(roundoff: number): number {
+  return Math.max(2 * Number.EPSILON, FLOOR_SHARE * roundoff);
+}
+
+export class QttEngine implements Engine<Train, QttKernel, Train> {
   readonly rows = 1;
   readonly directLength = 2 ** 8;
   readonly roundoff: number;
+  private readonly truncation: SketchSettings;
 
   constructor(
     private readonly settings: QttSettings,
     private readonly task: Task,
+    looser: Partial<SketchSettings> = {},
   ) {
-    this.roundoff = Math.max(settings.roundoff, 8 * (settings.contractor?.roundoff ?? 0));
+    const { roundoff, maxRank, oversampling, slack, contractor } = settings;
+    const tolerance = Math.max(roundoff, 8 * (contractor?.roundoff ?? 0));
+    const floor = Math.max(floorOf(tolerance), contractor?.roundoff ?? 0);
+    this.truncation = { tolerance, floor, maxRank, oversampling, slack, ...looser };
+    this.roundoff = this.truncation.tolerance;
   }
 
   loosened(roundoff: number, negligible?: Float64Array): QttEngine {
-    return new QttEngine(
-      { ...this.settings, roundoff: Math.max(roundoff, this.roundoff), negligible },
-      this.task,
-    );
+    const tolerance = Math.max(roundoff, this.roundoff);
+    // An absolute allowance takes the place of a higher floor, which would follow the operands.
+    const floor = Math.max(this.truncation.floor, negligible ? 0 : floorOf(tolerance));
+    const absolute = negligible && ((t: number): number => negligible[t + 1]);
+    return new QttEngine(this.settings, this.task, { tolerance, floor, absolute });
   }
 
   private finish<T>(work: Work<T>): Promise<T> {
     return finishWith(this.task, work);
   }
 
-  private truncation(tolerance = this.roundoff): SketchSettings {
-    const { maxRank, oversampling, negligible } = this.settings;
-    const absolute = negligible && ((t: number): number => negligible[t + 1]);
-    return {
-      tolerance,
-      floor: Math.max(2 * Number.EPSILON, FLOOR_SHARE * tolerance),
-      absolute,
-      maxRank,
-      oversampling,
-    };
-  }
-
-  private product(kind: ProductKind, a: Train, b: Train, tolerance?: number): Promise<Train> {
+  private product(
+    kind: ProductKind,
+    a: Train,
+    b: Train,
+    settings = this.truncation,
+  ): Promise<Train> {
     const { contractor } = this.settings;
     return contractor
-      ? multiplyOnDevice(contractor, kind, a, b, this.truncation(tolerance), this.task)
-      : this.finish(multiplyTrains(kind, a, b, this.truncation(tolerance)));
+      ? multiplyOnDevice(contractor, kind, a, b, settings, this.task)
+      : this.finish(multiplyTrains(kind, a, b, settings));
   }
 
-  /** The circular product with x, which is twice as long as the kernel. */
-  private async productByFourier(kernel: QttKernel, x: Train): Promise<Train> {
-    const settings = this.truncation();
-    kernel.spectrum ??= await this.finish(
-      toHalfSpectrum(trains.pad(kernel.train, x.length), settings),
-    );
-    const other = await this.finish(toHalfSpectrum(x, settings));
-    const product = await complexTimes(this, kernel.spectrum, other, this.roundoff);
-    return this.finish(
-      fromHalfSpectrum({ ...product, nyquist: kernel.spectrum.nyquist * other.nyquist }, settings),
-    );
-  }
-
-  times(a: Train, b: Train, tolerance: number): Promise<Train> {
-    return this.product('element-wise', a, b, tolerance);
-  }
-
-  round(x: Train, tolerance?: number): Promise<Train> {
-    return this.finish(roundLevels(x, this.truncation(tolerance)));
-  }
-
-  peaks(x: Train): Promise<Float64Array> {
-    return this.finish(levelPeaks(x));
+  private spectral(): Spectral {
+    const tolerance = Math.max(FOURIER_ROUNDOFF, THRESHOLD_SHARE * FOURIER_SHARE * this.roundoff);
+    const settings = {
+      ...this.truncation,
+      tolerance,
+      floor: floorOf(tolerance),
+      slack: 1,
+      absolute: undefined,
+    };
+    const within = (allowed: Float64Array): SketchSettings => ({
+      ...settings,
+      absolute: (t) => allowed[t + 1],
+    });
+    const algebra: ElementAlgebra = {
+      times: (a, b, allowed) => this.product('element-wise', a, b, within(allowed)),
+      round: (x, allowed) => this.finish(roundLevels(x, within(allowed))),
+      peaks: (x) => this.finish(levelPeaks(x)),
+    };
+    return new Spectral(algebra, settings, this.task);
   }
 
   load([sequence]: readonly Sequence[], length: number): Promise<Train> {
     const { limit, maxRank } = this.settings;
-    return this.finish(
-      compress(sequence, bitsFor(length), {
-        tolerance: this.roundoff,
-        limit: Math.max(limit, 4 * this.roundoff),
-        maxRank,
-      }),
-    );
+    const settings = {
+      tolerance: this.roundoff,
+      limit: Math.max(limit, 4 * this.roundoff),
+      maxRank,
+    };
+    return this.finish(compress(sequence, bitsFor(length), settings));
   }
 
   length(x: Train): number {
@@ -148,24 +153,19 @@ export class QttEngine implements Engine<Train, QttKernel, Train>, ElementAlgebr
    * long blocks are held tighter, and on average: the rest of that round-off is short spikes.
    */
   async trimInverse(inverse: Train, column: Train): Promise<Train> {
-    const [a, size] = [await this.peaks(column), mass(await this.peaks(inverse))];
-    const settings = this.truncation();
-    const gains = Array.from(a, (_, slot) => Math.min(1, (size * mass(a, slot + 1)) ** -0.5));
+    if (this.settings.convolution === 'fft') return this.spectral().trimInverse(inverse, column);
+    const [[a], [b]] = [await this.levelPeaks(column), await this.levelPeaks(inverse)];
+    const size = mass(b);
+    const gains = a.map((_, slot) => Math.min(1, (size * mass(a, slot + 1)) ** -0.5));
+    const noise = INVERSE_NOISE * this.truncation.floor * size;
     const absolute = (t: number, bond: number): number =>
-      INVERSE_NOISE * settings.floor * (size * a[t + 1]) * size * gains[bond];
-    return this.finish(
-      multiplyTrains('element-wise', inverse, trains.constantTrain(1, inverse.length), {
-        ...settings,
-        absolute,
-        onAverage: true,
-      }),
-    );
+      Math.max(noise * (size * a[t + 1]) * gains[bond], this.truncation.absolute?.(t, bond) ?? 0);
+    return this.finish(roundOnAverage(inverse, { ...this.truncation, absolute }));
   }
 
   combine(terms: readonly (readonly [PerRow, Train])[]): Promise<Train> {
-    return this.round(
-      trains.add(...terms.map(([weight, x]) => trains.scale(x, forRow(weight, 0)))),
-    );
+    const sum = trains.add(...terms.map(([weight, x]) => trains.scale(x, forRow(weight, 0))));
+    return this.finish(roundLevels(sum, this.truncation));
   }
 
   async scaleByPowers(x: Train, rate: PerRow): Promise<Train> {
@@ -177,22 +177,26 @@ export class QttEngine implements Engine<Train, QttKernel, Train>, ElementAlgebr
   }
 
   async multiply(kernel: QttKernel, x: Train, factor = 1): Promise<Train> {
-    const product =
-      this.settings.convolution === 'fft'
-        ? trains.subtrain(await this.wholeProduct(kernel, x), x.length, 0)
-        : await this.product('causal', kernel.train, x);
-    return trains.scale(product, factor);
+    if (this.settings.convolution !== 'fft')
+      return trains.scale(await this.product('causal', kernel.train, x), factor);
+    return this.spectral().convolve(kernel, x, (whole) =>
+      trains.scale(trains.subtrain(whole, x.length, 0), factor),
+    );
   }
 
   wholeProduct(kernel: QttKernel, x: Train): Promise<Train> {
-    const padded = trains.pad(x, x.length + 1);
-    if (this.settings.convolution === 'fft') return this.productByFourier(kernel, padded);
-    return this.product('causal', trains.pad(kernel.train, padded.length), padded);
+    if (this.settings.convolution === 'fft')
+      return this.spectral().convolve(kernel, x, (whole) => whole);
+    return this.product(
+      'causal',
+      trains.pad(kernel.train, x.length + 1),
+      trains.pad(x, x.length + 1),
+    );
   }
 
-  async middleProduct(kernel: QttKernel, x: Train): Promise<Train> {
+  middleProduct(kernel: QttKernel, x: Train): Promise<Train> {
     if (this.settings.convolution === 'fft')
-      return this.upperHalf(await this.productByFourier(kernel, x));
+      return this.spectral().convolve(kernel, x, (whole) => this.upperHalf(whole));
     return this.product('middle', x, kernel.train);
   }
 
@@ -205,15 +209,12 @@ export class QttEngine implements Engine<Train, QttKernel, Train>, ElementAlgebr
     return this.load([sequenceOf(inverse)], inverse.length);
   }
 
-  async invertCirculant(column: Train): Promise<Train> {
-    const spectrum = await this.finish(toHalfSpectrum(column, this.truncation()));
-    if (spectrum.nyquist === 0) throw singularCirculant();
-    const inverse = { ...(await reciprocal(this, spectrum)), nyquist: 1 / spectrum.nyquist };
-    return this.finish(fromHalfSpectrum(inverse, this.truncation()));
+  invertCirculant(column: Train): Promise<Train> {
+    return this.spectral().invertCirculant(column);
   }
 
   async levelPeaks(x: Train): Promise<Float64Array[]> {
-    return [await this.peaks(x)];
+    return [await this.finish(levelPeaks(x))];
   }
 
   async read(x: Train): Promise<Train[]> {

@@ -37,7 +37,7 @@ import { ttSvdFrobenius } from './tt-svd.js';
  * ```
  */
 export interface QttOptions {
-  /** From 1e-14 to 0.1; 1e-10 by default. */
+  /** From 1e-14 to 0.1. By default 1e-12, or up to 1e-10 where the data's own round-off is larger. */
   readonly tolerance?: number;
   /** 128 by default, 512 at most. Past it the call fails. */
   readonly maxRank?: number;
@@ -72,7 +72,7 @@ export function bondTolerance(tolerance: number): number {
 function settle(options: QttOptions, keys = OPTION_KEYS): Required<QttOptions> {
   checkKeys('options', options, keys);
   return {
-    tolerance: checkTolerance(options.tolerance, 1e-14),
+    tolerance: checkTolerance(options.tolerance ?? 1e-12, 1e-14),
     maxRank: checkMaxRank(options.maxRank),
     norm: checkChoice('norm', options.norm, ['levels', 'frobenius']),
   };
@@ -89,12 +89,13 @@ function finished(train: Train, { tolerance, maxRank, norm: kind }: Required<Qtt
   );
 }
 
-function fromSequence(sequence: Sequence, options: Required<QttOptions>): Qtt {
+function fromSequence(sequence: Sequence, options: Required<QttOptions>, limit = 1e-10): Qtt {
   const { tolerance, maxRank } = options;
   const settings = {
     tolerance: bondTolerance(tolerance),
-    limit: tolerance / 4,
-    maxRank: maxRank + Math.max(4, maxRank / 4),
+    limit: limit / 4,
+    maxRank,
+    provisional: true,
   };
   return finished(finishNow(compress(sequence, bitsFor(sequence.count), settings)), options);
 }
@@ -146,7 +147,8 @@ export class Qtt {
     const values = checkNumbers('x', x);
     if (values.length < 2 || !isPowerOfTwo(values.length))
       throw invalid('the length of x', 'a power of two, from 2 on', values.length);
-    if (settled.norm === 'levels') return fromSequence(sequenceOf(values), settled);
+    if (settled.norm === 'levels')
+      return fromSequence(sequenceOf(values), settled, options.tolerance);
     return new Qtt(finishNow(ttSvdFrobenius(values, settled.tolerance, settled.maxRank)));
   }
 
@@ -162,7 +164,11 @@ export class Qtt {
     const settled = settle(options, [...OPTION_KEYS, 'breakpoints']);
     const count = 2 ** checkInteger('bits', bits, 1, trains.MAX_BITS);
     const breakpoints = checkBreakpoints(options.breakpoints, count - 1);
-    return fromSequence({ count, at: guardFunction('f', 'index', f), breakpoints }, settled);
+    return fromSequence(
+      { count, at: guardFunction('f', 'index', f), breakpoints },
+      settled,
+      options.tolerance,
+    );
   }
 
   /** Opens what `toJSON` gave, as an object or as text. */
@@ -225,7 +231,8 @@ export class Qtt {
     const settings = {
       tolerance,
       floor: Number.EPSILON,
-      maxRank: 2 * settled.maxRank + 4,
+      maxRank: settled.maxRank,
+      provisional: true,
       oversampling: CAREFUL_OVERSAMPLING,
     };
     return finished(

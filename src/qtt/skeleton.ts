@@ -19,7 +19,14 @@ export interface Truncation {
   readonly floor: number;
   /** An absolute error on the level [2^t, 2^(t+1)), for blocks of length 2^bond. */
   readonly absolute?: (t: number, bond: number) => number;
+  /**
+   * Noise just above a threshold has full rank and no worth. So past an ordinary rank the
+   * thresholds rise, by this factor at most.
+   */
+  readonly slack?: number;
   readonly maxRank: number;
+  /** Set for a train that will be rounded again, which may pass `maxRank` for now. */
+  readonly provisional?: boolean;
 }
 
 /** Probes of the halves of the kept blocks. Half `bit` of block `j` is column `bit · stride + j`. */
@@ -39,6 +46,13 @@ export interface BlockSource {
   keep(columns: readonly number[]): void;
 }
 
+export function rankRoom({
+  maxRank,
+  provisional,
+}: Pick<Truncation, 'maxRank' | 'provisional'>): number {
+  return provisional ? Math.ceil(1.5 * maxRank) + 8 : maxRank;
+}
+
 export function rankLimit(maxRank: number): VolterraError {
   return new VolterraError(
     'RANK_LIMIT',
@@ -46,11 +60,15 @@ export function rankLimit(maxRank: number): VolterraError {
   );
 }
 
+const ORDINARY_RANK = 16;
+/** Round-off alone can reach this relative size, whatever the tolerance. */
+const NOISE_BAND = 200 * Number.EPSILON;
 /** Denormal numbers have absolute, not relative, round-off. */
 const SMALLEST_THRESHOLD = 1024 * Number.MIN_VALUE;
 
 export function* skeletonTrain(source: BlockSource, truncation: Truncation): Work<Train> {
   const { tolerance, floor, absolute, maxRank } = truncation;
+  const slack = Math.max(truncation.slack ?? 1, NOISE_BAND / tolerance);
   const cores = new Array<Core>(source.bits);
   // Each state is its block in units of threshold / tolerance, which keeps the cores near 1.
   let kept: { threshold: number; level: number; first: number }[] = [];
@@ -80,8 +98,8 @@ export function* skeletonTrain(source: BlockSource, truncation: Truncation): Wor
       columns.push(column);
       blocks.push({ threshold, level, first: data[column] });
     }
-    const { chosen, coefficients } = skeletonColumns(candidates);
-    if (chosen.length + 1 > maxRank) throw rankLimit(maxRank);
+    const { chosen, coefficients } = skeletonColumns(candidates, ORDINARY_RANK, slack);
+    if (chosen.length + 1 > rankRoom(truncation)) throw rankLimit(maxRank);
 
     const core = (cores[bond] = newCore(chosen.length + 1, count + 1));
     for (let l = 0; l < chosen.length; l++) {

@@ -11,11 +11,11 @@ import {
   type Matrix,
 } from '../cpu/dense.js';
 import { keptCount, twoNorm } from './round-frobenius.js';
-import { rankLimit } from './skeleton.js';
+import { rankLimit, rankRoom, type Truncation } from './skeleton.js';
 import { newCore, type Core, type Train } from './train.js';
 
 /** An error in the 2-norm of the whole vector, or one for every entry of the level [2^t, 2^(t+1)). */
-export type Allowance = number | ((t: number) => number);
+type Allowance = number | ((t: number) => number);
 
 const CHUNK_ROWS = 512;
 
@@ -66,7 +66,11 @@ function* rankForEveryBlock(
 }
 
 /** TT-SVD of an array whose length is a power of two, from 2 on. */
-export function* ttSvd(values: Float64Array, allowance: Allowance, maxRank: number): Work<Train> {
+export function* ttSvd(
+  values: Float64Array,
+  allowance: Allowance,
+  ranks: Pick<Truncation, 'maxRank' | 'provisional'>,
+): Work<Train> {
   const bits = bitsFor(values.length);
   const cores: Core[] = [];
   let [data, left, headAllowance] = [values, 1, Infinity];
@@ -87,7 +91,7 @@ export function* ttSvd(values: Float64Array, allowance: Allowance, maxRank: numb
           ? keptCount(singular, allowance / Math.sqrt(bits))
           : yield* rankForEveryBlock(blocks, vectors, allowed);
       basis = leadingRows(vectors, Math.min(rank, blocks.rows));
-      if (basis.rows > maxRank) throw rankLimit(maxRank);
+      if (basis.rows > rankRoom(ranks)) throw rankLimit(ranks.maxRank);
       const projection = transpose(basis);
       data = new Float64Array(blocks.rows * basis.rows);
       for (let start = 0; start < blocks.rows; start += CHUNK_ROWS) {
@@ -112,5 +116,5 @@ export function ttSvdFrobenius(
   tolerance: number,
   maxRank: number,
 ): Work<Train> {
-  return ttSvd(values, tolerance * twoNorm(values), maxRank);
+  return ttSvd(values, tolerance * twoNorm(values), { maxRank });
 }

@@ -1,5 +1,5 @@
-import { maxAbs } from '../base/arrays.js';
 import { singularCirculant, type Engine } from '../engine/engine.js';
+import { mass } from '../engine/levels.js';
 
 /**
  * Bini's method: with ε^n in its corner the matrix is a scaled circulant, which two transforms
@@ -18,10 +18,15 @@ export async function bini<V, K, R>(
   const circulant = engine.pad(scaled, modified ? 2 * length : length);
   engine.release(scaled);
   const whole = await engine.invertCirculant(circulant);
+  const [sizes, gains] = await Promise.all([
+    engine.levelPeaks(circulant),
+    engine.levelPeaks(whole),
+  ]);
+  // An eigenvalue that should be zero comes out as round-off.
+  if (!sizes.every((peaks, row) => mass(peaks) * mass(gains[row]) * engine.roundoff < 0.1))
+    throw singularCirculant();
   const leading = engine.leading(whole, length);
   const inverse = await engine.scaleByPowers(leading, -rate);
   engine.release(circulant, whole, leading);
-  if ((await engine.levelPeaks(inverse)).every((peaks) => Number.isFinite(maxAbs(peaks))))
-    return inverse;
-  throw singularCirculant();
+  return inverse;
 }

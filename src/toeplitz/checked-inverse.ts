@@ -1,10 +1,17 @@
 import type { Sequence } from '../base/sequence.js';
 import type { Task } from '../base/task.js';
 import type { Engine } from '../engine/engine.js';
-import { conditionOf } from './growth.js';
-import { checkDiagonal, invert, type Inversion, type InversionPlan } from './invert.js';
+import { accuracyLost, type Workbench } from './accuracy.js';
+import { normsOf } from './growth.js';
+import {
+  BINI_RESIDUAL,
+  checkDiagonal,
+  invert,
+  type Inversion,
+  type InversionPlan,
+} from './invert.js';
 import { newton } from './newton.js';
-import { accuracyLost, lengthFor, type Workbench } from './refine.js';
+import { lengthFor } from './vectors.js';
 
 export interface InverseRequest extends Pick<InversionPlan, 'method' | 'epsilon' | 'polish'> {
   /** An approximate inverse for Newton's iteration to start from. */
@@ -29,7 +36,7 @@ async function givenStart<V, K, R>(
     column,
     inverse,
     rates: [0],
-    condition: await conditionOf(engine, column, inverse),
+    ...(await normsOf(engine, column, inverse)),
     method: 'newton',
   };
 }
@@ -52,7 +59,18 @@ export async function checkedInverse<V, K, R>(
   let inverse = inversion.inverse;
   if (inversion.method !== 'divide-conquer' || condition > accuracy.trustedCondition) {
     const onlyMeasure = !polish && (method === 'bini' || method === 'modified-bini');
-    const settings = { goal: accuracy.goal, condition, count, measured: true, onlyMeasure };
+    const [expected, diagonal] = [
+      initial || onlyMeasure ? BINI_RESIDUAL : 0,
+      Math.abs(sequence.at(0)),
+    ];
+    const settings = {
+      goal: accuracy.goal,
+      expected,
+      condition,
+      diagonal,
+      count,
+      ending: onlyMeasure ? 'look' : 'measure',
+    } as const;
     const checked = await newton(engine, column, inverse, settings, task.part(0.8, 1));
     const limit = onlyMeasure
       ? Math.max(UNPOLISHED_LIMIT, Math.sqrt(accuracy.limit))

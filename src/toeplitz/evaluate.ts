@@ -1,30 +1,62 @@
 import type { Sequence } from '../base/sequence.js';
 import type { Engine, PerRow } from '../engine/engine.js';
 import { damped } from './growth.js';
-import type { Expression } from './system.js';
+import type { Expression, LinearSystem } from './system.js';
+import { cut, lengthFor, sumOf } from './vectors.js';
+
+/** Later data may be far larger, and would set the scale of round-off. Smooth weights cannot be. */
+function upTo(sequence: Sequence, count: number): Sequence {
+  return sequence.analytic || sequence.count <= count ? sequence : { ...sequence, count };
+}
 
 /** Evaluates one expression a row on an engine, with every sequence damped by its row's rate. */
 export class Evaluator<V, K, R> {
+  private readonly length: number;
   private readonly vectors = new Map<Sequence, V>();
   private readonly kernels = new Map<Sequence, K>();
 
   /** Without `keep`, what was loaded is freed at once, which halves the memory of a single use. */
   constructor(
     private readonly engine: Engine<V, K, R>,
-    private readonly length: number,
+    private readonly count: number,
     private readonly rates: readonly number[],
     private readonly keep: boolean,
-  ) {}
+  ) {
+    this.length = lengthFor(count);
+  }
 
   load(sequences: readonly Sequence[]): Promise<V> {
     return this.engine.load(
-      sequences.map((sequence, row) => damped(sequence, this.rates[row])),
+      sequences.map((sequence, row) => upTo(damped(sequence, this.rates[row]), this.count)),
       this.length,
     );
   }
 
-  /** Undefined stands for zero, both as y and as the result. `engine` does the outermost operations. */
-  async evaluate(rows: readonly Expression[], y?: V, engine = this.engine): Promise<V | undefined> {
+  /** b - A y, or b without y. `engine` does the outermost operations. */
+  async residual(
+    systems: readonly LinearSystem[],
+    y?: V,
+    engine: Engine<V, K, R> = this.engine,
+  ): Promise<V> {
+    const closed = systems.flatMap((system) => system.rhs ?? []);
+    if (y === undefined && closed.length === systems.length)
+      return cut(engine, await this.load(closed), this.count);
+    // Every system has a known term, so this is never zero by its shape.
+    return (await this.evaluate(
+      systems.map((system) => system.residual),
+      y,
+      engine,
+      true,
+    )) as V;
+  }
+
+  /** Undefined stands for zero, both as y and as the result. */
+  private async evaluate(
+    rows: readonly Expression[],
+    y?: V,
+    engine: Engine<V, K, R> = this.engine,
+    outer = false,
+  ): Promise<V | undefined> {
     const terms: [PerRow, V][] = [];
     for (const index of rows[0].products?.keys() ?? []) {
       const products = rows.flatMap((row) => row.products?.[index] ?? []);
@@ -41,10 +73,9 @@ export class Evaluator<V, K, R> {
     if (y !== undefined && rows[0].unknown !== undefined) {
       terms.push([rows.map((row) => row.unknown ?? 0), engine.leading(y, this.length)]);
     }
-    if (terms.length === 0 || (terms.length === 1 && terms[0][0] === 1)) return terms[0]?.[1];
-    const sum = await engine.combine(terms);
-    engine.release(...terms.map(([, vector]) => vector));
-    return sum;
+    if (terms.length === 0) return undefined;
+    // The padding of an inner sum is harmless, and cutting it would cost rank.
+    return sumOf(engine, terms, outer ? this.count : this.length);
   }
 
   release(): void {

@@ -47,20 +47,25 @@ export interface FlatInverse<V> {
   /** The damped column, in full length. */
   readonly column: V;
   readonly inverse: V;
-  /** About ‖A‖·‖B‖ after damping, the largest over the rows. */
+  /** About ‖A‖·‖B‖ and ‖B‖ after damping, the largest over the rows. */
   readonly condition: number;
+  readonly gain: number;
 }
 
-export async function conditionOf<V, K, R>(
+export async function normsOf<V, K, R>(
   engine: Engine<V, K, R>,
   column: V,
   inverse: V,
-): Promise<number> {
+): Promise<Pick<FlatInverse<V>, 'condition' | 'gain'>> {
   const [columnPeaks, inversePeaks] = await Promise.all([
     engine.levelPeaks(column),
     engine.levelPeaks(inverse),
   ]);
-  return Math.max(1, ...columnPeaks.map((peaks, row) => mass(peaks) * mass(inversePeaks[row])));
+  const gains = inversePeaks.map((peaks) => mass(peaks));
+  return {
+    condition: Math.max(1, ...columnPeaks.map((peaks, row) => mass(peaks) * gains[row])),
+    gain: Math.max(...gains),
+  };
 }
 
 /** Divide and conquer up to `reach` entries, which corrects each row's rate after every doubling. */
@@ -130,5 +135,5 @@ export async function invertWatchingGrowth<V, K, R>(
     ? engine.leading(whole, length)
     : await load(length);
   engine.release(whole);
-  return { rates, column, inverse, condition: await conditionOf(engine, column, inverse) };
+  return { rates, column, inverse, ...(await normsOf(engine, column, inverse)) };
 }

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
-import { nextTurn } from '../../src/gpu/scheduler.js';
+import { nextTurn } from '../../src/base/task.js';
 import { failureOf, gpuTest, sharedGpu, testGpu, withSession } from '../support/gpu.js';
 import { noise, plainConvolve, relativeError } from '../support/plain.js';
 

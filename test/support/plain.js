@@ -40,3 +40,34 @@ export function noise(length, seed = 1) {
   let state = seed * 7919 + 1;
   return Float64Array.from({ length }, () => (state = (state * 48271) % 2147483647) / 2 ** 30 - 1);
 }
+
+/** The largest difference relative to the largest expected entry so far. */
+export function errorSoFar(actual, expected) {
+  let [largest, error] = [0, actual.length === expected.length ? 0 : NaN];
+  expected.forEach((value, j) => {
+    largest = Math.max(largest, Math.abs(value));
+    if (actual[j] !== value) error = Math.max(error, Math.abs(actual[j] - value) / largest);
+  });
+  return error;
+}
+
+export function twoNormError(actual, expected) {
+  const square = (sum, value) => sum + value * value;
+  const difference = Float64Array.from(expected, (value, j) => actual[j] - value);
+  return Math.sqrt(difference.reduce(square, 0) / expected.reduce(square, 0));
+}
+
+export function plainTransform(re, im = re.map(() => 0), sign = -1) {
+  const n = re.length;
+  const out = { re: new Float64Array(n), im: new Float64Array(n) };
+  const [cos, sin] = [Math.cos, Math.sin].map((f) =>
+    Float64Array.from(re, (_, k) => f((sign * 2 * Math.PI * k) / n)),
+  );
+  for (let m = 0; m < n; m++) {
+    for (let j = 0, k = 0; j < n; j++, k = (k + m) % n) {
+      out.re[m] += re[j] * cos[k] - im[j] * sin[k];
+      out.im[m] += re[j] * sin[k] + im[j] * cos[k];
+    }
+  }
+  return out;
+}

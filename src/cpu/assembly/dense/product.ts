@@ -1,20 +1,37 @@
-@inline
 function mulAdd(sum: v128, x: v128, y: v128): v128 {
   return f64x2.add(sum, f64x2.mul(x, y));
 }
 
-@inline
 function put(c: usize, low: v128, high: v128, add: bool): void {
   v128.store(c, add ? f64x2.add(v128.load(c), low) : low);
   v128.store(c, add ? f64x2.add(v128.load(c, 16), high) : high, 16);
 }
 
 /** Four rows of the result, in tiles of four columns that stay in registers. */
-function fourRows(a: usize, aRow: usize, aColumn: usize, b: usize, bRow: usize, depth: usize, c: usize, cRow: usize, width: usize, add: bool): void {
+function fourRows(
+  a: usize,
+  aRow: usize,
+  aColumn: usize,
+  b: usize,
+  bRow: usize,
+  depth: usize,
+  c: usize,
+  cRow: usize,
+  width: usize,
+  add: bool,
+): void {
   for (let j: usize = 0; j < width; j += 32) {
-    let s0 = f64x2.splat(0), t0 = s0, s1 = s0, t1 = s0, s2 = s0, t2 = s0, s3 = s0, t3 = s0;
+    let s0 = f64x2.splat(0),
+      t0 = s0,
+      s1 = s0,
+      t1 = s0,
+      s2 = s0,
+      t2 = s0,
+      s3 = s0,
+      t3 = s0;
     for (let x = a, y = b + j, end = y + depth * bRow; y < end; x += aColumn, y += bRow) {
-      const low = v128.load(y), high = v128.load(y, 16);
+      const low = v128.load(y),
+        high = v128.load(y, 16);
       let w = v128.load64_splat(x);
       s0 = mulAdd(s0, w, low);
       t0 = mulAdd(t0, w, high);
@@ -35,9 +52,19 @@ function fourRows(a: usize, aRow: usize, aColumn: usize, b: usize, bRow: usize, 
   }
 }
 
-function oneRow(a: usize, aColumn: usize, b: usize, bRow: usize, depth: usize, c: usize, width: usize, add: bool): void {
+function oneRow(
+  a: usize,
+  aColumn: usize,
+  b: usize,
+  bRow: usize,
+  depth: usize,
+  c: usize,
+  width: usize,
+  add: bool,
+): void {
   for (let j: usize = 0; j < width; j += 32) {
-    let s = f64x2.splat(0), t = s;
+    let s = f64x2.splat(0),
+      t = s;
     for (let x = a, y = b + j, end = y + depth * bRow; y < end; x += aColumn, y += bRow) {
       const w = v128.load64_splat(x);
       s = mulAdd(s, w, v128.load(y));
@@ -47,23 +74,56 @@ function oneRow(a: usize, aColumn: usize, b: usize, bRow: usize, depth: usize, c
   }
 }
 
-function lastColumns(a: usize, aColumn: usize, b: usize, bRow: usize, depth: usize, c: usize, width: usize, add: bool): void {
+function lastColumns(
+  a: usize,
+  aColumn: usize,
+  b: usize,
+  bRow: usize,
+  depth: usize,
+  c: usize,
+  width: usize,
+  add: bool,
+): void {
   for (let j: usize = 0; j < width; j += 8) {
     let sum: f64 = add ? load<f64>(c + j) : 0;
-    for (let k: usize = 0; k < depth; k++) sum += load<f64>(a + k * aColumn) * load<f64>(b + k * bRow + j);
+    for (let k: usize = 0; k < depth; k++)
+      sum += load<f64>(a + k * aColumn) * load<f64>(b + k * bRow + j);
     store<f64>(c + j, sum);
   }
 }
 
 /** C = A·B, or C += A·B, for `count` pairs of B and C that follow one another. */
-export function product(rows: usize, columns: usize, depth: usize, a: usize, aRow: usize, aColumn: usize, b: usize, c: usize, cRow: usize, add: bool, count: usize): void {
+export function product(
+  rows: usize,
+  columns: usize,
+  depth: usize,
+  a: usize,
+  aRow: usize,
+  aColumn: usize,
+  b: usize,
+  c: usize,
+  cRow: usize,
+  add: bool,
+  count: usize,
+): void {
   const bRow = columns << 3;
   const tiled = bRow & ~31;
   for (; count > 0; count--, b += depth * bRow, c += rows * cRow) {
     let i: usize = 0;
-    for (; i + 4 <= rows; i += 4) fourRows(a + i * aRow, aRow, aColumn, b, bRow, depth, c + i * cRow, cRow, tiled, add);
+    for (; i + 4 <= rows; i += 4)
+      fourRows(a + i * aRow, aRow, aColumn, b, bRow, depth, c + i * cRow, cRow, tiled, add);
     for (; i < rows; i++) oneRow(a + i * aRow, aColumn, b, bRow, depth, c + i * cRow, tiled, add);
     if (tiled === bRow) continue;
-    for (i = 0; i < rows; i++) lastColumns(a + i * aRow, aColumn, b + tiled, bRow, depth, c + i * cRow + tiled, bRow - tiled, add);
+    for (i = 0; i < rows; i++)
+      lastColumns(
+        a + i * aRow,
+        aColumn,
+        b + tiled,
+        bRow,
+        depth,
+        c + i * cRow + tiled,
+        bRow - tiled,
+        add,
+      );
   }
 }

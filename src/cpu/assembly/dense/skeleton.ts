@@ -11,9 +11,16 @@ function swapRows(x: usize, y: usize, bytes: usize): void {
 /**
  * Gauss-Jordan elimination with complete pivoting, until no remaining entry passes 1. Gives the
  * rank r and writes r column numbers to `pivots`. The first r rows then hold the coefficients
- * that express every column by those.
+ * that express every column by those. Past `freeRank` the limit of 1 rises, up to `slack`.
  */
-export function skeleton(rows: usize, columns: usize, a: usize, pivots: usize): usize {
+export function skeleton(
+  rows: usize,
+  columns: usize,
+  a: usize,
+  pivots: usize,
+  freeRank: usize,
+  slack: f64,
+): usize {
   const bytes = columns << 3;
   const end = a + rows * bytes;
   let peak: f64 = 0;
@@ -26,7 +33,8 @@ export function skeleton(rows: usize, columns: usize, a: usize, pivots: usize): 
     }
   }
   let rank: usize = 0;
-  for (let pivotRow = a; peak > 1; pivotRow += bytes, rank++) {
+  for (let pivotRow = a, limit: f64 = 1; peak > limit; pivotRow += bytes, rank++) {
+    if (rank >= freeRank) limit = min(slack, 1.4 * limit);
     swapRows(pivotRow, peakRow, bytes);
     let column: usize = 0;
     while (abs(load<f64>(pivotRow + column)) !== peak) column += 8;
