@@ -36,7 +36,7 @@ export interface TargetReport extends Setting {
 export class Unavailable extends Error {}
 
 const ROUNDS = 5;
-const [MOST_WARM_UPS, WARM_UP_MS] = [10, 500];
+const [MOST_WARM_UPS, WARM_UP_MS] = [100, 500];
 
 /** The median, over interleaved rounds, of our time over theirs. */
 export async function ratio(ours: Trial, theirs: Trial, rounds = ROUNDS): Promise<Measurement> {

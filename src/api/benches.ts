@@ -25,6 +25,10 @@ const FULL_ACCURACY: Record<'cpu' | Settings['precision'], Accuracy> = {
 /** Entries of a growing solution may be off by this many times the limit, relative to the size so far. */
 const SO_FAR_FACTOR = 10;
 
+/** The condition number magnifies errors in these, whatever tolerance the caller is content with. */
+const COARSEST_RESIDUAL = 1e-7;
+const COARSEST_INVERSE = 1e-10;
+
 export function fullBench(
   { task, precision }: Settings,
   session?: GpuSession,
@@ -39,33 +43,37 @@ export function fullBench(
     engine,
     inverter: engine,
     accuracy,
-    inverseGoal: accuracy.goal,
     soFarLimit: SO_FAR_FACTOR * accuracy.limit,
     values: arrayValues,
   };
 }
 
-/** Residuals always come from direct products on the CPU, so neither the GPU nor the FFT limits the accuracy. */
+/**
+ * Residuals always come from direct products on the CPU, so neither the GPU nor the FFT limits the
+ * accuracy. `careful` buys two more digits and wider sketches, for work that is not checked or has failed its check.
+ */
 export function qttBench(
   { task, tolerance, maxRank, convolution }: Settings,
   session?: GpuSession,
   careful = false,
 ): QttBench {
   const settings = {
-    roundoff: bondTolerance(tolerance * (careful ? 0.01 : 1)),
+    roundoff: bondTolerance(Math.min(COARSEST_RESIDUAL, tolerance) * (careful ? 0.01 : 1)),
     limit: tolerance,
     maxRank,
     oversampling: careful ? CAREFUL_OVERSAMPLING : QUICK_OVERSAMPLING,
   };
+  const rough = {
+    roundoff: Math.min(settings.roundoff, bondTolerance(COARSEST_INVERSE)),
+    slack: careful ? 1 : 1e4,
+    convolution,
+    contractor: session?.contractor,
+  };
   return {
     format: 'qtt',
     engine: new QttEngine(settings, task),
-    inverter: new QttEngine(
-      { ...settings, slack: careful ? 1 : 1e4, convolution, contractor: session?.contractor },
-      task,
-    ),
+    inverter: new QttEngine({ ...settings, ...rough }, task),
     accuracy: { goal: tolerance / 2, limit: tolerance, trustedCondition: 0 },
-    inverseGoal: careful ? 1e-12 : 1e-6,
     soFarLimit: SO_FAR_FACTOR * tolerance,
     values: trainValues,
   };

@@ -1,5 +1,5 @@
 // Vectors as users pass them, arrays or trains, on their way into an engine and back.
-import { maxAbs, timesExp } from '../base/arrays.js';
+import { allFinite, maxAbs, timesExp } from '../base/arrays.js';
 import { VolterraError } from '../base/errors.js';
 import { sequenceOf, type Sequence } from '../base/sequence.js';
 import type { Task } from '../base/task.js';
@@ -49,7 +49,7 @@ export function checkEqualLength(names: string, a: Sequence, b: Sequence): void 
 }
 
 export function checkFiniteResult(values: Float64Array): Float64Array {
-  if (Number.isFinite(maxAbs(values))) return values;
+  if (allFinite(values)) return values;
   throw new VolterraError(
     'OVERFLOW',
     'the result passes the range of doubles; scale the input down',
@@ -82,7 +82,7 @@ export async function deliver(
     const part = values.subarray(start, start + CHUNK);
     fill?.(part, start);
     for (let i = 0; i < part.length; i++) part[i] = timesExp(part[i], growth * (start + i));
-    if (!Number.isFinite(maxAbs(part))) throw overflow('the result');
+    if (!allFinite(part)) throw overflow('the result');
     await task.breathe();
   }
   return values;

@@ -13,8 +13,8 @@ import { discretizeVolterra, type VolterraProblem } from '../equations/volterra.
 import { settle, TOEPLITZ_KEYS, type SolveOptions } from './options.js';
 import { runSystems } from './run-systems.js';
 
-/** 'auto' takes QTT above this many steps; docs/performance.md has the measurements. */
-const QTT_ABOVE_STEPS = 2 ** 19;
+/** 'auto' takes QTT above these many steps; docs/performance.md has the measurements. */
+const QTT_ABOVE_STEPS = 2 ** 17;
 
 async function solveAll(
   options: SolveOptions,

@@ -16,3 +16,21 @@ export function timesExp(value: number, exponent: number): number {
   const root = Math.exp(exponent / 2);
   return value * root * root;
 }
+
+/** A sum is finite only if its terms are. Four running sums keep this as fast as memory. */
+export function allFinite(values: Float64Array): boolean {
+  const { length } = values;
+  let a = 0;
+  let b = 0;
+  let c = 0;
+  let d = 0;
+  let j = 0;
+  for (; j + 3 < length; j += 4) {
+    a += values[j];
+    b += values[j + 1];
+    c += values[j + 2];
+    d += values[j + 3];
+  }
+  for (; j < length; j++) a += values[j];
+  return Number.isFinite(a + b + c + d) || values.every(Number.isFinite);
+}

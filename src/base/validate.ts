@@ -1,3 +1,4 @@
+import { allFinite } from './arrays.js';
 import { messageOf, VolterraError } from './errors.js';
 
 /**
@@ -77,8 +78,10 @@ export function checkNumbers(name: string, value: unknown): Float64Array {
   if (!isArrayOfAnyKind(value) || value.length === 0) {
     throw invalid(name, 'a non-empty array of numbers', value);
   }
-  for (let j = 0; j < value.length; j++) {
-    if (!Number.isFinite(value[j])) throw invalid(`${name}[${j}]`, 'a finite number', value[j]);
+  if (!(value instanceof Float64Array && allFinite(value))) {
+    for (let j = 0; j < value.length; j++) {
+      if (!Number.isFinite(value[j])) throw invalid(`${name}[${j}]`, 'a finite number', value[j]);
+    }
   }
   return new Float64Array(value as ArrayLike<number>);
 }

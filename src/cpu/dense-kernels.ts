@@ -16,9 +16,12 @@ type Kernels = Record<KernelName, (...args: number[]) => number> & { memory: Web
 
 const PAGE_BYTES = 65536;
 
-/** The kernels' memory. Nothing stays in it between synchronous uses, so calls cannot disturb each other. */
-class Scratch {
-  readonly kernels = new WebAssembly.Instance(compileEmbedded(wasmBase64)).exports as Kernels;
+let compiled: WebAssembly.Module | undefined;
+
+/** The kernels' memory. Nothing stays in it across a pause, so calls cannot disturb each other. */
+export class Scratch {
+  readonly kernels = new WebAssembly.Instance((compiled ??= compileEmbedded(wasmBase64)))
+    .exports as Kernels;
   private readonly start = this.kernels.scratchStart();
   private heap = new Float64Array(this.kernels.memory.buffer);
   private top = 0;
@@ -50,26 +53,31 @@ class Scratch {
 
   /** Copies `count` doubles out. */
   take(address: number, count: number): Float64Array {
+    const [heap, from] = [this.heap, address / 8];
+    if (count > SLAB_LENGTH / 4) return heap.slice(from, from + count);
     const values = newDoubles(count);
-    values.set(this.heap.subarray(address / 8, address / 8 + count));
+    for (let i = 0; i < count; i++) values[i] = heap[from + i];
     return values;
   }
 }
 
-const SLAB_LENGTH = 2048;
+const SLAB_LENGTH = 8192;
 let slab = new ArrayBuffer(0);
 let slabUsed = SLAB_LENGTH;
 
 /** Zeroed doubles. Small arrays share a buffer, because a buffer of its own costs more than a small product. */
 export function newDoubles(count: number): Float64Array {
   if (count > SLAB_LENGTH / 4) return new Float64Array(count);
-  if (slabUsed + count >= SLAB_LENGTH) [slab, slabUsed] = [new ArrayBuffer(8 * SLAB_LENGTH), 0];
+  if (slabUsed + count >= SLAB_LENGTH) {
+    slab = new ArrayBuffer(8 * SLAB_LENGTH);
+    slabUsed = 0;
+  }
   slabUsed += count;
   return new Float64Array(slab, 8 * (slabUsed - count), count);
 }
 
-let scratch: Scratch | undefined;
-
-export function emptyScratch(): Scratch {
-  return (scratch ??= new Scratch()).reset();
+/** A function that gives one scratch memory, made on first use and emptied on each. */
+export function scratchSource(): () => Scratch {
+  let scratch: Scratch | undefined;
+  return () => (scratch ??= new Scratch()).reset();
 }

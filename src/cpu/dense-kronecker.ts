@@ -1,6 +1,6 @@
 // One core of a product of two trains, applied to many vectors as A·X·Bᵀ and never formed.
 import type { Core } from '../engine/contractor.js';
-import { emptyScratch } from './dense-kernels.js';
+import { scratchSource, type Scratch } from './dense-kernels.js';
 import { matrix, type Matrix } from './dense.js';
 
 /** Puts slice `i` of A ⊗ slice `j` of B at output bit `bit`, between two carries. */
@@ -21,7 +21,8 @@ export interface KroneckerCore {
   readonly terms: readonly Term[];
 }
 
-type Scratch = ReturnType<typeof emptyScratch>;
+/** Its own memory, so that halves can wait in it while the other routines choose among them. */
+const emptyScratch = scratchSource();
 
 /** A core's slices as matrices that map the bond on one side to the bond on the other. */
 function orient(
@@ -116,7 +117,7 @@ export interface TestedHalves {
   readonly values: Matrix;
   /** The size of the terms that were summed for each half, by the sketch's first column. */
   readonly sizes: Float64Array;
-  /** The chosen halves. */
+  /** The chosen halves. Call it before any pause. */
   pick(chosen: readonly number[]): Matrix;
 }
 
@@ -144,13 +145,19 @@ export function testHalves(core: KroneckerCore, blocks: Matrix, sketch: Matrix):
     1,
   );
   scratch.kernels.roundoffSizes(rows, columns, address, weights, step, sizes);
-  const halves = scratch.take(address, rows * columns);
   return {
     values: matrix(tests, columns, scratch.take(values, tests * columns)),
     sizes: scratch.take(sizes, columns),
     pick(chosen) {
-      const [from, out] = [emptyScratch().put(halves), scratch.reserve(rows * chosen.length)];
-      scratch.kernels.gatherColumns(rows, columns, from, chosen.length, scratch.put(chosen), out);
+      const out = scratch.reserve(rows * chosen.length);
+      scratch.kernels.gatherColumns(
+        rows,
+        columns,
+        address,
+        chosen.length,
+        scratch.put(chosen),
+        out,
+      );
       return matrix(rows, chosen.length, scratch.take(out, rows * chosen.length));
     },
   };

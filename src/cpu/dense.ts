@@ -1,6 +1,8 @@
 import { maxAbs, powerOfTwoNear } from '../base/arrays.js';
 import { VolterraError } from '../base/errors.js';
-import { emptyScratch, newDoubles } from './dense-kernels.js';
+import { newDoubles, scratchSource } from './dense-kernels.js';
+
+const emptyScratch = scratchSource();
 
 /** Row-major. */
 export interface Matrix {

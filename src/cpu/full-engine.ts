@@ -24,7 +24,7 @@ export function createCpuEngine(task: Task): Engine<CpuVector, CpuKernel, Float6
   return {
     rows: 1,
     roundoff: Number.EPSILON,
-    directLength: 128,
+    directLength: 256,
 
     load: ([sequence], length) => run(load(space, sequence, length)),
     length: (x) => x.length,

@@ -3,6 +3,7 @@ import { mask, reverse } from '../qtt/shifts.js';
 import {
   bytesOf,
   constantTrain,
+  detached,
   dot,
   entry,
   expander,
@@ -44,7 +45,8 @@ export function arrayValues(values: Float64Array): GridValues {
 }
 
 /** The first `count` entries of a train. */
-export function trainValues(train: Train, count: number): GridValues {
+export function trainValues(working: Train, count: number): GridValues {
+  const train = detached(working);
   const length = 2 ** train.length;
   return {
     count,

@@ -14,13 +14,13 @@ function sampleIndices(count: number): number[] {
 }
 
 /**
- * How many leading entries may be off by more than the largest value so far times 1, when entry j
- * is off by `error` · e^(growth · j). Samples give a lower bound on that value, which errs on the safe side.
+ * The length of the prefix after which the largest value so far stays above
+ * `smallest` · e^(growth · j). Samples give a lower bound on that value, which errs on the safe side.
  */
 export function doubtfulPrefix(
   values: GridValues,
   baseline: number,
-  error: number,
+  smallest: number,
   growth: number,
 ): number {
   const size = (j: number): number => Math.abs(values.get(j));
@@ -32,12 +32,12 @@ export function doubtfulPrefix(
     // Half the range is left for the entries between samples.
     if (!(largest < Number.MAX_VALUE / 2)) throw overflow('the solution');
     const next = indices[Math.min(i + 1, indices.length - 1)];
-    if (timesExp(error, growth * (next === j + 1 ? j : next)) > largest)
+    if (timesExp(smallest, growth * (next === j + 1 ? j : next)) > largest)
       [doubtful, sure, largestThen] = [j, next, largest];
   });
   if (doubtful < 0) return 0;
   if (doubtful === values.count - 1) return values.count;
-  const needed = timesExp(error, growth * sure);
+  const needed = timesExp(smallest, growth * sure);
   while (sure - doubtful > 1) {
     const middle = Math.floor((doubtful + sure) / 2);
     if (Math.max(largestThen, size(middle)) >= needed) sure = middle;

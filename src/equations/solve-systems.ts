@@ -10,8 +10,6 @@ import { doubtfulPrefix } from './so-far.js';
 
 export interface Bench<V, K, R> extends Workbench<V, K, R> {
   readonly format: 'full' | 'qtt';
-  /** The norm of I - A·B to aim at. Refinement repairs the rest, and a rough inverse is much cheaper in QTT. */
-  readonly inverseGoal: number;
   /** The error allowed relative to the size so far, where a solution grows. */
   readonly soFarLimit: number;
   values(result: R, count: number): GridValues;
@@ -43,20 +41,43 @@ function invertFor<V, K, R>(
   const known = systems.flatMap((system) => system.condition ?? []);
   const condition = known.length === systems.length ? Math.max(...known) : undefined;
   const reach = bench.format === 'full' && length >= 64 ? length / 2 : length;
-  const goal = bench.inverseGoal;
-  const inverter =
-    (condition &&
-      choice.method !== 'bini' &&
-      choice.method !== 'modified-bini' &&
-      bench.inverter.loosened?.(goal / 30 / condition)) ||
-    bench.inverter;
-  const plan = { ...choice, count, length, reach, condition, goal, polish: true };
+  const plan = {
+    ...choice,
+    count,
+    length,
+    reach,
+    condition,
+    goal: bench.accuracy.goal,
+    polish: true,
+  };
   return invert(
-    inverter,
+    bench.inverter,
     systems.map((system) => system.column),
     plan,
     task,
   );
+}
+
+/** How many leading values of a pass are too small for its error, and must be solved again by themselves. */
+function prefixToRedo<V, K, R>(
+  bench: Bench<V, K, R>,
+  { baseline = 0 }: LinearSystem,
+  { peak, error }: Refined<R>,
+  values: GridValues,
+  rate: number,
+): number {
+  if (peak > 0 && peak < UNDERFLOW && rate * values.count > 1) {
+    throw new VolterraError(
+      'ACCURACY_LOST',
+      'the solution grows from too small a start for the range of doubles; scale the forcing up',
+    );
+  }
+  const smallest = Math.max(error, 4 * bench.engine.roundoff * peak) / bench.soFarLimit;
+  const needed = doubtfulPrefix(values, baseline, smallest, rate);
+  if (needed === values.count) throw accuracyLost(Infinity, bench.soFarLimit);
+  // Where digits are to spare, a few more short passes keep them.
+  const wanted = doubtfulPrefix(values, baseline, Math.max(smallest, peak / 1000), rate);
+  return wanted < values.count ? wanted : needed;
 }
 
 /** The first `count` entries of each system's solution, one system a row of the bench. */
@@ -77,22 +98,10 @@ export async function solveSystems<V, K, R>(
   let [pass, length] = [whole, count];
   let open = systems.flatMap(({ pointwise }, row) => (pointwise || rates[row] > 0 ? [row] : []));
   for (let passes = 0; open.length > 0; passes++) {
-    const doubts = open.map((row) => {
-      const { peak, error } = pass[row];
-      if (peak > 0 && peak < UNDERFLOW && rates[row] * length > 1) throw tooSmall();
-      const noise = Math.max(error, 4 * bench.engine.roundoff * peak);
-      const [values, baseline] = [valuesOf(pass, row, length), systems[row].baseline ?? 0];
-      const needed = noise / bench.soFarLimit;
-      if (
-        doubtfulPrefix(values, baseline, needed, rates[row]) === length ||
-        passes === MAX_PASSES
-      ) {
-        throw accuracyLost(Infinity, bench.soFarLimit);
-      }
-      // Where digits are to spare, a few more short passes keep them.
-      const wanted = doubtfulPrefix(values, baseline, Math.max(needed, peak / 1000), rates[row]);
-      return wanted < length ? wanted : doubtfulPrefix(values, baseline, needed, rates[row]);
-    });
+    if (passes === MAX_PASSES) throw accuracyLost(Infinity, bench.soFarLimit);
+    const doubts = open.map((row) =>
+      prefixToRedo(bench, systems[row], pass[row], valuesOf(pass, row, length), rates[row]),
+    );
     length = Math.max(...doubts);
     if (length > 0)
       pass = await solveRefined(bench, systems, inversion, length, task.part(0.95, 0.95));
@@ -105,11 +114,4 @@ export async function solveSystems<V, K, R>(
     damped: whole[index].values,
     growth: rates[index],
   }));
-}
-
-function tooSmall(): VolterraError {
-  return new VolterraError(
-    'ACCURACY_LOST',
-    'the solution grows from too small a start for the range of doubles; scale the forcing up',
-  );
 }

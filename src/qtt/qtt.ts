@@ -137,7 +137,7 @@ export class Qtt {
     if (!Array.isArray(train))
       throw invalid('a Qtt', 'made by Qtt.fromArray, fromFunction or fromJSON', train);
     for (const core of train as Train) checkRange(maxAbs(core.data));
-    this.train = train;
+    this.train = trains.detached(train);
     Object.freeze(this);
   }
 

@@ -211,3 +211,8 @@ export function dot(a: Train, b: Train): number {
   });
   return pairing.data[0];
 }
+
+/** A copy for keeping: working cores share large buffers, which they would keep alive. */
+export function detached(train: Train): Train {
+  return train.map(({ left, right, data }) => ({ left, right, data: data.slice() }));
+}

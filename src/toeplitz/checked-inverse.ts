@@ -36,7 +36,7 @@ async function givenStart<V, K, R>(
     column,
     inverse,
     rates: [0],
-    ...(await normsOf(engine, column, inverse)),
+    ...normsOf(await engine.levelPeaks(column), await engine.levelPeaks(inverse)),
     method: 'newton',
   };
 }

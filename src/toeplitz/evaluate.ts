@@ -82,7 +82,7 @@ export class Evaluator<V, K, R> {
     this.engine.release(...this.vectors.values(), ...this.kernels.values());
   }
 
-  private async known(sequences: readonly Sequence[]): Promise<V> {
+  async known(sequences: readonly Sequence[]): Promise<V> {
     const vector = this.vectors.get(sequences[0]) ?? (await this.load(sequences));
     if (!this.keep) return vector;
     this.vectors.set(sequences[0], vector);

@@ -1,13 +1,14 @@
 // Products are accurate relative to their largest entry, so exponential growth would drown the
 // early entries. Multiplying entry j of every series by e^(-rate·j) keeps all products intact, and
 // the right rate makes the inverse flat.
-import { timesExp } from '../base/arrays.js';
+import { maxAbs, timesExp } from '../base/arrays.js';
 import { VolterraError } from '../base/errors.js';
 import { fillFrom, type Sequence } from '../base/sequence.js';
 import type { Task } from '../base/task.js';
 import type { Engine } from '../engine/engine.js';
-import { mass } from '../engine/levels.js';
+import { mass, slotLength } from '../engine/levels.js';
 import { doublingProgress, invertLeading, joinHalves, nextHalf } from './divide-conquer.js';
+import { cut } from './vectors.js';
 
 /** A new half that outweighs all before it by this much grows faster than a cubic. */
 const GROWTH_RATIO = 16;
@@ -52,20 +53,30 @@ export interface FlatInverse<V> {
   readonly gain: number;
 }
 
-export async function normsOf<V, K, R>(
-  engine: Engine<V, K, R>,
-  column: V,
-  inverse: V,
-): Promise<Pick<FlatInverse<V>, 'condition' | 'gain'>> {
-  const [columnPeaks, inversePeaks] = await Promise.all([
-    engine.levelPeaks(column),
-    engine.levelPeaks(inverse),
-  ]);
-  const gains = inversePeaks.map((peaks) => mass(peaks));
+export function normsOf(
+  column: readonly Float64Array[],
+  inverse: readonly Float64Array[],
+): Pick<FlatInverse<never>, 'condition' | 'gain'> {
+  const gains = inverse.map((peaks) => mass(peaks));
   return {
-    condition: Math.max(1, ...columnPeaks.map((peaks, row) => mass(peaks) * gains[row])),
+    condition: Math.max(1, ...column.map((peaks, row) => mass(peaks) * gains[row])),
     gain: Math.max(...gains),
   };
+}
+
+/** The mass of a level over that of all before it: about 1 for a flat vector. */
+function growthRatio(peaks: Float64Array, slot = peaks.length - 1): number {
+  return (peaks[slot] * slotLength(slot)) / mass(peaks, slot);
+}
+
+/** What to add to a row's rate, judged by the last level of its inverse, unless that is partly padding. */
+function rateChange(peaks: Float64Array, rate: number, padded: boolean): number {
+  const ratio = growthRatio(peaks);
+  if (!Number.isFinite(ratio)) throw overflow('the inverse');
+  const steady = rate === 0 ? ratio <= GROWTH_RATIO : ratio < 2 && (ratio > 0.5 || padded);
+  return steady
+    ? 0
+    : Math.max(-rate, Math.log(Math.max(ratio, 1e-3)) / slotLength(peaks.length - 1));
 }
 
 /** Divide and conquer up to `reach` entries, which corrects each row's rate after every doubling. */
@@ -76,40 +87,39 @@ export async function invertWatchingGrowth<V, K, R>(
   task: Task,
 ): Promise<FlatInverse<V>> {
   let rates = columns.map(() => 0);
+  const undamped = (): boolean => rates.every((rate) => rate === 0);
   const load = (size: number): Promise<V> =>
     engine.load(
       columns.map((column, row) => damped(column, rates[row])),
       size,
     );
   const whole = await load(length);
-  const light = (await engine.levelPeaks(whole)).every(
-    (peaks, row) =>
-      columns[row].analytic || mass(peaks) <= HEAVY_COLUMN * Math.abs(columns[row].at(0)),
+  const wholePeaks = await engine.levelPeaks(whole);
+  const light = columns.every(
+    (column, row) =>
+      column.analytic || mass(wholePeaks[row]) <= HEAVY_COLUMN * Math.abs(column.at(0)),
   );
   const block = async (size: number): Promise<V> =>
-    light && rates.every((rate) => rate === 0) ? engine.leading(whole, size) : load(size);
+    light && undamped() ? engine.leading(whole, size) : load(size);
 
   const first = await block(Math.min(reach, engine.directLength));
   let inverse = await invertLeading(engine, first, reach);
-  const grows = (peaks: Float64Array): boolean =>
-    peaks.some(
-      (_, slot) => slot > 0 && !(mass(peaks, slot + 1) <= GROWTH_RATIO * mass(peaks, slot)),
-    );
-  if ((await engine.levelPeaks(inverse)).some(grows)) {
+  let peaks = await engine.levelPeaks(inverse);
+  if (
+    peaks.some((row) =>
+      row.some((_, slot) => slot > 0 && !(growthRatio(row, slot) <= GROWTH_RATIO)),
+    )
+  ) {
     engine.release(inverse);
     inverse = await invertLeading(engine, first, FIRST_LENGTH);
+    peaks = await engine.levelPeaks(inverse);
   }
   engine.release(first);
 
   for (let size = engine.length(inverse); ; size *= 2) {
-    const changes = (await engine.levelPeaks(inverse)).map((peaks, row) => {
-      const earlier = mass(peaks, peaks.length - 1);
-      const ratio = size === 1 ? 1 : (peaks[peaks.length - 1] * size) / 2 / earlier;
-      if (!Number.isFinite(ratio)) throw overflow('the inverse');
-      const steady =
-        rates[row] === 0 ? ratio <= GROWTH_RATIO : (ratio > 0.5 && ratio < 2) || size > count;
-      return steady ? 0 : Math.max(-rates[row], Math.log(Math.max(ratio, 1e-3)) / (size / 2));
-    });
+    const changes = peaks.map((row, index) =>
+      size === 1 ? 0 : rateChange(row, rates[index], size > count),
+    );
     if (changes.some((change) => change !== 0)) {
       rates = rates.map((rate, row) => rate + changes[row]);
       const previous = inverse;
@@ -117,23 +127,30 @@ export async function invertWatchingGrowth<V, K, R>(
         previous,
         changes.map((change) => -change),
       );
+      peaks = await engine.levelPeaks(inverse);
       engine.release(previous);
     }
-    if (rates.some((rate) => rate * Math.min(size, count) > 2 * MAX_GROWTH))
-      throw overflow('the inverse');
+    // Early rates are rough, so they get room to settle.
+    const most = size < reach ? (2 * MAX_GROWTH) / size : MAX_GROWTH / count;
+    if (rates.some((rate) => rate > most)) throw overflow('the inverse');
     task.progress(doublingProgress(size, reach));
     if (size >= reach) break;
+
     const column = await block(2 * size);
-    const [lower, half] = [inverse, await nextHalf(engine, column, inverse)];
     // Past `count` the column is padding, whose inverse means nothing.
-    const upper = engine.mask(half, Math.min(size, Math.max(0, count - size)));
+    const upper = cut(
+      engine,
+      await nextHalf(engine, column, inverse),
+      Math.min(size, Math.max(0, count - size)),
+    );
+    const added = await engine.levelPeaks(upper);
+    peaks = peaks.map((row, index) => Float64Array.of(...row, maxAbs(added[index])));
+    const lower = inverse;
     inverse = await joinHalves(engine, column, lower, upper);
-    engine.release(column, lower, half, upper);
+    engine.release(column, lower, upper);
   }
-  if (rates.some((rate) => rate * count > MAX_GROWTH)) throw overflow('the inverse');
-  const column = rates.every((rate) => rate === 0)
-    ? engine.leading(whole, length)
-    : await load(length);
+  if (undamped()) return { rates, column: whole, inverse, ...normsOf(wholePeaks, peaks) };
   engine.release(whole);
-  return { rates, column, inverse, ...(await normsOf(engine, column, inverse)) };
+  const column = await load(length);
+  return { rates, column, inverse, ...normsOf(await engine.levelPeaks(column), peaks) };
 }

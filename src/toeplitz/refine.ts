@@ -5,6 +5,7 @@ import type { Task } from '../base/task.js';
 import type { Engine } from '../engine/engine.js';
 import { soFar } from '../engine/levels.js';
 import { accuracyLost, type Workbench } from './accuracy.js';
+import { applyInverse } from './apply-inverse.js';
 import { Evaluator } from './evaluate.js';
 import { overflow } from './growth.js';
 import type { Inversion } from './invert.js';
@@ -19,46 +20,21 @@ export interface Refined<R> {
 }
 
 const MAX_ROUNDS = 12;
+/** A train's largest error, in units of its rounding threshold. */
+const ERROR_PER_ROUNDOFF = 3;
 /** A correction is small, so it needs few digits of its own. */
 const CORRECTION_ROUNDOFF = 1e-4;
 /** A correction cancels y's error only up to its own, and the remainder must be rounded away. */
-const COARSER_THAN_CORRECTIONS = 8;
+const COARSER_THAN_CORRECTIONS = 5;
 
-/** B·x, which frees x. An inverse of half the length does it as two triangular solves, cheaper than the last doubling. */
-async function applyInverse<V, K, R>(
-  engine: Engine<V, K, R>,
-  { column, inverse }: Inversion<V>,
-  x: V,
-): Promise<V> {
-  const length = engine.length(x);
-  const size = Math.min(length, engine.length(inverse));
-  const [block, start] = [engine.leading(inverse, size), engine.leading(x, size)];
-  const kernel = await engine.prepare(block);
-  const lower = await engine.multiply(kernel, start);
-  const rest = size < length ? engine.upperHalf(x) : undefined;
-  engine.release(block, start, x);
-  if (rest === undefined) {
-    engine.release(kernel);
-    return lower;
-  }
-  const known = await engine.prepare(lower);
-  const coupled = await engine.middleProduct(known, column);
-  engine.release(known);
-  const remainder = await plus(engine, rest, -1, coupled, size);
-  const upper = await engine.multiply(kernel, remainder);
-  engine.release(remainder, kernel);
-  const y = await engine.concat(lower, upper);
-  engine.release(lower, upper);
-  return y;
-}
-
-async function firstAnswer<V, K, R>(
-  { engine, inverter }: Workbench<V, K, R>,
-  evaluator: Evaluator<V, K, R>,
-  systems: readonly LinearSystem[],
-  inversion: Inversion<V>,
-  count: number,
-): Promise<V> {
+async function firstAnswer<V, K, R>({
+  bench,
+  evaluator,
+  systems,
+  inversion,
+  count,
+}: Job<V, K, R>): Promise<V> {
+  const { engine, inverter } = bench;
   const guesses = systems.flatMap((system) => system.guess ?? []);
   const guess = guesses.length === systems.length ? await evaluator.load(guesses) : undefined;
   const change = await applyInverse(inverter, inversion, await evaluator.residual(systems, guess));
@@ -76,18 +52,101 @@ async function inspect<V, K, R>(
   y: V,
   correction: V | undefined,
   count: number,
-): Promise<{ results: Refined<R>[]; changes?: Float64Array[] }> {
+): Promise<{ results: Refined<R>[]; changes: Float64Array[] }> {
   const [peaks, changes, values] = await Promise.all([
     engine.levelPeaks(y),
-    correction === undefined ? undefined : engine.levelPeaks(correction),
+    correction === undefined ? [] : engine.levelPeaks(correction),
     engine.read(y, count),
   ]);
   const results = values.map((row, index) => {
     const peak = Math.max(maxAbs(peaks[index]), systems[index].baseline ?? 0);
     if (!Number.isFinite(peak)) throw overflow('the solution');
-    return { values: row, peak, error: changes ? maxAbs(changes[index]) : 0 };
+    return { values: row, peak, error: maxAbs(changes[index] ?? []) };
   });
   return { results, changes };
+}
+
+interface Round<V, R> {
+  readonly y: V;
+  readonly results: Refined<R>[];
+  /** The correction relative to y, which is done when this is at most `goal`. */
+  readonly measure: number;
+  readonly goal: number;
+  /** The start of the next round. */
+  next(): Promise<V>;
+}
+
+interface Job<V, K, R> {
+  readonly bench: Workbench<V, K, R>;
+  readonly evaluator: Evaluator<V, K, R>;
+  readonly systems: readonly LinearSystem[];
+  readonly inversion: Inversion<V>;
+  readonly count: number;
+}
+
+function worstOf(results: readonly Refined<unknown>[]): number {
+  return Math.max(...results.map(({ error, peak }) => ratio(error, peak)));
+}
+
+/** Where a correction is free to apply, it is applied before the look: that look is a read-back. */
+async function plainRound<V, K, R>(
+  { bench, evaluator, systems, inversion, count }: Job<V, K, R>,
+  start: V,
+): Promise<Round<V, R>> {
+  const { engine, accuracy } = bench;
+  const correction = cut(
+    engine,
+    await applyInverse(engine, inversion, await evaluator.residual(systems, start)),
+    count,
+  );
+  const y = await plus(
+    engine,
+    start,
+    1,
+    engine.leading(correction, engine.length(correction)),
+    count,
+  );
+  const { results } = await inspect(engine, systems, y, correction, count);
+  engine.release(correction);
+  // An error that a known condition number explains is squared by its correction.
+  const explained =
+    100 * engine.roundoff * (systems.every(({ condition }) => condition) ? inversion.condition : 0);
+  const goal = Math.max(accuracy.goal, Math.min(explained, Math.sqrt(accuracy.goal) / 10));
+  return { y, results, measure: worstOf(results), goal, next: async () => y };
+}
+
+/** Where accuracy has a price, each level is refined to the size so far, and what lies below that gets no rank. */
+async function roundByLevels<V, K, R>(
+  { bench, evaluator, systems, inversion, count }: Job<V, K, R>,
+  y: V,
+): Promise<Round<V, R>> {
+  const { engine, accuracy } = bench;
+  const sizes = soFar((await engine.levelPeaks(y))[0], systems[0].baseline ?? 0);
+  const within = (roundoff: number, share: number): Engine<V, K, R> =>
+    engine.loosened?.(
+      roundoff,
+      sizes.map((size) => share * engine.roundoff * size),
+    ) ?? engine;
+  const residual = await evaluator.residual(systems, y, within(0, 1 / inversion.gain));
+  const rough = within(CORRECTION_ROUNDOFF / inversion.condition, 1);
+  const correction = cut(engine, await applyInverse(rough, inversion, residual), count);
+  const { results, changes } = await inspect(engine, systems, y, correction, count);
+  const measure = maxAbs(changes[0].map((change, slot) => ratio(change, sizes[slot])));
+  // No residual shows the rounding of b itself, which matters where b is far larger than y.
+  const [
+    {
+      column,
+      residual: { known },
+    },
+  ] = systems;
+  const data = known ? maxAbs((await engine.levelPeaks(await evaluator.known([known])))[0]) : 0;
+  const unseen = ratio(
+    (ERROR_PER_ROUNDOFF * engine.roundoff * data) / Math.abs(column.at(0)),
+    results[0].peak,
+  );
+  if (unseen > accuracy.limit) throw accuracyLost(unseen, accuracy.limit);
+  const next = (): Promise<V> => plus(within(0, COARSER_THAN_CORRECTIONS), y, 1, correction, count);
+  return { y, results, measure, goal: accuracy.goal, next };
 }
 
 /** The first `count` entries of each system's damped solution. */
@@ -99,48 +158,25 @@ export async function solveRefined<V, K, R>(
   task: Task,
 ): Promise<Refined<R>[]> {
   const { engine, accuracy } = bench;
-  const conditions = systems.map(({ condition }) => condition);
   const trusted =
     inversion.method === 'divide-conquer' &&
-    conditions.every((known = Infinity) => known <= accuracy.trustedCondition);
+    systems.every(({ condition = Infinity }) => condition <= accuracy.trustedCondition);
   const evaluator = new Evaluator<V, K, R>(engine, count, inversion.rates, !trusted);
-  let y = await firstAnswer(bench, evaluator, systems, inversion, count);
+  const job = { bench, evaluator, systems, inversion, count };
+  let y = await firstAnswer(job);
   if (trusted) return (await inspect(engine, systems, y, undefined, count)).results;
 
-  // Where a correction is sure to be needed it is applied unseen, since a look costs a read-back.
-  const unseen =
-    !engine.loosened && conditions.some((known = 0) => 4 * known * engine.roundoff > accuracy.goal);
-  for (let round = 0, previous = Infinity; ; round++) {
-    task.progress(1 - 0.5 / (round + 1));
-    // What lies below round-off in y needs no rank in y, its residual or its correction.
-    const sizes =
-      engine.loosened && soFar((await engine.levelPeaks(y))[0], systems[0].baseline ?? 0);
-    const within = (roundoff: number, share: number): Engine<V, K, R> =>
-      engine.loosened?.(
-        roundoff,
-        sizes?.map((size) => share * engine.roundoff * size),
-      ) ?? engine;
-    const residual = await evaluator.residual(systems, y, within(0, 1 / inversion.gain));
-    const rough = within(CORRECTION_ROUNDOFF / inversion.condition, 1);
-    const correction = cut(engine, await applyInverse(rough, inversion, residual), count);
-
-    if (round > 0 || !unseen) {
-      const { results, changes } = await inspect(engine, systems, y, correction, count);
-      const worst = Math.max(...results.map(({ error, peak }) => ratio(error, peak)));
-      // An engine that rounds level by level also refines until each level is accurate.
-      const measure =
-        sizes && changes
-          ? maxAbs(changes[0].map((change, slot) => ratio(change, sizes[slot])))
-          : worst;
-      const stalled = !(measure < previous / 2) || round >= MAX_ROUNDS;
-      if (measure <= accuracy.goal || (stalled && worst <= accuracy.limit)) {
-        engine.release(y, correction);
-        evaluator.release();
-        return results;
-      }
-      if (stalled) throw accuracyLost(worst, accuracy.limit);
-      previous = measure;
+  for (let rounds = 1, previous = Infinity; ; rounds++) {
+    task.progress(1 - 0.5 / rounds);
+    const round = await (engine.loosened ? roundByLevels(job, y) : plainRound(job, y));
+    const { results, measure } = round;
+    const stalled = !(measure < previous / 2) || rounds >= MAX_ROUNDS;
+    if (measure <= round.goal || (stalled && worstOf(results) <= accuracy.limit)) {
+      engine.release(round.y);
+      evaluator.release();
+      return results;
     }
-    y = await plus(within(0, COARSER_THAN_CORRECTIONS), y, 1, correction, count);
+    if (stalled) throw accuracyLost(worstOf(results), accuracy.limit);
+    [y, previous] = [await round.next(), measure];
   }
 }

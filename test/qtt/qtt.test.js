@@ -60,7 +60,7 @@ test('known ranks are found', () => {
     ],
   );
   expect(ranks).toEqual([1, 1, 2, 4].map((rank) => [rank, rank]));
-  expect(Qtt.fromFunction((j) => Math.cos(j / 1e9), 40).effectiveRank).toBeLessThanOrEqual(2);
+  expect(Qtt.fromFunction((j) => Math.cos((3 * j) / N), 40).effectiveRank).toBeLessThanOrEqual(2);
   expect(Qtt.fromFunction(() => 1, 20).push(2).effectiveRank).toBeCloseTo(2, 12);
 });
 

@@ -18,9 +18,9 @@ if (globalThis.process) {
   nap();
 }
 
-export function gpuTest(name, body) {
+export function gpuTest(name, body, timeout) {
   if (missing) unavailable(name, missing);
-  else test(name, body);
+  else test(name, body, timeout);
 }
 
 /** The two ways to plan a transform, by what the adapter is said to be. */
