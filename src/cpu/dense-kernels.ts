@@ -6,7 +6,7 @@ type KernelName =
   | 'product'
   | 'skeleton'
   | 'factorRows'
-  | 'orthogonalizeRows'
+  | 'rotateRows'
   | 'gatherColumns'
   | 'mixColumns'
   | 'roundoffSizes'
@@ -18,7 +18,7 @@ const PAGE_BYTES = 65536;
 
 let compiled: WebAssembly.Module | undefined;
 
-/** The kernels' memory. Nothing stays in it across a pause, so calls cannot disturb each other. */
+/** The kernels with a memory of their own. */
 export class Scratch {
   readonly kernels = new WebAssembly.Instance((compiled ??= compileEmbedded(wasmBase64)))
     .exports as Kernels;
@@ -29,6 +29,11 @@ export class Scratch {
   reset(): this {
     this.top = this.start;
     return this;
+  }
+
+  giveBack(): void {
+    // Memory never shrinks, so a large one is dropped.
+    if (idle.length < 4 && this.heap.byteLength < 2 ** 28) idle.push(this);
   }
 
   /** The address of room for `count` doubles. */
@@ -76,8 +81,9 @@ export function newDoubles(count: number): Float64Array {
   return new Float64Array(slab, 8 * (slabUsed - count), count);
 }
 
-/** A function that gives one scratch memory, made on first use and emptied on each. */
-export function scratchSource(): () => Scratch {
-  let scratch: Scratch | undefined;
-  return () => (scratch ??= new Scratch()).reset();
+const idle: Scratch[] = [];
+
+/** An empty scratch for one user. One that is never given back is left to the garbage collector. */
+export function borrowScratch(): Scratch {
+  return (idle.pop() ?? new Scratch()).reset();
 }

@@ -1,6 +1,7 @@
 // One core of a product of two trains, applied to many vectors as A·X·Bᵀ and never formed.
+import type { Work } from '../base/work.js';
 import type { Core } from '../engine/contractor.js';
-import { scratchSource, type Scratch } from './dense-kernels.js';
+import { borrowScratch, type Scratch } from './dense-kernels.js';
 import { matrix, type Matrix } from './dense.js';
 
 /** Puts slice `i` of A ⊗ slice `j` of B at output bit `bit`, between two carries. */
@@ -21,8 +22,8 @@ export interface KroneckerCore {
   readonly terms: readonly Term[];
 }
 
-/** Its own memory, so that halves can wait in it while the other routines choose among them. */
-const emptyScratch = scratchSource();
+/** Multiplications between pauses: some tens of milliseconds. Ordinary ranks never pause within a core. */
+const LONG_PRODUCT = 1e8;
 
 /** A core's slices as matrices that map the bond on one side to the bond on the other. */
 function orient(
@@ -36,12 +37,12 @@ function orient(
 }
 
 /** Leaves the images of the columns of x in scratch: those for bit 0, then beside them those for bit 1. */
-function apply(
+function* apply(
   scratch: Scratch,
   core: KroneckerCore,
   x: Matrix,
   upward: boolean,
-): { address: number; rows: number } {
+): Work<{ address: number; rows: number }> {
   const [a, b] = [orient(core.a, upward), orient(core.b, upward)];
   const width = x.columns;
   const rows = core.carries * a.to * b.to;
@@ -91,6 +92,7 @@ function apply(
           a.to,
         );
         written |= flag;
+        if (a.to * Math.max(a.from, b.to) * wide > LONG_PRODUCT / 12) yield;
       }
     }
   }
@@ -98,18 +100,20 @@ function apply(
 }
 
 /** Carries a sketch over one more bit; see `mixColumns` for the recipe and for column 0. */
-export function extendSketch(
+export function* extendSketch(
   core: KroneckerCore,
   sketch: Matrix,
   recipe: Float64Array,
   seed: number,
-): Matrix {
-  const scratch = emptyScratch();
-  const { address, rows } = apply(scratch, core, sketch, true);
+): Work<Matrix> {
+  const scratch = borrowScratch();
+  const { address, rows } = yield* apply(scratch, core, sketch, true);
   const width = sketch.columns;
   const out = scratch.reserve(rows * width);
   scratch.kernels.mixColumns(rows, width, address, scratch.put(recipe), seed, out);
-  return matrix(rows, width, scratch.take(out, rows * width));
+  const result = matrix(rows, width, scratch.take(out, rows * width));
+  scratch.giveBack();
+  return result;
 }
 
 export interface TestedHalves {
@@ -117,33 +121,34 @@ export interface TestedHalves {
   readonly values: Matrix;
   /** The size of the terms that were summed for each half, by the sketch's first column. */
   readonly sizes: Float64Array;
-  /** The chosen halves. Call it before any pause. */
+  /** The chosen halves. It may be called once. */
   pick(chosen: readonly number[]): Matrix;
 }
 
 /** Splits blocks, given as bond vectors, into their halves, and tests those with the sketch of the bits below. */
-export function testHalves(core: KroneckerCore, blocks: Matrix, sketch: Matrix): TestedHalves {
-  const scratch = emptyScratch();
-  const { address, rows } = apply(scratch, core, blocks, false);
+export function* testHalves(
+  core: KroneckerCore,
+  blocks: Matrix,
+  sketch: Matrix,
+): Work<TestedHalves> {
+  const scratch = borrowScratch();
+  const { address, rows } = yield* apply(scratch, core, blocks, false);
   const [columns, tests, step] = [2 * blocks.columns, sketch.columns - 1, 8 * sketch.columns];
   const [weights, values, sizes] = [
     scratch.put(sketch.data),
     scratch.reserve(tests * columns),
     scratch.reserve(columns),
   ];
-  scratch.kernels.product(
-    tests,
-    columns,
-    rows,
-    weights + 8,
-    8,
-    step,
-    address,
-    values,
-    8 * columns,
-    0,
-    1,
-  );
+  const batch = 4 * Math.ceil(LONG_PRODUCT / (4 * rows * columns));
+  for (let done = 0; done < tests; done += batch) {
+    if (done > 0) yield;
+    const [count, from, to] = [
+      Math.min(batch, tests - done),
+      weights + 8 * (done + 1),
+      values + 8 * done * columns,
+    ];
+    scratch.kernels.product(count, columns, rows, from, 8, step, address, to, 8 * columns, 0, 1);
+  }
   scratch.kernels.roundoffSizes(rows, columns, address, weights, step, sizes);
   return {
     values: matrix(tests, columns, scratch.take(values, tests * columns)),
@@ -158,7 +163,9 @@ export function testHalves(core: KroneckerCore, blocks: Matrix, sketch: Matrix):
         scratch.put(chosen),
         out,
       );
-      return matrix(rows, chosen.length, scratch.take(out, rows * chosen.length));
+      const result = matrix(rows, chosen.length, scratch.take(out, rows * chosen.length));
+      scratch.giveBack();
+      return result;
     },
   };
 }

@@ -1,8 +1,9 @@
 import { maxAbs, powerOfTwoNear } from '../base/arrays.js';
 import { VolterraError } from '../base/errors.js';
-import { newDoubles, scratchSource } from './dense-kernels.js';
+import type { Work } from '../base/work.js';
+import { borrowScratch, newDoubles } from './dense-kernels.js';
 
-const emptyScratch = scratchSource();
+const MAX_SWEEPS = 60;
 
 /** Row-major. */
 export interface Matrix {
@@ -41,7 +42,7 @@ export function pickColumns({ rows, columns, data }: Matrix, chosen: readonly nu
 }
 
 export function times(a: Matrix, b: Matrix): Matrix {
-  const scratch = emptyScratch();
+  const scratch = borrowScratch();
   const [rows, columns, depth] = [a.rows, b.columns, b.rows];
   const [left, right, out] = [
     scratch.put(a.data),
@@ -49,7 +50,9 @@ export function times(a: Matrix, b: Matrix): Matrix {
     scratch.reserve(rows * columns),
   ];
   scratch.kernels.product(rows, columns, depth, left, 8 * depth, 8, right, out, 8 * columns, 0, 1);
-  return matrix(rows, columns, scratch.take(out, rows * columns));
+  const result = matrix(rows, columns, scratch.take(out, rows * columns));
+  scratch.giveBack();
+  return result;
 }
 
 export function checkRange(peak: number): number {
@@ -67,12 +70,14 @@ export function skeletonColumns(
   slack = 1,
 ): { chosen: number[]; coefficients: Matrix } {
   checkRange(maxAbs(a.data) * 2 ** 64);
-  const scratch = emptyScratch();
+  const scratch = borrowScratch();
   const [address, pivots] = [scratch.put(a.data), scratch.reserve(a.columns)];
   const rank = scratch.kernels.skeleton(a.rows, a.columns, address, pivots, freeRank, slack);
   const chosen: number[] = [];
   for (const column of scratch.take(pivots, rank)) chosen.push(column | 0);
-  return { chosen, coefficients: matrix(rank, a.columns, scratch.take(address, rank * a.columns)) };
+  const coefficients = matrix(rank, a.columns, scratch.take(address, rank * a.columns));
+  scratch.giveBack();
+  return { chosen, coefficients };
 }
 
 export function scaled(data: Float64Array, factor: number): Float64Array {
@@ -96,7 +101,7 @@ function factor(a: Matrix, wantRows: boolean): { lower: Matrix; rows: Matrix } {
   );
   const rank = Math.min(a.rows, a.columns);
   const kept = wantRows ? rank : 0;
-  const scratch = emptyScratch();
+  const scratch = borrowScratch();
   const address = scratch.put(
     scaleRows(
       a,
@@ -105,10 +110,12 @@ function factor(a: Matrix, wantRows: boolean): { lower: Matrix; rows: Matrix } {
   );
   const [lower, rows] = [scratch.reserve(a.rows * rank), scratch.reserve(kept * a.columns)];
   scratch.kernels.factorRows(a.rows, a.columns, address, lower, wantRows ? rows : 0);
-  return {
+  const result = {
     lower: scaleRows(matrix(a.rows, rank, scratch.take(lower, a.rows * rank)), units),
     rows: matrix(kept, a.columns, scratch.take(rows, kept * a.columns)),
   };
+  scratch.giveBack();
+  return result;
 }
 
 /** A = lower · rows, with orthonormal rows: the QR factorisation of the transpose. */
@@ -121,7 +128,7 @@ export function lowerFactor(a: Matrix): Matrix {
 }
 
 /** All left singular vectors, as rows, and their singular values, largest first. */
-export function leftSingular(a: Matrix): { vectors: Matrix; values: number[] } {
+export function* leftSingular(a: Matrix): Work<{ vectors: Matrix; values: number[] }> {
   const { rows, columns: used, data } = a.columns > a.rows ? lowerFactor(a) : a;
   const unit = powerOfTwoNear(checkRange(maxAbs(data)));
   const width = 2 * Math.ceil((used + rows) / 2);
@@ -130,15 +137,18 @@ export function leftSingular(a: Matrix): { vectors: Matrix; values: number[] } {
     for (let j = 0; j < used; j++) joined[i * width + j] = data[i * used + j] / unit;
     joined[i * width + used + i] = 1;
   }
-  const scratch = emptyScratch();
+  const scratch = borrowScratch();
   const address = scratch.put(joined);
-  if (!scratch.kernels.orthogonalizeRows(rows, width, used, address)) {
-    throw new VolterraError(
-      'NOT_CONVERGED',
-      'the SVD of a core did not converge; change the tolerance',
-    );
+  for (let sweep = 0; scratch.kernels.rotateRows(rows, width, used, address); sweep++) {
+    if (sweep === MAX_SWEEPS)
+      throw new VolterraError(
+        'NOT_CONVERGED',
+        'the SVD of a core did not converge; change the tolerance',
+      );
+    if (rows > 100) yield;
   }
   const rotated = matrix(rows, width, scratch.take(address, rows * width));
+  scratch.giveBack();
   const order = Array.from({ length: rows }, (_, i) => i);
   const norms = order.map((i) => Math.hypot(...rotated.data.subarray(i * width, i * width + used)));
   const vectors = pickColumns(

@@ -73,7 +73,7 @@ function* sweep(
           for (let j = bond === 0 ? 0 : 1; j < halves.length; j++) {
             values.data[i * halves.length + j] = f(halves[j] * size + positions[i]);
           }
-          if (i % 8 === 0) yield;
+          yield;
         }
         return { values, stride: blocks.length };
       },
@@ -169,13 +169,17 @@ export function* cross(
     return (yield* sweep(f, bits, { tolerance, floor: 0, ...ranks }, pivots, random)).train;
 
   const peaks = new Float64Array(bits + 1);
-  const noise = Array.from({ length: bits }, (_, t) => argumentNoise(f, t, count, random));
+  const noise: number[] = [];
+  for (let t = 0; t < bits; t++) {
+    noise.push(argumentNoise(f, t, count, random));
+    yield;
+  }
   function* sample(points: readonly number[]): Work<number[]> {
     const values: number[] = [];
     for (const index of points) {
       const [value, slot] = [f(index), levelSlot(index)];
       peaks[slot] = Math.max(peaks[slot], Math.abs(value));
-      if (values.push(value) % 64 === 0) yield;
+      if (values.push(value) % 16 === 0) yield;
     }
     return values;
   }

@@ -114,7 +114,7 @@ function* sketchedTrain(
   const sketches: Matrix[] = [matrix(cores[0].carries, width)];
   sketches[0].data.fill(1, 0, width);
   for (let k = 0; k < cores.length - 1; k++) {
-    sketches.push(extendSketch(cores[k], sketches[k], sketchRecipe(width, k), k));
+    sketches.push(yield* extendSketch(cores[k], sketches[k], sketchRecipe(width, k), k));
     yield;
   }
   let blocks = matrix(closing.length, 1, closing);
@@ -125,7 +125,7 @@ function* sketchedTrain(
       bits: cores.length,
       *split(bond) {
         yield;
-        halves = testHalves(cores[bond], blocks, sketches[bond]);
+        halves = yield* testHalves(cores[bond], blocks, sketches[bond]);
         if (settings.onAverage && bond > 0)
           halves.values.data.fill(0, 0, (FIXED_PROBES - 1) * halves.values.columns);
         blockLength = 2 ** bond;
@@ -133,10 +133,10 @@ function* sketchedTrain(
       },
       keep(columns) {
         const rank = columns.length - 1;
-        if (rank < blockLength && sketchWidth(rank, settings.oversampling) > width)
-          throw new SketchTooNarrow();
         // The product kernel is fastest on multiples of four columns.
         blocks = halves.pick([...columns, ...new Array<number>(-columns.length & 3).fill(0)]);
+        if (rank < blockLength && sketchWidth(rank, settings.oversampling) > width)
+          throw new SketchTooNarrow();
       },
     },
     settings,

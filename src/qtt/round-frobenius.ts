@@ -48,7 +48,7 @@ export function* roundFrobenius(
   const cores = yield* orthogonalize(train);
   const allowed = (tolerance * (scale ?? twoNorm(cores[0].data))) / Math.sqrt(cores.length);
   for (let k = 0; k < cores.length - 1; k++) {
-    const { vectors, values } = leftSingular(tall(cores[k]));
+    const { vectors, values } = yield* leftSingular(tall(cores[k]));
     const basis = leadingRows(vectors, Math.min(cores[k].right, keptCount(values, allowed)));
     if (basis.rows > maxRank) throw rankLimit(maxRank);
     cores[k + 1] = absorbLeft(times(basis, tall(cores[k])), cores[k + 1]);

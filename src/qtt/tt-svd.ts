@@ -85,7 +85,7 @@ export function* ttSvd(
       headAllowance = Math.min(headAllowance, perLevel[k]);
       const allowed = (q: number): number =>
         q === 0 ? headAllowance : perLevel[k + 32 - Math.clz32(q)];
-      const { vectors, values: singular } = leftSingular(yield* condense(blocks, allowed));
+      const { vectors, values: singular } = yield* leftSingular(yield* condense(blocks, allowed));
       const rank =
         typeof allowance === 'number'
           ? keptCount(singular, allowance / Math.sqrt(bits))

@@ -3,7 +3,7 @@
 import { maxAbs, powerOfTwoNear } from '../base/arrays.js';
 import { seededRandom } from '../base/random.js';
 import type { Task } from '../base/task.js';
-import { finishWith, type Work } from '../base/work.js';
+import { finishNow, finishWith, type Work } from '../base/work.js';
 import {
   factorRows,
   leadingRows,
@@ -92,7 +92,7 @@ function solveTruncated(
   targets: Matrix,
   cutoff: number,
 ): { solution: Matrix; rank: number } {
-  const { vectors, values } = leftSingular(tests);
+  const { vectors, values } = finishNow(leftSingular(tests));
   const rank = Math.min(tests.columns, values.filter((value) => value > cutoff).length);
   const basis = leadingRows(vectors, rank);
   const { lower, rows } = factorRows(times(basis, tests));

@@ -108,10 +108,10 @@ async function plainRound<V, K, R>(
   );
   const { results } = await inspect(engine, systems, y, correction, count);
   engine.release(correction);
-  // An error that a known condition number explains is squared by its correction.
+  // An error that a known condition number explains is all but gone after its correction.
   const explained =
     100 * engine.roundoff * (systems.every(({ condition }) => condition) ? inversion.condition : 0);
-  const goal = Math.max(accuracy.goal, Math.min(explained, Math.sqrt(accuracy.goal) / 10));
+  const goal = Math.max(accuracy.goal, Math.min(explained, accuracy.limit));
   return { y, results, measure: worstOf(results), goal, next: async () => y };
 }
 

@@ -65,9 +65,11 @@ async function compare({ alpha, tEnd, scaledMass, y0, forcing, size, steps }, op
     if (stable && scaledMass > -1e3) throw error;
     return;
   }
-  expect((stable ? relativeError : errorSoFar)(actual.toArray(), expected.toArray())).toBeLessThan(
-    stable ? bound : 1e-9 + 10 * bound,
-  );
+  // Near alpha = 1 the rule rings undamped where |mass|·h is large. The system's condition number
+  // is then about steps², and substitution is no better than the rest.
+  const ringing = alpha > 0.98 && -scaledMass > steps ? Number.EPSILON * steps ** 2 : 0;
+  const error = (stable ? relativeError : errorSoFar)(actual.toArray(), expected.toArray());
+  expect(error).toBeLessThan((stable ? bound : Math.max(1e-9, 10 * bound)) + ringing);
 }
 
 const runs = (share) => ({ numRuns: Math.ceil(share * fc.readConfigureGlobal().numRuns) });

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { finishNow } from '../../src/base/work.js';
 import {
   factorRows,
   leftSingular,
@@ -36,7 +37,7 @@ test('the SIMD kernels agree with plain loops, on matrices of any shape and rank
       expect(relativeError(plainTimes(lower, q).data, a.data)).toBeLessThan(1e-14);
       expect(relativeError(plainTimes(q, transpose(q)).data, identity(q.rows))).toBeLessThan(1e-14);
 
-      const { vectors, values } = leftSingular(a);
+      const { vectors, values } = finishNow(leftSingular(a));
       const rotated = plainTimes(vectors, a);
       const squares = identity(rows).map((one, at) => one * values[at % rows] ** 2);
       expect(

@@ -1,7 +1,7 @@
 // Small dense algebra for tensor trains. Matrices are row-major; pointers and strides are in bytes.
 export { product } from './product';
 export { skeleton } from './skeleton';
-export { factorRows, orthogonalizeRows } from './orthogonal';
+export { factorRows, rotateRows } from './orthogonal';
 export { gatherColumns, mixColumns, roundoffSizes } from './sketch';
 
 export function scratchStart(): usize {

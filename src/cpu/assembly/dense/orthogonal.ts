@@ -39,38 +39,36 @@ export function factorRows(rows: usize, columns: usize, a: usize, l: usize, q: u
 }
 
 /**
- * One-sided Jacobi SVD: rotates pairs of rows until their first `used` entries are orthogonal.
+ * A sweep of the one-sided Jacobi SVD: rotates each pair of rows so that their first `used` entries
+ * are orthogonal.
  * The other entries only follow, so an identity put there records the rotations. Entries are of
- * order 1 at most, and `columns` is even. False if the sweeps do not converge.
+ * order 1 at most, and `columns` is even. False once no pair needs it.
  */
-export function orthogonalizeRows(rows: usize, columns: usize, used: usize, a: usize): bool {
+export function rotateRows(rows: usize, columns: usize, used: usize, a: usize): bool {
   const bytes = columns << 3,
     usedBytes = used << 3;
   const end = a + rows * bytes;
   const limit = 1e-31 * <f64>used;
-  for (let sweep = 0; sweep < 60; sweep++) {
-    let rotated = false;
-    for (let x = a; x < end; x += bytes) {
-      for (let y = x + bytes; y < end; y += bytes) {
-        const xx = dot(x, x, usedBytes),
-          yy = dot(y, y, usedBytes),
-          xy = dot(x, y, usedBytes);
-        if (xy * xy <= limit * xx * yy || min(xx, yy) < 1e-38) continue;
-        rotated = true;
-        const ratio = (yy - xx) / (2 * xy);
-        const tangent = copysign<f64>(1, ratio) / (abs(ratio) + sqrt(1 + ratio * ratio));
-        const cosine = 1 / sqrt(1 + tangent * tangent);
-        const c = f64x2.splat(cosine),
-          s = f64x2.splat(cosine * tangent);
-        for (let i: usize = 0; i < bytes; i += 16) {
-          const u = v128.load(x + i),
-            v = v128.load(y + i);
-          v128.store(x + i, f64x2.sub(f64x2.mul(c, u), f64x2.mul(s, v)));
-          v128.store(y + i, f64x2.add(f64x2.mul(s, u), f64x2.mul(c, v)));
-        }
+  let rotated = false;
+  for (let x = a; x < end; x += bytes) {
+    for (let y = x + bytes; y < end; y += bytes) {
+      const xx = dot(x, x, usedBytes),
+        yy = dot(y, y, usedBytes),
+        xy = dot(x, y, usedBytes);
+      if (xy * xy <= limit * xx * yy || min(xx, yy) < 1e-38) continue;
+      rotated = true;
+      const ratio = (yy - xx) / (2 * xy);
+      const tangent = copysign<f64>(1, ratio) / (abs(ratio) + sqrt(1 + ratio * ratio));
+      const cosine = 1 / sqrt(1 + tangent * tangent);
+      const c = f64x2.splat(cosine),
+        s = f64x2.splat(cosine * tangent);
+      for (let i: usize = 0; i < bytes; i += 16) {
+        const u = v128.load(x + i),
+          v = v128.load(y + i);
+        v128.store(x + i, f64x2.sub(f64x2.mul(c, u), f64x2.mul(s, v)));
+        v128.store(y + i, f64x2.add(f64x2.mul(s, u), f64x2.mul(c, v)));
       }
     }
-    if (!rotated) return true;
   }
-  return false;
+  return rotated;
 }
