@@ -1,4 +1,5 @@
 export { convolve, type ConvolveOptions } from './api/convolve.js';
+export { evaluate } from './api/evaluate.js';
 export { fft, type Complex, type FftOptions } from './api/fft.js';
 export type { EngineOptions, SolveOptions, ToeplitzOptions } from './api/options.js';
 export {
@@ -7,12 +8,8 @@ export {
   type SampledOptions,
 } from './api/sampled-operators.js';
 export { solve, solveBatch, solveMultiTerm, solveVolterra } from './api/solve.js';
-export {
-  invertToeplitz,
-  solveToeplitz,
-  toeplitzSystem,
-  type InvertOptions,
-} from './api/toeplitz.js';
+export { invertToeplitz, solveToeplitz, type InvertOptions } from './api/toeplitz.js';
+export { toeplitzSystem } from './api/toeplitz-system.js';
 export { VolterraError, type ErrorCode } from './base/errors.js';
 export type { TaskOptions } from './base/task.js';
 export type { Numbers } from './base/validate.js';

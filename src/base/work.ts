@@ -1,7 +1,7 @@
 import type { Task } from './task.js';
 
 /** A computation that yields wherever it may pause, so that one text serves synchronous and abortable callers. */
-export type Work<T> = Generator<void, T, void>;
+export type Work<T = void> = Generator<void, T, void>;
 
 export function finishNow<T>(work: Work<T>): T {
   for (;;) {
@@ -12,8 +12,8 @@ export function finishNow<T>(work: Work<T>): T {
 
 export async function finishWith<T>(task: Task, work: Work<T>): Promise<T> {
   for (;;) {
+    if (task.needsBreath()) await task.breathe();
     const step = work.next();
     if (step.done) return step.value;
-    if (task.needsBreath()) await task.breathe();
   }
 }

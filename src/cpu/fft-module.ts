@@ -20,7 +20,6 @@ export interface FftModule {
   addScaled(out: Address, x: Address, count: number, weight: number): void;
   scaleBy(out: Address, x: Address, count: number, powers: Address, root: number): void;
   peak(x: Address, count: number): number;
-  substitute(out: Address, column: Address, count: number): void;
   reciprocate(re: Address, im: Address, count: number): void;
   chirp(re: Address, im: Address, length: number, from: number, to: number): void;
   timesConjugate(re: Address, im: Address, wRe: Address, wIm: Address, count: number): void;

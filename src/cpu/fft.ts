@@ -3,9 +3,10 @@
 // The second serves real data: a real polynomial of 2n coefficients, taken modulo x^n - i, has its
 // lower half in the real parts and its upper half in the imaginary parts. So one complex transform
 // of length n does the work of a real one of length 2n, with no pass to pack or to untangle.
+import type { Work } from '../base/work.js';
 import type { Address } from './fft-module.js';
 import type { Block } from './heap.js';
-import { inPieces, PIECE, type Pieces } from './pieces.js';
+import { inPieces, PIECE } from './pieces.js';
 import type { Workspace } from './workspace.js';
 
 export const MIN_LENGTH = 32;
@@ -42,7 +43,7 @@ function* descendChildren(
   kernel: Address,
   node: number,
   size: number,
-): Pieces {
+): Work {
   const quarter = size / 4;
   for (let child = 4 * node; child < 4 * node + 4; child++) {
     const at = cells;
@@ -72,7 +73,7 @@ function outerPass(
   { block, length, modulus }: Spectrum,
   { re, im }: Parts,
   scale: number,
-): Pieces {
+): Work {
   return inPieces(length / 8, (from, count) => {
     const cells = block.address + CELL_BYTES * from;
     space.wasm[pass](
@@ -94,7 +95,7 @@ function* transformed(
   modulus: Modulus,
   scale: number,
   kernel: Address,
-): Pieces<Spectrum> {
+): Work<Spectrum> {
   const spectrum = { block: space.allocate(2 * length), length, modulus };
   yield* outerPass(space, 'enter', spectrum, x, scale);
   yield* descendChildren(space, spectrum.block.address, kernel, modulus, length / 2);
@@ -107,7 +108,7 @@ export function prepareSpectrum(
   kernel: Parts,
   length: number,
   modulus: Modulus,
-): Pieces<Spectrum> {
+): Work<Spectrum> {
   // Dividing first keeps every later value within the size of the product.
   return transformed(space, kernel, length, modulus, 2 / length, NONE);
 }
@@ -119,7 +120,7 @@ export function* multiplyBySpectrum(
   x: Parts,
   out: Parts,
   factor = 1,
-): Pieces {
+): Work {
   const product = yield* transformed(
     space,
     x,
@@ -133,12 +134,7 @@ export function* multiplyBySpectrum(
 }
 
 /** In place, x_k becomes scale times the sum of x_j e^(2πi jk / length). */
-export function* evaluateAtRoots(
-  space: Workspace,
-  x: Parts,
-  length: number,
-  scale: number,
-): Pieces {
+export function* evaluateAtRoots(space: Workspace, x: Parts, length: number, scale: number): Work {
   const { block } = yield* transformed(space, x, length, CYCLIC, scale, NONE);
   yield* inPieces(length / 2, (from, count) =>
     space.wasm.evaluate(block.address, length / 2, from, from + count, x.re, x.im),

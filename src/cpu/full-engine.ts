@@ -1,6 +1,7 @@
 import type { Task } from '../base/task.js';
+import { finishWith, type Work } from '../base/work.js';
 import { type Engine, forRow } from '../engine/engine.js';
-import { copyOut, type Pieces, resultArray, runPieces } from './pieces.js';
+import { copyOut, resultArray } from './pieces.js';
 import { type CpuKernel, invertCirculant, invertDirectly, prepare, product } from './series.js';
 import {
   combine,
@@ -18,13 +19,13 @@ export type { CpuKernel, CpuVector };
 /** Full format on the CPU. The caller must call `dispose`. */
 export function createCpuEngine(task: Task): Engine<CpuVector, CpuKernel, Float64Array> {
   const space = new Workspace();
-  const run = <Result>(pieces: Pieces<Result>): Promise<Result> => runPieces(pieces, task);
+  const run = <Result>(pieces: Work<Result>): Promise<Result> => finishWith(task, pieces);
   // A second release of one item would take away the reference of another view of its block.
   const released = new WeakSet<CpuVector | CpuKernel>();
   return {
     rows: 1,
     roundoff: Number.EPSILON,
-    directLength: 256,
+    directLength: 128,
 
     load: ([sequence], length) => run(load(space, sequence, length)),
     length: (x) => x.length,

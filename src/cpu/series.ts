@@ -1,4 +1,5 @@
 // Products and inverses of real power series.
+import type { Work } from '../base/work.js';
 import {
   MIN_LENGTH,
   multiplyBySpectrum,
@@ -7,14 +8,15 @@ import {
   RIGHT_ANGLE,
   type Spectrum,
 } from './fft.js';
-import { copy, inPieces, type Pieces } from './pieces.js';
+import { copy, inPieces } from './pieces.js';
+import { substitute } from './plain-series.js';
 import { allocateForTransform, transformInPlace } from './transform.js';
 import { allocateVector, type CpuVector, storedWhole } from './vectors.js';
 import type { Workspace } from './workspace.js';
 
 export type CpuKernel = Spectrum;
 
-export function* prepare(space: Workspace, kernel: CpuVector): Pieces<CpuKernel> {
+export function* prepare(space: Workspace, kernel: CpuVector): Work<CpuKernel> {
   const whole = yield* storedWhole(space, kernel, Math.max(MIN_LENGTH, kernel.length));
   const spectrum = yield* prepareSpectrum(
     space,
@@ -34,7 +36,7 @@ export function* product(
   start: number,
   length: number,
   factor = 1,
-): Pieces<CpuVector> {
+): Work<CpuVector> {
   const half = kernel.length;
   const hasUpper = x.stored > half;
   const input = yield* storedWhole(space, x, hasUpper ? 2 * half : half);
@@ -54,16 +56,16 @@ export function* product(
   return { ...out, address: out.address + 8 * (start % half), length, stored: length };
 }
 
-export function* invertDirectly(space: Workspace, column: CpuVector): Pieces<CpuVector> {
-  const whole = yield* storedWhole(space, column);
+export function* invertDirectly(space: Workspace, column: CpuVector): Work<CpuVector> {
+  const entries = new Float64Array(column.length);
+  entries.set(space.view(column.address, column.stored));
+  const inverse = yield* substitute(entries, Float64Array.of(1));
   const out = allocateVector(space, column.length);
-  space.view(out.address, out.length).fill(0)[0] = 1;
-  space.wasm.substitute(out.address, whole.address, out.length);
-  space.release(whole.block);
+  space.view(out.address, out.length).set(inverse);
   return out;
 }
 
-export function* invertCirculant(space: Workspace, column: CpuVector): Pieces<CpuVector> {
+export function* invertCirculant(space: Workspace, column: CpuVector): Work<CpuVector> {
   const { length } = column;
   const z = yield* allocateForTransform(space, length);
   yield* copy(space, z.re, column.address, column.stored);

@@ -1,5 +1,6 @@
 import { ceilPowerOfTwo, isPowerOfTwo } from '../base/bits.js';
 import type { Task } from '../base/task.js';
+import { finishWith, type Work } from '../base/work.js';
 import type { ComplexArray } from '../engine/engine.js';
 import {
   CYCLIC,
@@ -10,7 +11,7 @@ import {
   prepareSpectrum,
 } from './fft.js';
 import type { Block } from './heap.js';
-import { clear, copyIn, copyOut, inPieces, type Pieces, resultArray, runPieces } from './pieces.js';
+import { clear, copyIn, copyOut, inPieces, resultArray } from './pieces.js';
 import { Workspace } from './workspace.js';
 
 export interface ComplexBlock extends Parts {
@@ -18,7 +19,7 @@ export interface ComplexBlock extends Parts {
 }
 
 /** Zeros, with the room that `transformInPlace` needs for `length` entries. */
-export function* allocateForTransform(space: Workspace, length: number): Pieces<ComplexBlock> {
+export function* allocateForTransform(space: Workspace, length: number): Work<ComplexBlock> {
   const room = roomFor(length);
   const block = space.allocate(2 * room);
   yield* clear(space, block.address, 2 * room);
@@ -40,7 +41,7 @@ export function* transformInPlace(
   x: Parts,
   length: number,
   inverse: boolean,
-): Pieces {
+): Work {
   const room = roomFor(length);
   yield* evaluateAtRoots(space, inverse ? x : exchanged(x), room, inverse ? 1 / length : 1);
   if (room === length) return;
@@ -52,7 +53,7 @@ export function* transformInPlace(
 }
 
 /** Bluestein's forward transform: jk = (j² + k² - (k - j)²) / 2 makes it a product with a chirp. */
-function* transformByChirp(space: Workspace, x: Parts, length: number, scale: number): Pieces {
+function* transformByChirp(space: Workspace, x: Parts, length: number, scale: number): Work {
   const room = roomFor(length);
   const chirp = yield* allocateForTransform(space, length);
   yield* inPieces(length, (from, count) => {
@@ -76,7 +77,7 @@ function* transformCopy(
   space: Workspace,
   { re, im }: ComplexArray,
   inverse: boolean,
-): Pieces<ComplexArray> {
+): Work<ComplexArray> {
   const { length } = re;
   const x = yield* allocateForTransform(space, length);
   yield* copyIn(space, x.re, re);
@@ -97,7 +98,7 @@ export async function transformArray(
 ): Promise<ComplexArray> {
   const space = new Workspace();
   try {
-    return await runPieces(transformCopy(space, x, inverse), task);
+    return await finishWith(task, transformCopy(space, x, inverse));
   } finally {
     space.dispose();
   }

@@ -1,9 +1,10 @@
 // Vectors in WebAssembly memory, and the operations on them that need no transform.
 import { bitsFor } from '../base/bits.js';
 import { fillFrom, type Sequence } from '../base/sequence.js';
+import type { Work } from '../base/work.js';
 import type { Address } from './fft-module.js';
 import type { Block } from './heap.js';
-import { clear, copy, inPieces, nextBatchSize, type Pieces } from './pieces.js';
+import { clear, copy, inPieces, nextBatchSize } from './pieces.js';
 import type { Workspace } from './workspace.js';
 
 /** One counted reference to a stretch of a block. */
@@ -36,20 +37,20 @@ export function slice(
   return { block: x.block, address: x.address + 8 * start, length, stored };
 }
 
-function* writeWhole(space: Workspace, to: Address, x: CpuVector): Pieces {
+function* writeWhole(space: Workspace, to: Address, x: CpuVector): Work {
   yield* copy(space, to, x.address, x.stored);
   yield* clear(space, to + 8 * x.stored, x.length - x.stored);
 }
 
 /** A new reference to the same entries, padded to `length`, with its zeros in memory too. */
-export function* storedWhole(space: Workspace, x: CpuVector, length = x.length): Pieces<CpuVector> {
+export function* storedWhole(space: Workspace, x: CpuVector, length = x.length): Work<CpuVector> {
   if (x.stored === length) return slice(space, x, 0, length);
   const out = allocateVector(space, length);
   yield* writeWhole(space, out.address, { ...x, length });
   return out;
 }
 
-export function* load(space: Workspace, sequence: Sequence, length: number): Pieces<CpuVector> {
+export function* load(space: Workspace, sequence: Sequence, length: number): Work<CpuVector> {
   const count = Math.min(length, sequence.count);
   const out = allocateVector(space, length);
   if (sequence.stored) {
@@ -64,7 +65,7 @@ export function* load(space: Workspace, sequence: Sequence, length: number): Pie
 }
 
 /** A user's function may be slow, and may call the library, which can move the memory under a view. */
-function* sample(space: Workspace, to: Address, sequence: Sequence, count: number): Pieces {
+function* sample(space: Workspace, to: Address, sequence: Sequence, count: number): Work {
   const staging = new Float64Array(Math.min(count, MAX_BATCH));
   for (let from = 0, batch = 1; from < count;) {
     const started = Date.now();
@@ -76,7 +77,7 @@ function* sample(space: Workspace, to: Address, sequence: Sequence, count: numbe
   }
 }
 
-export function* concat(space: Workspace, lower: CpuVector, upper: CpuVector): Pieces<CpuVector> {
+export function* concat(space: Workspace, lower: CpuVector, upper: CpuVector): Work<CpuVector> {
   const out = allocateVector(space, 2 * lower.length);
   yield* writeWhole(space, out.address, lower);
   yield* writeWhole(space, out.address + 8 * lower.length, upper);
@@ -86,7 +87,7 @@ export function* concat(space: Workspace, lower: CpuVector, upper: CpuVector): P
 export function* combine(
   space: Workspace,
   terms: readonly (readonly [number, CpuVector])[],
-): Pieces<CpuVector> {
+): Work<CpuVector> {
   const out = allocateVector(
     space,
     terms[0][1].length,
@@ -104,7 +105,7 @@ export function* combine(
 }
 
 /** Each factor is the product of two exponentials, so errors do not build up along the vector. */
-export function* scaleByPowers(space: Workspace, x: CpuVector, rate: number): Pieces<CpuVector> {
+export function* scaleByPowers(space: Workspace, x: CpuVector, rate: number): Work<CpuVector> {
   const out = allocateVector(space, x.length, x.stored);
   let run = MAX_POWERS;
   while (run > 1 && (run > x.length || Math.abs(rate) * run > 16)) run /= 2;
@@ -127,7 +128,7 @@ export function* scaleByPowers(space: Workspace, x: CpuVector, rate: number): Pi
   return out;
 }
 
-export function* levelPeaks(space: Workspace, x: CpuVector): Pieces<Float64Array> {
+export function* levelPeaks(space: Workspace, x: CpuVector): Work<Float64Array> {
   const peaks = new Float64Array(bitsFor(x.length) + 1);
   for (let level = 0, start = 0; start < x.stored; start = 2 ** level++) {
     yield* inPieces(Math.min(2 ** level, x.stored) - start, (from, count) => {

@@ -100,12 +100,21 @@ function fromSequence(sequence: Sequence, options: Required<QttOptions>, limit =
   return finished(finishNow(compress(sequence, bitsFor(sequence.count), settings)), options);
 }
 
-export function checkSameLength(name: string, a: Qtt, b: unknown): Qtt {
+function checkSameLength(name: string, a: Qtt, b: unknown): Qtt {
   if (!(b instanceof Qtt)) throw invalid(name, 'a Qtt', b);
   if (a.length === b.length) return b;
   throw new VolterraError(
     'INVALID_ARGUMENT',
     `the trains must have equal length; got ${a.length} and ${b.length} (${name})`,
+  );
+}
+
+export function checkExpandable(length: number): void {
+  if (length <= MAX_FULL_LENGTH) return;
+  const sizes = `2^${bitsFor(MAX_FULL_LENGTH)} entries, and this train has 2^${bitsFor(length)}`;
+  throw new VolterraError(
+    'SIZE_LIMIT',
+    `an array holds at most ${sizes}; use get(), or evaluate() with indices`,
   );
 }
 
@@ -198,10 +207,7 @@ export class Qtt {
   }
 
   toArray(): Float64Array {
-    if (this.length > MAX_FULL_LENGTH) {
-      const sizes = `2^${bitsFor(MAX_FULL_LENGTH)} entries, and this train has 2^${this.train.length}`;
-      throw new VolterraError('SIZE_LIMIT', `toArray() holds at most ${sizes}; use get()`);
-    }
+    checkExpandable(this.length);
     const values = new Float64Array(this.length);
     trains.expander(this.train)(values, 0);
     checkRange(maxAbs(values));

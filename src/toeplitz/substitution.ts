@@ -4,6 +4,7 @@ import { fillFrom, type Sequence } from '../base/sequence.js';
 import type { Task } from '../base/task.js';
 import { finishWith, type Work } from '../base/work.js';
 import { convolvePlainly, substitute } from '../cpu/plain-series.js';
+import { accuracyLost } from './accuracy.js';
 import { overflow } from './growth.js';
 import { checkDiagonal } from './invert.js';
 import type { Expression, LinearSystem } from './system.js';
@@ -13,6 +14,9 @@ const MAX_COUNT = 2 ** 20;
 const LOAD_CHUNK = 256;
 /** Up to this condition number the first answer is good to round-off. */
 const TRUSTED_CONDITION = 30;
+/** The largest error accepted, relative to the size so far. */
+const LIMIT = 1e-9;
+const MAX_PASSES = 3;
 
 function* load(sequence: Sequence, count: number): Work<Float64Array> {
   const values = new Float64Array(count);
@@ -54,14 +58,18 @@ export async function solveBySubstitution(
   checkDiagonal(system.column);
   const column = await finishWith(task, load(system.column, count));
   const y = new Float64Array(count);
-  // An equation's own residual cancels less than b - A y does, so a second pass gains digits.
-  const passes =
-    system.baseline === undefined || (system.condition ?? Infinity) <= TRUSTED_CONDITION ? 1 : 2;
-  for (let pass = 0; pass < passes; pass++) {
+  const trusted = (system.condition ?? Infinity) <= TRUSTED_CONDITION;
+  // Later passes solve for the residual. They gain digits, and their size measures the error.
+  for (let pass = 1; ; pass++) {
     const residual = await finishWith(task, evaluate(system.residual, y));
-    task.progress((pass + 0.5) / passes);
-    (await finishWith(task, substitute(column, residual))).forEach((value, j) => (y[j] += value));
-    if (!Number.isFinite(maxAbs(y))) throw overflow('the solution');
+    task.progress(1 - 0.5 / pass);
+    let [largest, error] = [system.baseline ?? 0, 0];
+    (await finishWith(task, substitute(column, residual))).forEach((change, j) => {
+      largest = Math.max(largest, Math.abs((y[j] += change)));
+      if (change !== 0) error = Math.max(error, Math.abs(change) / largest);
+    });
+    if (!Number.isFinite(largest)) throw overflow('the solution');
+    if (trusted || error <= LIMIT) return y;
+    if (pass === MAX_PASSES) throw accuracyLost(error, LIMIT);
   }
-  return y;
 }

@@ -4,7 +4,7 @@ import { multiplyBySpectrum, NONE, prepareSpectrum, RIGHT_ANGLE } from '../../sr
 import { Heap } from '../../src/cpu/heap.js';
 import { Workspace } from '../../src/cpu/workspace.js';
 import { Task } from '../../src/base/task.js';
-import { runPieces } from '../../src/cpu/pieces.js';
+import { finishWith } from '../../src/base/work.js';
 import { noise, plainConvolve, relativeError } from '../support/plain.js';
 
 test('blocks never overlap, and freed ones join again', () => {
@@ -40,8 +40,8 @@ test('addresses past 2^31 work', async () => {
   const a = noise(2048);
   space.view(address, 2048).set(a);
   const [x, task] = [{ re: address, im: NONE }, Task.start()];
-  const spectrum = await runPieces(prepareSpectrum(space, x, 2048, RIGHT_ANGLE), task);
-  await runPieces(multiplyBySpectrum(space, spectrum, x, x), task);
+  const spectrum = await finishWith(task, prepareSpectrum(space, x, 2048, RIGHT_ANGLE));
+  await finishWith(task, multiplyBySpectrum(space, spectrum, x, x));
   expect(relativeError(space.view(address, 2048), plainConvolve(a, a, 2048))).toBeLessThan(4e-15);
   space.dispose();
 });

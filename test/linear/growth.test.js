@@ -105,8 +105,18 @@ test('growth that the grid cannot follow is refused', async () => {
 
 test('an unstable equilibrium stays put, and a near one is refused rather than guessed', async () => {
   expect((await solve({ ...growing, forcing: -2 }, { steps: 1e6 })).at(10)).toBeCloseTo(1, 10);
+  const hidden = { ...growing, forcing: () => -2 };
+  await expectFailure(() => solve(hidden, { steps: 2 ** 16 }), 'ACCURACY_LOST', /ill-conditioned/);
+  // A short grid is rescued by substitution, whose residual is exact here.
+  const rescued = await solve(hidden, { steps: 1000 });
+  expect(rescued.info).toMatchObject({
+    method: 'substitution',
+    fallback: expect.stringMatching(/ACCURACY_LOST/),
+  });
+  expect(rescued.at(10)).toBeCloseTo(1, 9);
+  const nearly = { ...growing, mass: 3, y0: 1 / 3, forcing: () => -1 - 1e-15 };
   await expectFailure(
-    () => solve({ ...growing, forcing: () => -2 }, { steps: 2 ** 16 }),
+    () => solve(nearly, { steps: 1000, method: 'substitution' }),
     'ACCURACY_LOST',
     /ill-conditioned/,
   );

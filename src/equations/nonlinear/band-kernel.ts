@@ -4,6 +4,7 @@
 // next B sums by one product of transforms. That covers each pair once, in O(n log² n) in all
 // (the scheme of Hairer, Lubich and Schlichte). Pairs within one block are added directly.
 import { ceilPowerOfTwo } from '../../base/bits.js';
+import type { Work } from '../../base/work.js';
 import {
   multiplyBySpectrum,
   NONE,
@@ -11,7 +12,7 @@ import {
   RIGHT_ANGLE,
   type Spectrum,
 } from '../../cpu/fft.js';
-import { clear, copyIn, inPieces, type Pieces } from '../../cpu/pieces.js';
+import { clear, copyIn, inPieces } from '../../cpu/pieces.js';
 import type { Workspace } from '../../cpu/workspace.js';
 
 export const BLOCK = 64;
@@ -47,7 +48,7 @@ export class BandKernel {
   }
 
   /** Call after `addValue` for each step that is a multiple of `BLOCK`, but the last step. */
-  *addBlock(step: number, values: Float64Array, sums: Float64Array): Pieces {
+  *addBlock(step: number, values: Float64Array, sums: Float64Array): Work {
     const size = Math.min(step & -step, ceilPowerOfTwo(this.lastAge));
     if (this.direct || 2 * size <= this.firstAge) return;
     const { space, spacing } = this;
@@ -80,7 +81,7 @@ export class BandKernel {
   }
 
   /** The spectrum of ages 0 to 2 · size - 1. */
-  private *prepare(size: number): Pieces<Spectrum> {
+  private *prepare(size: number): Work<Spectrum> {
     const { space, firstAge } = this;
     const block = space.allocate(2 * size);
     const { address } = block;

@@ -1,4 +1,5 @@
-import { inPieces, type Pieces, resultArray } from '../../cpu/pieces.js';
+import type { Work } from '../../base/work.js';
+import { inPieces, resultArray } from '../../cpu/pieces.js';
 import type { Workspace } from '../../cpu/workspace.js';
 import { trapezoidScale } from '../weights.js';
 import { BandKernel } from './band-kernel.js';
@@ -22,7 +23,7 @@ function* tabulate(
   rule: Rule,
   alpha: number,
   { steps, tEnd, bands }: Grid,
-): Pieces<Quadrature> {
+): Work<Quadrature> {
   const scale = trapezoidScale(alpha, tEnd / steps);
   const firstWeights = resultArray(steps + 1);
   const kernels = [];
@@ -57,7 +58,7 @@ export class History {
     alphas: Float64Array,
     grid: Grid,
     firstRates: Float64Array,
-  ): Pieces<History> {
+  ): Work<History> {
     const byOrder = new Map<number, Quadrature>();
     const kernels = [];
     const sums = [];
@@ -82,7 +83,7 @@ export class History {
     }
   }
 
-  *addBlock(step: number, pastRates: readonly Float64Array[]): Pieces {
+  *addBlock(step: number, pastRates: readonly Float64Array[]): Work {
     for (const [i, kernels] of this.kernels.entries()) {
       if (i > 0) yield;
       for (const kernel of kernels) yield* kernel.addBlock(step, pastRates[i], this.sums[i]);

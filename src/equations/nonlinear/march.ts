@@ -1,6 +1,7 @@
 import { VolterraError } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
-import { nextBatchSize, type Pieces, resultArray } from '../../cpu/pieces.js';
+import type { Work } from '../../base/work.js';
+import { nextBatchSize, resultArray } from '../../cpu/pieces.js';
 import type { Workspace } from '../../cpu/workspace.js';
 import { arrayValues } from '../grid-values.js';
 import { Solution } from '../solution.js';
@@ -43,7 +44,7 @@ export class March {
     this.pastRates = Array.from(alphas, () => resultArray(grid.steps + 1));
   }
 
-  *run(space: Workspace, task: Task): Pieces<Solution | Solution[]> {
+  *run(space: Workspace, task: Task): Work<Solution | Solution[]> {
     const { equations, grid } = this;
     const { alphas, y0 } = equations;
     const firstRates = new Float64Array(y0.length);

@@ -2,7 +2,7 @@ import { MAX_FULL_LENGTH, MAX_STEPS } from '../../base/bits.js';
 import { VolterraError } from '../../base/errors.js';
 import { Task, TASK_KEYS, type TaskOptions } from '../../base/task.js';
 import { checkChoice, checkInteger, checkKeys } from '../../base/validate.js';
-import { runPieces } from '../../cpu/pieces.js';
+import { finishWith } from '../../base/work.js';
 import { Workspace } from '../../cpu/workspace.js';
 import type { Solution } from '../solution.js';
 import { March } from './march.js';
@@ -96,7 +96,7 @@ export async function solveNonlinear(
   const task = Task.start(options);
   const space = new Workspace();
   try {
-    return await runPieces(new March(equations, grid, method).run(space, task), task);
+    return await finishWith(task, new March(equations, grid, method).run(space, task));
   } finally {
     space.dispose();
   }

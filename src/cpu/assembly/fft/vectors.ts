@@ -39,15 +39,6 @@ export function peak(x: usize, count: u32): f64 {
   return result;
 }
 
-/** Forward substitution: turns the right-hand side in `out` into the solution. */
-export function substitute(out: usize, column: usize, count: u32): void {
-  for (; count; out += 8) {
-    const value = load<f64>(out) / load<f64>(column);
-    store<f64>(out, value);
-    addScaled(out + 8, column + 8, --count, -value);
-  }
-}
-
 /** Replaces each z by 1 / z, without squaring its size. */
 export function reciprocate(re: usize, im: usize, count: u32): void {
   for (const end = re + 8 * count; re !== end; re += 8, im += 8) {
