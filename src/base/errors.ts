@@ -38,9 +38,12 @@ export type ErrorCode =
  * ```
  */
 export class VolterraError extends Error {
+  /** The name of the error's class. */
   override name = 'VolterraError';
+  /** The cause, for programs to test: messages may change, codes do not. */
   readonly code: ErrorCode;
 
+  /** `options.cause` keeps the error that led to this one. */
   constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
     super(message, options);
     this.code = code;

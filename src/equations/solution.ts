@@ -52,8 +52,11 @@ function rampTransform(x: number): number {
  * ```
  */
 export class Solution {
+  /** The number of steps; the grid has one point more. */
   readonly steps: number;
+  /** The last time of the grid. */
   readonly tEnd: number;
+  /** How the solution was really computed. */
   readonly info: SolutionInfo;
   readonly #first: number;
   readonly #later: GridValues;

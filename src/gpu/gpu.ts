@@ -38,6 +38,7 @@ export interface GpuOptions {
  * ```
  */
 export class Gpu {
+  /** The adapter that the device runs on. */
   readonly info: AdapterInfo;
   /** The limits that plans use. */
   readonly limits: GpuLimits;

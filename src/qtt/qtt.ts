@@ -185,6 +185,7 @@ export class Qtt {
     return new Qtt(trainFromJson(json));
   }
 
+  /** The number of entries, 2^bits. */
   get length(): number {
     return 2 ** this.train.length;
   }
@@ -202,10 +203,12 @@ export class Qtt {
     return (Math.sqrt(1 + inner * slices) - 1) / inner;
   }
 
+  /** The entry at index j, from 0. */
   get(j: number): number {
     return checkRange(trains.entry(this.train, checkInteger('j', j, 0, this.length - 1)));
   }
 
+  /** All entries, in a new array. */
   toArray(): Float64Array {
     checkExpandable(this.length);
     const values = new Float64Array(this.length);
@@ -214,6 +217,7 @@ export class Qtt {
     return values;
   }
 
+  /** The cores as plain data, which `fromJSON` opens without loss. */
   toJSON(): QttJson {
     return trainToJson(this.train);
   }
@@ -225,6 +229,7 @@ export class Qtt {
     return new Qtt(trains.add(this.train, train));
   }
 
+  /** Every entry times `factor`. */
   scale(factor: number): Qtt {
     return new Qtt(trains.scale(this.train, checkFinite('factor', factor)));
   }
@@ -247,10 +252,12 @@ export class Qtt {
     );
   }
 
+  /** The inner product with a train of the same length. */
   dot(other: Qtt): number {
     return checkRange(trains.dot(this.train, checkSameLength('other', this, other).train));
   }
 
+  /** The sum of all entries. */
   sum(): number {
     return checkRange(trains.dot(this.train, trains.constantTrain(1, this.train.length)));
   }
@@ -274,6 +281,7 @@ export class Qtt {
     return finished(finishNow(roundLevels(this.train, truncation)), settled);
   }
 
+  /** [x(n - 1), ..., x(0)], with the same ranks. */
   reverse(): Qtt {
     return new Qtt(reverse(this.train));
   }

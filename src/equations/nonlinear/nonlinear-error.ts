@@ -15,6 +15,7 @@ import type { Solution } from '../solution.js';
  * ```
  */
 export class NonlinearError extends VolterraError {
+  /** The name of the error's class. */
   override name = 'NonlinearError';
   /** The last time reached. */
   readonly time: number;
