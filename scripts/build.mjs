@@ -1,15 +1,16 @@
-import { execFileSync } from 'node:child_process';
-import { rmSync } from 'node:fs';
+import { chmodSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
+import { publicDeclarations } from './declarations.mjs';
 import './kernels.mjs';
 
 const common = { bundle: true, format: 'esm', target: 'es2022', logLevel: 'warning' };
 const library = {
   ...common,
   entryPoints: ['src/index.ts'],
-  minifyWhitespace: true,
   minifySyntax: true,
-  banner: { js: '/*! volterra-qtt, MIT. Bundles gamma from @stdlib, Apache-2.0: see NOTICE. */' },
+  banner: {
+    js: '/*! volterra-qtt, MIT. Bundles parts of stdlib, jsep and AssemblyScript: see NOTICE. */',
+  },
 };
 
 /** Redirects the imports that match `filter`. */
@@ -18,14 +19,15 @@ const redirect = (filter, target) => ({
   setup: (bundler) => bundler.onResolve({ filter }, () => target),
 });
 
+const declarations = publicDeclarations();
 rmSync('dist', { recursive: true, force: true });
-execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.build.json'], {
-  stdio: 'inherit',
-});
+mkdirSync('dist');
+writeFileSync('dist/index.d.ts', declarations);
 await build({ ...library, platform: 'node', external: ['webgpu'], outfile: 'dist/node.js' });
 await build({
   ...library,
   platform: 'browser',
+  minifyWhitespace: true,
   plugins: [
     redirect(/platform-node\.js$/, { path: `${process.cwd()}/src/gpu/platform-browser.ts` }),
   ],
@@ -40,3 +42,4 @@ await build({
   banner: { js: '#!/usr/bin/env node' },
   outfile: 'dist/cli.js',
 });
+chmodSync('dist/cli.js', 0o755);
