@@ -103,7 +103,8 @@ describe('sh blocks', () => {
         else expect(['install', 'ci', 'pack', 'start', 'test']).toContain(verb);
       }
       const lines = block.code.replace(NPM_LINE, '');
-      await run(mkdtempSync(join(app, 'run-')), 'bash', ['-euo', 'pipefail', '-c', lines], {
+      const args = ['--norc', '-euo', 'pipefail', '-c', lines];
+      await run(mkdtempSync(join(app, 'run-')), 'bash', args, {
         PATH: bin + delimiter + process.env.PATH,
         npm_config_offline: 'true',
       });
