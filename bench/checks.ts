@@ -54,7 +54,7 @@ export function checkInverse<V extends Float64Array | Qtt>(column: V, inverse: V
   expectClose('the last row of the product', lastRow, 0, allowed * norm);
 }
 
-export function exactValue({ alpha, mass }: Case, t: number): number {
+function exactValue({ alpha, mass }: Case, t: number): number {
   return t ** alpha * mittagLeffler(mass * t ** alpha, alpha, alpha + 1);
 }
 

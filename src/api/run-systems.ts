@@ -25,7 +25,7 @@ export interface Solved extends Omit<SystemSolution<Float64Array | Train>, 'meth
 type Outcome = Omit<Solved, 'info'> & Pick<SolutionInfo, 'method'>;
 
 /** Up to this many steps, substitution may rescue a problem that transforms cannot solve, in a second or two. */
-export const RESCUE_COUNT = 2 ** 15;
+const RESCUE_COUNT = 2 ** 15;
 /** Past this rank, full format is faster at every size that it holds. */
 const WORTHWHILE_RANK = 64;
 

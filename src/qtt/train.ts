@@ -81,7 +81,7 @@ export function bitOf(index: number, bit: number): number {
 }
 
 /** Block number `block`, of length 2^bond, as a vector on that bond. */
-export function blockVector(train: Train, bond: number, block: number): Float64Array {
+function blockVector(train: Train, bond: number, block: number): Float64Array {
   let vector = newDoubles(1).fill(1);
   for (
     let k = train.length - 1, rest = block, weight = 2 ** (k - bond);
@@ -161,7 +161,7 @@ export function constantTrain(value: number, bits: number): Train {
   );
 }
 
-export function scaleCore(core: Core, factor: number): Core {
+function scaleCore(core: Core, factor: number): Core {
   return newCore(core.left, core.right, scaled(core.data, factor));
 }
 
