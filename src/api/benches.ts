@@ -1,4 +1,5 @@
 // The four engines, each with the accuracy that it must deliver.
+import { hasCode } from '../base/errors.js';
 import { createCpuEngine } from '../cpu/full-engine.js';
 import type { Engine } from '../engine/engine.js';
 import { arrayValues, trainValues } from '../equations/grid-values.js';
@@ -77,4 +78,18 @@ export function qttBench(
     soFarLimit: SO_FAR_FACTOR * tolerance,
     values: trainValues,
   };
+}
+
+/** Runs checked work quickly, and once more with care if it fails its check. */
+export async function onQttBench<T>(
+  settings: Settings,
+  session: GpuSession | undefined,
+  run: (bench: QttBench) => Promise<T>,
+): Promise<T> {
+  try {
+    return await run(qttBench(settings, session));
+  } catch (error) {
+    if (!hasCode(error, 'ACCURACY_LOST')) throw error;
+    return run(qttBench(settings, session, true));
+  }
 }

@@ -14,7 +14,7 @@ import type { Train } from '../qtt/train.js';
 import { lengthFor } from '../toeplitz/vectors.js';
 import { solveBySubstitution } from '../toeplitz/substitution.js';
 import type { LinearSystem } from '../toeplitz/system.js';
-import { fullBench, qttBench } from './benches.js';
+import { fullBench, onQttBench } from './benches.js';
 import { checkFullSize, onDevice, using } from './dispatch.js';
 import { wantsGpu, type Settings } from './options.js';
 
@@ -100,14 +100,10 @@ async function solveInQtt(
 ): Promise<Solved[]> {
   const one = async (row: number, session?: GpuSession): Promise<Outcome> => {
     const task = settings.task.part(row / systems.length, (row + 1) / systems.length);
-    const attempt = async (bench: ReturnType<typeof qttBench>): Promise<Outcome> =>
-      (await solveSystems(bench, [systems[row]], count, methodOf(settings), task))[0];
-    try {
-      return await attempt(qttBench(settings, session));
-    } catch (error) {
-      if (!hasCode(error, 'ACCURACY_LOST')) throw error;
-      return attempt(qttBench(settings, session, true));
-    }
+    const solved = await onQttBench(settings, session, (bench) =>
+      solveSystems(bench, [systems[row]], count, methodOf(settings), task),
+    );
+    return solved[0];
   };
   const [outcomes, placement] = await onDevice(settings, 0, async (session) => {
     // On the GPU the problems run side by side, and its scheduler gathers their contractions.

@@ -6,7 +6,7 @@ import type { Train } from '../qtt/train.js';
 import { checkedInverse } from '../toeplitz/checked-inverse.js';
 import { solveBySubstitution } from '../toeplitz/substitution.js';
 import { plainSystem } from '../toeplitz/system.js';
-import { fullBench, qttBench } from './benches.js';
+import { fullBench, onQttBench } from './benches.js';
 import { checkFullSize, onDevice, using } from './dispatch.js';
 import {
   checkEqualLength,
@@ -98,7 +98,7 @@ export async function invertToeplitz(
   const quickly = async (): Promise<Result> => {
     const [result] = await onDevice<Result>(settings, format === 'full' ? count : 0, (session) =>
       format === 'qtt'
-        ? checkedInverse(qttBench(settings, session), sequence, request, task)
+        ? onQttBench(settings, session, (bench) => checkedInverse(bench, sequence, request, task))
         : using(fullBench(settings, session), (bench) =>
             checkedInverse(bench, sequence, request, task),
           ),

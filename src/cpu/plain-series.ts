@@ -35,6 +35,7 @@ export function substitute(column: Float64Array, rhs: Float64Array): Work<Float6
   );
 }
 
+/** It sums in the opposite order to `substitute`, or a residual would repeat that round-off and hide it. */
 export function convolvePlainly(kernel: Float64Array, x: Float64Array): Work<Float64Array> {
-  return entryByEntry(x.length, (j) => history(kernel, x, j, j + 1));
+  return entryByEntry(x.length, (j) => history(x, kernel, j, j + 1));
 }

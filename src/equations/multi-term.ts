@@ -9,7 +9,7 @@ import type { Sequence } from '../base/sequence.js';
 import { gamma } from '../special/gamma.js';
 import type { Expression } from '../toeplitz/system.js';
 import { powerDifference, startWeightDifference } from './differences.js';
-import type { Discretized } from './equation.js';
+import { checkResolved, type Discretized } from './equation.js';
 import type { Grid, SampledForcing } from './forcing.js';
 import { interiorWeight, trapezoidScale } from './weights.js';
 
@@ -155,6 +155,7 @@ export function discretizeMultiTerm(
       sum += scales[i] * interiorWeight(integrals[i].order, p);
     return checkScale(sum);
   });
+  checkResolved(column, grid);
   // The rule integrates a constant exactly, which gives b without a convolution.
   const unforced = starts([{ ...integrals[0], first: mass * y0 }, ...integrals.slice(1)]);
   const rhs = forcing.constant

@@ -1,6 +1,5 @@
 // The linear problems as users state them, checked and turned into systems.
 import { analyticSequence } from '../base/analytic.js';
-import { VolterraError } from '../base/errors.js';
 import type { Sequence } from '../base/sequence.js';
 import {
   checkFinite,
@@ -15,7 +14,6 @@ import { plainSystem } from '../toeplitz/system.js';
 import type { Discretized } from './equation.js';
 import { makeGrid, sampleForcing, type Forcing } from './forcing.js';
 import { discretizeMultiTerm, type Term } from './multi-term.js';
-import { trapezoidScale } from './weights.js';
 
 /**
  * D^alpha y = mass · y + forcing on [0, tEnd], with Caputo's derivative.
@@ -58,6 +56,8 @@ export interface MultiTermProblem extends Omit<Problem, 'alpha' | 'mass' | 'y0'>
 
 const MAX_ORDER = 3;
 const STIFF = 100;
+/** Without growth, the far tail of a pulse is not worth a solve for every three digits. */
+const NEGLIGIBLE = 1e-30;
 
 function divided(sequence: Sequence, divisor: number): Sequence {
   const { count, analytic, stored, breakpoints } = sequence;
@@ -103,18 +103,19 @@ export function discretizeProblem(problem: Problem, steps: number): Discretized 
     initial,
     grid,
   );
-  if (mass * trapezoidScale(alpha, grid.step) >= 1) {
-    const needed = Math.floor(grid.tEnd * (mass / gamma(alpha + 2)) ** (1 / alpha)) + 1;
-    throw new VolterraError(
-      'SINGULAR',
-      `mass ${mass} grows too fast for this grid: the diagonal 1 - mass·h^alpha/Γ(alpha + 2) is zero or negative; steps must be well over ${needed}`,
-    );
-  }
   const stable = alpha <= 1 && mass <= 0;
   const condition = stable ? 1 - (mass * grid.tEnd ** alpha) / gamma(alpha + 1) : undefined;
   // A stiff solution follows -f / mass, while b is larger by the condition number.
   const guess = -mass * grid.tEnd ** alpha > STIFF ? divided(forcing.later, -mass) : undefined;
-  return { ...equation, system: { ...equation.system, guess, condition, pointwise: !stable } };
+  return {
+    ...equation,
+    system: {
+      ...equation.system,
+      guess,
+      condition,
+      pointwiseDownTo: stable ? undefined : mass > 0 ? 0 : NEGLIGIBLE,
+    },
+  };
 }
 
 /** Distinct orders with coefficients that are not zero, highest first. */

@@ -35,7 +35,7 @@ const MAX_SAMPLES = 2 ** 24;
 
 /** The integral of e^(-x u) (1 - u) over [0, 1]. */
 function rampTransform(x: number): number {
-  if (Math.abs(x) > 0.5) return (x + Math.expm1(-x)) / (x * x);
+  if (Math.abs(x) > 0.5) return (x + Math.expm1(-x)) / x / x;
   let sum = 0;
   for (let k = 18; k >= 2; k--) sum = (1 - x * sum) / k;
   return sum;

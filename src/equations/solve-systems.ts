@@ -1,7 +1,8 @@
-import { VolterraError } from '../base/errors.js';
+import { hasCode, VolterraError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import { invert, type FastMethod, type Inversion, type InversionPlan } from '../toeplitz/invert.js';
 import { accuracyLost, type Workbench } from '../toeplitz/accuracy.js';
+import { withOrWithoutDamping, type Damping } from '../toeplitz/growth.js';
 import { solveRefined, type Refined } from '../toeplitz/refine.js';
 import { lengthFor } from '../toeplitz/vectors.js';
 import type { LinearSystem } from '../toeplitz/system.js';
@@ -34,7 +35,7 @@ function invertFor<V, K, R>(
   bench: Bench<V, K, R>,
   systems: readonly LinearSystem[],
   count: number,
-  choice: MethodChoice,
+  choice: MethodChoice & { damping: Damping },
   task: Task,
 ): Promise<Inversion<V>> {
   const length = lengthFor(count);
@@ -80,12 +81,11 @@ function prefixToRedo<V, K, R>(
   return wanted < values.count ? wanted : needed;
 }
 
-/** The first `count` entries of each system's solution, one system a row of the bench. */
-export async function solveSystems<V, K, R>(
+async function attemptSystems<V, K, R>(
   bench: Bench<V, K, R>,
   systems: readonly LinearSystem[],
   count: number,
-  choice: MethodChoice,
+  choice: MethodChoice & { damping: Damping },
   task: Task,
 ): Promise<SystemSolution<R>[]> {
   const inversion = await invertFor(bench, systems, count, choice, task.part(0, 0.6));
@@ -96,15 +96,24 @@ export async function solveSystems<V, K, R>(
   const values = systems.map((_, row) => valuesOf(whole, row, count));
 
   let [pass, length] = [whole, count];
-  let open = systems.flatMap(({ pointwise }, row) => (pointwise || rates[row] > 0 ? [row] : []));
+  const floors = systems.map(({ pointwiseDownTo }, row) => (rates[row] > 0 ? 0 : pointwiseDownTo));
+  let open = floors.flatMap((floor, row) => (floor === undefined ? [] : [row]));
   for (let passes = 0; open.length > 0; passes++) {
     if (passes === MAX_PASSES) throw accuracyLost(Infinity, bench.soFarLimit);
     const doubts = open.map((row) =>
-      prefixToRedo(bench, systems[row], pass[row], valuesOf(pass, row, length), rates[row]),
+      pass[row].peak < (floors[row] ?? 0) * whole[row].peak
+        ? 0
+        : prefixToRedo(bench, systems[row], pass[row], valuesOf(pass, row, length), rates[row]),
     );
     length = Math.max(...doubts);
-    if (length > 0)
+    if (length === 0) break;
+    try {
       pass = await solveRefined(bench, systems, inversion, length, task.part(0.95, 0.95));
+    } catch (error) {
+      // Data that compressed as a whole but not here is down to its own round-off: no digits are left to gain.
+      if (hasCode(error, 'RANK_LIMIT', 'NOT_CONVERGED')) break;
+      throw error;
+    }
     open = open.filter((_, index) => doubts[index] > 0);
     for (const row of open) values[row] = spliced(valuesOf(pass, row, length), values[row]);
   }
@@ -114,4 +123,17 @@ export async function solveSystems<V, K, R>(
     damped: whole[index].values,
     growth: rates[index],
   }));
+}
+
+/** The first `count` entries of each system's solution, one system a row of the bench. */
+export function solveSystems<V, K, R>(
+  bench: Bench<V, K, R>,
+  systems: readonly LinearSystem[],
+  count: number,
+  choice: MethodChoice,
+  task: Task,
+): Promise<SystemSolution<R>[]> {
+  return withOrWithoutDamping((damping) =>
+    attemptSystems(bench, systems, count, { ...choice, damping }, task),
+  );
 }

@@ -1,10 +1,17 @@
 // Product integration: y is piecewise linear, and the kernel is integrated against it cell by cell.
 import { VolterraError } from '../base/errors.js';
 import type { Sequence } from '../base/sequence.js';
-import { checkFinite, checkKeys, guardFunction, invalid, type Numbers } from '../base/validate.js';
+import {
+  checkBreakpoints,
+  checkFinite,
+  checkKeys,
+  guardFunction,
+  invalid,
+  type Numbers,
+} from '../base/validate.js';
 import { gaussLegendre, type Rule } from '../special/gauss.js';
 import { plainSystem } from '../toeplitz/system.js';
-import type { Discretized } from './equation.js';
+import { checkResolved, type Discretized } from './equation.js';
 import { makeGrid, sampleForcing, type Forcing } from './forcing.js';
 
 /**
@@ -22,7 +29,7 @@ export interface VolterraProblem {
   /** At least 0, the default, and below 1. */
   readonly singularity?: number;
   readonly forcing: Forcing;
-  /** Times where the forcing jumps or spikes. */
+  /** Times where the forcing or the kernel jumps or spikes. */
   readonly breakpoints?: Numbers;
   readonly tEnd: number;
 }
@@ -33,8 +40,8 @@ interface Moments {
   far: number;
 }
 
-/** The first cell is halved this often towards 0; the rest of it sees a constant kernel. */
-const HALVINGS = 120;
+/** The first cell is halved towards 0, this far at least, until the rest of it sees a constant kernel. */
+const COARSEST_REST = 2 ** -52;
 
 function cellMoments(
   kernel: (t: number) => number,
@@ -65,21 +72,22 @@ function cellMoments(
   };
 
   const first = { near: 0, far: 0 };
-  const edge = 2 ** -HALVINGS;
-  const restWeight = (scale * edge ** (1 - singularity)) / (1 - singularity);
-  const rest = restWeight * kernel(edge * step);
-  first.near = rest;
-  for (let width = edge; width < 1; width *= 2) addPart(first, fine, 0, width, width);
-  if (
-    !(
-      Math.abs(rest - restWeight * kernel(2 * edge * step)) <=
-      1e-14 * Math.max(1, Math.abs(first.near))
-    )
-  ) {
-    throw new VolterraError(
-      'INVALID_ARGUMENT',
-      'kernel is unbounded at t = 0; state its power of t as singularity, and pass the smooth factor',
-    );
+  for (let edge = 0.5; ; edge /= 2) {
+    addPart(first, fine, 0, edge, edge);
+    if (edge > COARSEST_REST) continue;
+    const restWeight = (scale * edge ** (1 - singularity)) / (1 - singularity);
+    const rest = restWeight * kernel(edge * step);
+    const doubt = Math.abs(rest - restWeight * kernel(2 * edge * step));
+    if (doubt <= 1e-15 * Math.abs(first.near + rest)) {
+      first.near += rest;
+      break;
+    }
+    if (edge * Math.min(1, step) < 1e-290) {
+      throw new VolterraError(
+        'INVALID_ARGUMENT',
+        'kernel is unbounded at t = 0; state its power of t as singularity, and pass the smooth factor',
+      );
+    }
   }
 
   // Neighbouring entries share a cell.
@@ -108,15 +116,18 @@ export function discretizeVolterra(problem: VolterraProblem, steps: number): Dis
   const { first, later } = sampleForcing(problem.forcing, problem.breakpoints, grid);
   const moments = cellMoments((t) => kernel(Math.min(t, grid.tEnd)), singularity, grid.step);
 
+  const { stored } = later;
+  const marks = checkBreakpoints(problem.breakpoints, grid.tEnd);
   const column: Sequence = {
     count: steps,
+    breakpoints: marks.map((t) => t / grid.step),
     at: (p) => (p === 0 ? 1 : -moments(p - 1).far) - moments(p).near,
   };
-  const { stored, breakpoints } = later;
+  checkResolved(column, grid);
   const rhs: Sequence = {
     count: steps,
     stored,
-    breakpoints,
+    breakpoints: column.breakpoints?.map((place) => place - 1),
     at: (index) => later.at(index) + (first === 0 ? 0 : first * moments(index).far),
   };
   return {

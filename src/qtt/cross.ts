@@ -6,6 +6,7 @@ import type { Sequence } from '../base/sequence.js';
 import type { Work } from '../base/work.js';
 import { matrix } from '../cpu/dense.js';
 import { levelAllowances } from './allowance.js';
+import { hiddenFeatures } from './features.js';
 import { skeletonTrain, type Truncation } from './skeleton.js';
 import { entry, type Train } from './train.js';
 
@@ -22,10 +23,8 @@ type Sampler = (index: number) => number;
 const MAX_SWEEPS = 24;
 const EVEN_CHECKS = 2048;
 const LEVEL_CHECKS = 8;
-const NEW_PIVOTS = 16;
+const NEW_PIVOTS = 64;
 const NOISELESS_RANK = 24;
-/** Blocks this short are probed at every place. */
-const FULLY_PROBED_BITS = 4;
 /** Errors add up over the bonds, so the check allows this many thresholds. */
 const CHECK_MARGIN = 30;
 
@@ -93,44 +92,6 @@ function freshPoints(bits: number, count: number, random: Random): number[] {
   for (let i = 0; i < EVEN_CHECKS; i++)
     points.push(Math.floor(((i + random()) / EVEN_CHECKS) * count));
   return [...new Set(points)];
-}
-
-/** Narrows [from, to] to two neighbours, always into the quarter whose rise is most unlike the others'. */
-function sharpestPlace(f: Sampler, from: number, to: number): number[] {
-  let [places, values] = [
-    [from, to],
-    [f(from), f(to)],
-  ];
-  while (places[1] - places[0] > 4) {
-    const span = places[1] - places[0];
-    const inner = [1, 2, 3].map((k) => places[0] + Math.floor(span * (k / 4)));
-    const [x, y] = [
-      [places[0], ...inner, places[1]],
-      [values[0], ...inner.map(f), values[1]],
-    ];
-    const slopes = [0, 1, 2, 3].map((k) => (y[k + 1] - y[k]) / (x[k + 1] - x[k]));
-    const [low, second, third, high] = slopes.toSorted((a, b) => a - b);
-    if (low === high) return [];
-    const odd = Math.max(0, slopes.indexOf(high - third > second - low ? high : low));
-    [places, values] = [x.slice(odd, odd + 2), y.slice(odd, odd + 2)];
-  }
-  return Array.from({ length: places[1] - places[0] + 1 }, (_, k) => places[0] + k);
-}
-
-/**
- * Two jumps between the same two samples of their blocks look alike, and the sweep then follows
- * only one. The other is in a block that was dropped, so each of those is searched for a jump.
- */
-function* hiddenJumps(f: Sampler, keptBlocks: readonly number[][]): Work<number[]> {
-  const points: number[] = [];
-  for (let bond = FULLY_PROBED_BITS + 1; bond < keptBlocks.length - 1; bond++) {
-    for (const block of keptBlocks[bond + 1].flatMap((q) => [2 * q, 2 * q + 1])) {
-      if (keptBlocks[bond].includes(block)) continue;
-      points.push(...sharpestPlace(f, block * 2 ** bond, (block + 1) * 2 ** bond - 1));
-      yield;
-    }
-  }
-  return points;
 }
 
 /** 0 for entry 0, and t + 1 for the level [2^t, 2^(t+1)). */
@@ -205,7 +166,7 @@ export function* cross(
     const points = [
       ...pivots,
       ...freshPoints(bits, count, random),
-      ...(yield* hiddenJumps(f, keptBlocks)),
+      ...(yield* hiddenFeatures(f, keptBlocks, (index) => absolute(levelSlot(index) - 1))),
     ];
     const values = yield* sample(points);
     const failures: { index: number; excess: number }[] = [];
@@ -222,7 +183,13 @@ export function* cross(
     if (failures.length === 0) return train;
     failures.sort((x, y) => y.excess - x.excess);
     worst = failures[0].index;
-    for (const { index } of failures.slice(0, NEW_PIVOTS)) pivots.push(...around(index));
+    // Neighbours fail together, and one pivot serves them all.
+    const fresh: number[] = [];
+    for (const { index } of failures) {
+      if (fresh.length < NEW_PIVOTS && fresh.every((other) => Math.abs(other - index) > 1))
+        fresh.push(index);
+    }
+    pivots.push(...fresh.flatMap(around));
   }
   throw new VolterraError(
     'NOT_CONVERGED',

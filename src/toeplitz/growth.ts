@@ -2,7 +2,7 @@
 // early entries. Multiplying entry j of every series by e^(-rate·j) keeps all products intact, and
 // the right rate makes the inverse flat.
 import { maxAbs, timesExp } from '../base/arrays.js';
-import { VolterraError } from '../base/errors.js';
+import { hasCode, VolterraError } from '../base/errors.js';
 import { fillFrom, type Sequence } from '../base/sequence.js';
 import type { Task } from '../base/task.js';
 import type { Engine } from '../engine/engine.js';
@@ -40,6 +40,33 @@ export function damped(sequence: Sequence, rate: number): Sequence {
       for (let i = 0; i < out.length; i++) out[i] = timesExp(out[i], -rate * (start + i));
     },
   };
+}
+
+export interface Damping {
+  readonly allowed: boolean;
+  used: boolean;
+}
+
+/** A hump or an echo in the inverse can pass for growth. Damping then costs accuracy, so it is tried without. */
+export async function withOrWithoutDamping<T>(
+  attempt: (damping: Damping) => Promise<T>,
+): Promise<T> {
+  const damping = { allowed: true, used: false };
+  const numerical = [
+    'ACCURACY_LOST',
+    'OVERFLOW',
+    'NOT_CONVERGED',
+    'RANK_LIMIT',
+    'SINGULAR',
+  ] as const;
+  try {
+    return await attempt(damping);
+  } catch (error) {
+    if (!damping.used || !hasCode(error, ...numerical)) throw error;
+    return attempt({ allowed: false, used: false }).catch((second: unknown) => {
+      throw hasCode(second, ...numerical) ? error : second;
+    });
+  }
 }
 
 export interface FlatInverse<V> {
@@ -83,7 +110,12 @@ function rateChange(peaks: Float64Array, rate: number, padded: boolean): number 
 export async function invertWatchingGrowth<V, K, R>(
   engine: Engine<V, K, R>,
   columns: readonly Sequence[],
-  { count, length, reach }: { count: number; length: number; reach: number },
+  {
+    count,
+    length,
+    reach,
+    damping,
+  }: { count: number; length: number; reach: number; damping: Damping },
   task: Task,
 ): Promise<FlatInverse<V>> {
   let rates = columns.map(() => 0);
@@ -120,7 +152,8 @@ export async function invertWatchingGrowth<V, K, R>(
     const changes = peaks.map((row, index) =>
       size === 1 ? 0 : rateChange(row, rates[index], size > count),
     );
-    if (changes.some((change) => change !== 0)) {
+    if (damping.allowed && changes.some((change) => change !== 0)) {
+      damping.used = true;
       rates = rates.map((rate, row) => rate + changes[row]);
       const previous = inverse;
       inverse = await engine.scaleByPowers(

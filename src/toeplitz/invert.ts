@@ -5,7 +5,7 @@ import type { Task } from '../base/task.js';
 import type { Engine } from '../engine/engine.js';
 import { bini } from './bini.js';
 import { divideConquer } from './divide-conquer.js';
-import { invertWatchingGrowth, type FlatInverse } from './growth.js';
+import { invertWatchingGrowth, type Damping, type FlatInverse } from './growth.js';
 import { newton, scaledIdentity } from './newton.js';
 
 export type FastMethod = 'divide-conquer' | 'bini' | 'modified-bini' | 'newton';
@@ -23,6 +23,7 @@ export interface InversionPlan {
   readonly condition?: number;
   /** The norm of I - A·B that the caller needs. */
   readonly goal: number;
+  readonly damping: Damping;
   /** False leaves Bini's approximation as it is. */
   readonly polish: boolean;
 }

@@ -20,8 +20,11 @@ export interface LinearSystem {
   readonly condition?: number;
   /** A size that errors are measured against, beside the largest entry of y: an initial value. */
   readonly baseline?: number;
-  /** Whether entries must be accurate relative to the size so far even without exponential growth. */
-  readonly pointwise?: boolean;
+  /**
+   * Asks for accuracy relative to the size so far even without exponential growth, down to this
+   * share of the largest entry.
+   */
+  readonly pointwiseDownTo?: number;
 }
 
 export function plainSystem(column: Sequence, rhs: Sequence): LinearSystem {

@@ -156,7 +156,7 @@ describe('solveVolterra', () => {
   test.each([
     [{ kernel: 3 }, /kernel must be a function/],
     [{ singularity: 1 }, /singularity/],
-    [{ kernel: (t) => t ** -0.9 }, /unbounded at t = 0/],
+    [{ kernel: (t) => t ** -0.99 }, /unbounded at t = 0/],
     [{ kernel: (t) => (t > 0.5 ? NaN : 1) }, /kernel at t = 0\.5/],
     [{ forcing: undefined }, /forcing/],
   ])('refuses %o', (change, pattern) =>
@@ -166,4 +166,30 @@ describe('solveVolterra', () => {
       pattern,
     ),
   );
+});
+
+test('growth that the grid cannot follow is refused by every solver', async () => {
+  const problem = { terms: terms([0.5, 1], [0, -20]), y0: 1, tEnd: 1 };
+  await expectFailure(() => solveMultiTerm(problem, { steps: 20 }), 'SINGULAR', /grows too fast/);
+  const abel = { kernel: () => 0.2, singularity: 0.9, forcing: 1, tEnd: 1 };
+  await expectFailure(() => solveVolterra(abel, { steps: 100 }), 'SINGULAR', /grows too fast/);
+});
+
+test('breakpoints find a narrow kernel', async () => {
+  const kernel = (t) => (t > 3 && t < 3.0002 ? -1000 : 0);
+  const y = await solveVolterra(
+    { kernel, forcing: 1, breakpoints: [3, 3.0002], tEnd: 5 },
+    { steps: 2 ** 36 },
+  );
+  expect(y.at(5)).toBeCloseTo(0.8, 6);
+});
+
+test('a kernel with a second power of t is integrated at a strong singularity', async () => {
+  // One step of y = 1 - ∫ (u^-0.9 + u^-0.7) y: the near and far moments are 1/b - 1/(b + 1) and 1/(b + 1).
+  const [near, far] = [10 - 1 / 1.1 + 1 / 0.3 - 1 / 1.3, 1 / 1.1 + 1 / 1.3];
+  const y = await solveVolterra(
+    { kernel: (t) => -1 - t ** 0.2, singularity: 0.9, forcing: 1, tEnd: 1 },
+    { steps: 1 },
+  );
+  expect(y.at(1)).toBeCloseTo((1 - far) / (1 + near), 13);
 });

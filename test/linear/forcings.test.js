@@ -114,3 +114,14 @@ test.each([1e-150, 1e150])('data scaled by %s keeps its relative accuracy', asyn
     ).toBeLessThan(format === 'qtt' ? 1e-10 : 1e-14);
   }
 });
+
+test.each(['abs(sin(t))', 'max(0, sin(t))', 'abs(mod(t, 4.3) - 2.15)'])(
+  'the many kinks of %s are all found',
+  async (formula) => {
+    const kinked = { ...problem, y0: 0, tEnd: 50, forcing: parseFormula(formula) };
+    const [qtt, full] = await Promise.all(
+      ['qtt', 'full'].map((format) => solve(kinked, { steps: 2 ** 20, format })),
+    );
+    expect(relativeError(qtt.toArray(), full.toArray())).toBeLessThan(1e-10);
+  },
+);

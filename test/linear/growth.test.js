@@ -99,7 +99,7 @@ test('growth that the grid cannot follow is refused', async () => {
   await expectFailure(
     () => solve({ alpha: 0.5, mass: 1e3, y0: 1, tEnd: 1 }, { steps: 64 }),
     'SINGULAR',
-    /steps must be well over 565885/,
+    /grows too fast for steps = 64/,
   );
 });
 
@@ -121,3 +121,21 @@ test('an unstable equilibrium stays put, and a near one is refused rather than g
     /ill-conditioned/,
   );
 });
+
+test.each([
+  [1.7, -1],
+  [0.5, 1],
+])(
+  'a ramp that starts late is solved down to the round-off of t, at alpha %s and mass %s',
+  async (alpha, mass) => {
+    const problem = {
+      alpha,
+      mass,
+      forcing: (t) => Math.max(0, t - 0.2),
+      y0: alpha > 1 ? [0, 0] : 0,
+      tEnd: 1.2,
+    };
+    const y = await solve(problem, { steps: 1e12 });
+    expect(y.at(1.2) / mittagLeffler(mass, alpha, alpha + 2)).toBeCloseTo(1, 9);
+  },
+);

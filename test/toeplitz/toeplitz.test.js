@@ -212,3 +212,44 @@ test.each(['full', 'qtt'])(
     ).toBeLessThan(1e-10);
   },
 );
+
+describe('a hump or an echo that passes for growth', () => {
+  const sparse = (length, entries) => Float64Array.from({ length }, (_, p) => entries[p] ?? 0);
+  const filter = [1, -6, 15, -20, 15, -6, 1].map((value, p) => value * 0.75 ** p);
+
+  test.each([
+    [256, filter],
+    [1000, { 0: 1, 371: 30 }],
+    [256, { 0: 1, 6: 0.42748, 119: -670.54 }],
+    [256, { 0: 1, 51: -0.047823, 82: 136.43, 111: 602.37 }],
+  ])('leaves the tail of the inverse right: %d entries of %j', async (length, entries) => {
+    const column = sparse(length, entries);
+    expect(relativeError(await invertToeplitz(column), plainSolve(column))).toBeLessThan(1e-9);
+    for (const method of METHODS) {
+      const inverse = await invertToeplitz(column, { method }).catch((error) => error);
+      if (inverse instanceof Error)
+        expect(inverse.code).toMatch(/ACCURACY_LOST|NOT_CONVERGED|SINGULAR/);
+      else expect(relativeError(inverse, plainSolve(column))).toBeLessThan(1e-9);
+    }
+  });
+
+  test('does not keep a well-conditioned system from being solved', async () => {
+    const rhs = noise(2 ** 16);
+    const expected = rhs.slice();
+    for (let j = 4410; j < rhs.length; j++) expected[j] += 0.5 * expected[j - 4410];
+    expect(
+      relativeError(await solveToeplitz(sparse(2 ** 16, { 0: 1, 4410: -0.5 }), rhs), expected),
+    ).toBeLessThan(1e-13);
+  });
+});
+
+test('substitution refuses a matrix that its own round-off overwhelms', () =>
+  expectFailure(
+    () =>
+      invertToeplitz(
+        Array.from({ length: 1024 }, (_, p) => 1.1 ** p),
+        { method: 'substitution' },
+      ),
+    'ACCURACY_LOST',
+    /ill-conditioned/,
+  ));
