@@ -60,7 +60,8 @@ export function rankLimit(maxRank: number): VolterraError {
   );
 }
 
-const ORDINARY_RANK = 16;
+/** Smooth vectors stay below this rank at any tolerance. */
+export const ORDINARY_RANK = 16;
 /** Round-off alone can reach this relative size, whatever the tolerance. */
 const NOISE_BAND = 200 * Number.EPSILON;
 /** Denormal numbers have absolute, not relative, round-off. */

@@ -26,7 +26,7 @@ import {
   type SketchSettings,
 } from './product.js';
 import { balance, levelPeaks } from './round-levels.js';
-import { skeletonTrain } from './skeleton.js';
+import { ORDINARY_RANK, rankLimit, skeletonTrain } from './skeleton.js';
 import {
   maxRankOf,
   newCore,
@@ -138,6 +138,8 @@ function* link(
         const { solution, rank } = solveTruncated(tests, pickColumns(values, columns), cutoff);
         if (rank < 2 ** current && sketchWidth(rank, settings.oversampling) > width)
           throw new SketchTooNarrow();
+        // Block 0 is test 0, and no other block may hold even round-off of it: it can be far larger.
+        solution.data.fill(0, 0, solution.columns);
         for (let j = 0; j < width; j++) solution.data[j * solution.columns] = j === 0 ? 1 : 0;
         blocks = solution;
       },
@@ -154,19 +156,18 @@ export async function multiplyOnDevice(
   settings: SketchSettings,
   task: Task,
 ): Promise<Train> {
-  const operands = [];
-  for (const train of [a, b]) {
-    const peaks = await finishWith(task, levelPeaks(train));
-    const unit = powerOfTwoNear(maxAbs(peaks));
-    operands.push({
-      unit,
-      peaks: peaks.map((peak) => peak / unit),
-      train: await finishWith(task, balance(train, unit)),
-    });
-  }
-  const [first, second] = operands;
-  const sizes = levelSizes(kind, first.peaks, second.peaks);
-  const cutoff = Math.max(8 * contractor.roundoff, settings.tolerance / 4);
+  const peaks = [await finishWith(task, levelPeaks(a)), await finishWith(task, levelPeaks(b))];
+  const units = peaks.map((levels) => powerOfTwoNear(maxAbs(levels)));
+  const [ofA, ofB] = peaks.map((levels, k) => levels.map((peak) => peak / units[k]));
+  const relative = levelSizes(kind, ofA, ofB);
+  // Two small tails multiply each other, so the operands are lifted until the smallest level is near 1.
+  const lift = powerOfTwoNear(Math.min(1, ...relative) ** -0.5);
+  const sizes = relative.map((size) => size * lift ** 2);
+  const first = await finishWith(task, balance(a, units[0] / lift));
+  const second = pad(await finishWith(task, balance(b, units[1] / lift)), a.length);
+
+  let cutoff = Math.max(8 * contractor.roundoff, settings.tolerance / 4);
+  const coarsest = cutoff * (settings.slack ?? 1);
   for (
     let guess = Math.max(maxRankOf(a), maxRankOf(b)) + FIXED_PROBES;
     ;
@@ -175,19 +176,20 @@ export async function multiplyOnDevice(
     const width = sketchWidth(guess, settings.oversampling);
     const right = rightProbes(sizes, width);
     const sketched = await contractor.sketch({
-      a: first.train,
-      b: pad(second.train, a.length),
+      a: first,
+      b: second,
       lastCarry: kind === 'element-wise' ? undefined : [1, 0],
       left: leftProbes(a.length, width + EXTRA_LEFT_PROBES),
       right: kind === 'middle' ? [...right, rankOneCore(0, 1)] : right,
     });
     try {
-      return scale(
-        await finishWith(task, link(sketched, right, sizes, cutoff, settings)),
-        first.unit * second.unit,
-      );
+      const product = await finishWith(task, link(sketched, right, sizes, cutoff, settings));
+      return scale(scale(product, units[0] / lift), units[1] / lift);
     } catch (error) {
       if (!(error instanceof SketchTooNarrow)) throw error;
+      if (guess > settings.maxRank) throw rankLimit(settings.maxRank);
+      // A wide sketch that still fills up is most likely filled by noise.
+      if (guess > 2 * ORDINARY_RANK) cutoff = Math.min(coarsest, 8 * cutoff);
     }
   }
 }

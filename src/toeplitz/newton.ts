@@ -119,8 +119,8 @@ export async function newton<V, K, R>(
 
     if (ending === 'look' || (sharp && distance < CONVERGING)) {
       const [error, drift] = await measureStep(engine, step, inverse);
-      const settled =
-        error <= goal && drift <= Math.max(goal, NORM_PER_THRESHOLD * condition * engine.roundoff);
+      const noise = (4 * NORM_PER_THRESHOLD + condition / 100) * engine.roundoff;
+      const settled = error <= goal && drift <= Math.max(goal, noise);
       if (ending === 'look' || settled || distance > previous / 4) {
         engine.release(step, identity);
         return { inverse, error };

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { solve, solveBatch } from 'volterra-qtt';
+import { convolve, Qtt, solve, solveBatch } from 'volterra-qtt';
 import { gpuTest, sharedGpu } from '../support/gpu.js';
 import { fixture, relativeError } from '../support/plain.js';
 
@@ -60,3 +60,25 @@ gpuTest('a QTT batch of 64 takes at most twice the dispatches of one', async () 
   expect(batch[0].info.stats.dispatches).toBeLessThanOrEqual(2 * one.info.stats.dispatches);
   for (const [i, y] of batch.entries()) await expectRight(y, problems[i]);
 });
+
+gpuTest(
+  'a product of trains on the GPU is right on every level, however far apart their sizes',
+  async () => {
+    const [device, n] = [await sharedGpu(), 2 ** 40];
+    const indices = [0, 1, 77, 2 ** 20, 2 ** 32 + 5, n - 1];
+    const ones = Qtt.fromFunction(() => 1, 40);
+    const ramp = await convolve(ones, ones, { mode: 'causal', device });
+    const tail = ones.scale(2 ** -52).push(1);
+    const squared = await convolve(tail, tail, { mode: 'causal', device });
+    const ratios = indices.flatMap((j) => [
+      ramp.get(j) / (j + 1),
+      squared.get(j) / (j === 0 ? 1 : 2 ** -51 + (j - 1) * 2 ** -104),
+    ]);
+    expect(
+      relativeError(
+        ratios,
+        ratios.map(() => 1),
+      ),
+    ).toBeLessThan(1e-10);
+  },
+);

@@ -66,8 +66,8 @@ async function compare({ alpha, tEnd, scaledMass, y0, forcing, size, steps }, op
     return;
   }
   // Near alpha = 1 the rule rings undamped where |mass|·h is large. The system's condition number
-  // is then about steps², and substitution is no better than the rest.
-  const ringing = alpha > 0.98 && -scaledMass > steps ? Number.EPSILON * steps ** 2 : 0;
+  // is then about steps², and substitution itself is promised only to 1e-9.
+  const ringing = alpha > 0.98 && -scaledMass > steps ? 1e-9 + Number.EPSILON * steps ** 2 : 0;
   const error = (stable ? relativeError : errorSoFar)(actual.toArray(), expected.toArray());
   expect(error).toBeLessThan((stable ? bound : Math.max(1e-9, 10 * bound)) + ringing);
 }
