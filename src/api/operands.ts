@@ -17,8 +17,12 @@ import type { Settings } from './options.js';
 
 const CHUNK = 2 ** 18;
 
-export function operand(name: string, x: unknown): Sequence {
-  return x instanceof Qtt ? trainSequence(x.train) : sequenceOf(checkNumbers(name, x));
+export function operand(
+  name: string,
+  x: unknown,
+  allocate?: (length: number) => Float64Array,
+): Sequence {
+  return x instanceof Qtt ? trainSequence(x.train) : sequenceOf(checkNumbers(name, x, allocate));
 }
 
 /** A train's entries carry the round-off of their neighbours, so a zero on the diagonal is not exact. */

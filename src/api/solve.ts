@@ -13,8 +13,13 @@ import { discretizeVolterra, type VolterraProblem } from '../equations/volterra.
 import { settle, TOEPLITZ_KEYS, type SolveOptions } from './options.js';
 import { runSystems } from './run-systems.js';
 
-/** 'auto' takes QTT above these many steps; docs/performance.md has the measurements. */
-const QTT_ABOVE_STEPS = 2 ** 17;
+/** Whether QTT is the faster format on the CPU; docs/performance.md has the measurements. */
+function isFasterInQtt({ grid, sampled, system }: Discretized): boolean {
+  // Full format is quickest with a constant forcing and no refinement, and QTT is with almost no mass.
+  const { rhs, condition = Infinity } = system;
+  const easyInFull = rhs !== undefined && condition > 1.01 && condition <= 30;
+  return !sampled && grid.steps > (easyInFull ? 2 ** 18 : 2 ** 17);
+}
 
 async function solveAll(
   options: SolveOptions,
@@ -23,7 +28,7 @@ async function solveAll(
   const settings = settle(options, ['steps', ...TOEPLITZ_KEYS]);
   const steps = checkSteps(options.steps);
   const equations = discretize(steps);
-  const prefersQtt = steps > QTT_ABOVE_STEPS && !equations.some(({ sampled }) => sampled);
+  const prefersQtt = equations.every(isFasterInQtt);
   const solved =
     equations.length === 0
       ? []

@@ -1,5 +1,6 @@
 import { VolterraError } from '../base/errors.js';
 import { sequenceOf } from '../base/sequence.js';
+import { borrowDoubles, giveBack } from '../base/snapshots.js';
 import { checkChoice, type Numbers } from '../base/validate.js';
 import { Qtt } from '../qtt/qtt.js';
 import type { Train } from '../qtt/train.js';
@@ -65,7 +66,7 @@ export async function invertToeplitz(
 ): Promise<Float64Array | Qtt> {
   const settings = inFormatOf(column, settle(options, [...TOEPLITZ_KEYS, 'initial', 'polish']));
   const { task, format, method } = settings;
-  const sequence = operand('column', column);
+  const sequence = operand('column', column, borrowDoubles);
   const { count } = sequence;
   const initial =
     options.initial === undefined
@@ -111,6 +112,7 @@ export async function invertToeplitz(
       throw error;
     },
   );
+  if (sequence.values) giveBack(sequence.values);
   const result = await deliver(inverse, count, growth, column instanceof Qtt, settings);
   task.progress(1);
   return result;

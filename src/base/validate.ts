@@ -74,7 +74,11 @@ export function checkKeys(name: string, value: unknown, known: readonly string[]
 }
 
 /** A copy, so that the caller may change the array while an asynchronous call still runs. */
-export function checkNumbers(name: string, value: unknown): Float64Array {
+export function checkNumbers(
+  name: string,
+  value: unknown,
+  allocate = (length: number): Float64Array => new Float64Array(length),
+): Float64Array {
   if (!isArrayOfAnyKind(value) || value.length === 0) {
     throw invalid(name, 'a non-empty array of numbers', value);
   }
@@ -83,7 +87,9 @@ export function checkNumbers(name: string, value: unknown): Float64Array {
       if (!Number.isFinite(value[j])) throw invalid(`${name}[${j}]`, 'a finite number', value[j]);
     }
   }
-  return new Float64Array(value as ArrayLike<number>);
+  const copy = allocate(value.length);
+  copy.set(value as ArrayLike<number>);
+  return copy;
 }
 
 /** Wraps a user's function so that a throw or a value that is not finite names its argument. */
