@@ -26,9 +26,10 @@ const FULL_ACCURACY: Record<'cpu' | Settings['precision'], Accuracy> = {
 /** Entries of a growing solution may be off by this many times the limit, relative to the size so far. */
 const SO_FAR_FACTOR = 10;
 
-/** The condition number magnifies errors in these, whatever tolerance the caller is content with. */
+/** The condition number magnifies errors in the residual, whatever tolerance the caller is content with. */
 const COARSEST_RESIDUAL = 1e-7;
-const COARSEST_INVERSE = 1e-10;
+/** A coarser inverse fails on stiff problems, and a finer one only keeps more of its own noise. */
+const INVERSE_ROUNDOFF = 1e-12;
 
 export function fullBench(
   { task, precision }: Settings,
@@ -65,7 +66,7 @@ export function qttBench(
     oversampling: careful ? CAREFUL_OVERSAMPLING : QUICK_OVERSAMPLING,
   };
   const rough = {
-    roundoff: Math.min(settings.roundoff, bondTolerance(COARSEST_INVERSE)),
+    roundoff: careful ? Math.min(settings.roundoff, INVERSE_ROUNDOFF) : INVERSE_ROUNDOFF,
     slack: careful ? 1 : 1e4,
     convolution,
     contractor: session?.contractor,

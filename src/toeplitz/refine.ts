@@ -128,7 +128,11 @@ async function roundByLevels<V, K, R>(
       sizes.map((size) => share * engine.roundoff * size),
     ) ?? engine;
   const residual = await evaluator.residual(systems, y, within(0, 1 / inversion.gain));
-  const rough = within(CORRECTION_ROUNDOFF / inversion.condition, 1);
+  // A stiff inverse turns errors into short spikes, which a product's thresholds understate.
+  const rough = within(
+    CORRECTION_ROUNDOFF / inversion.condition,
+    inversion.condition > 100 ? 1 / 30 : 1,
+  );
   const correction = cut(engine, await applyInverse(rough, inversion, residual), count);
   const { results, changes } = await inspect(engine, systems, y, correction, count);
   const measure = maxAbs(changes[0].map((change, slot) => ratio(change, sizes[slot])));
@@ -166,17 +170,22 @@ export async function solveRefined<V, K, R>(
   let y = await firstAnswer(job);
   if (trusted) return (await inspect(engine, systems, y, undefined, count)).results;
 
+  // At round-off the rounds wander, so the last one need not be the best.
+  let best: Refined<R>[] | undefined;
   for (let rounds = 1, previous = Infinity; ; rounds++) {
     task.progress(1 - 0.5 / rounds);
     const round = await (engine.loosened ? roundByLevels(job, y) : plainRound(job, y));
     const { results, measure } = round;
-    const stalled = !(measure < previous / 2) || rounds >= MAX_ROUNDS;
-    if (measure <= round.goal || (stalled && worstOf(results) <= accuracy.limit)) {
+    const done = measure <= round.goal;
+    // A plain round's values include its correction, so only its own measure speaks for them.
+    if (done || !best || !engine.loosened || worstOf(results) < worstOf(best)) best = results;
+    if (done || !(measure < previous / 2) || rounds >= MAX_ROUNDS) {
+      if (!done && !(worstOf(best) <= accuracy.limit))
+        throw accuracyLost(worstOf(best), accuracy.limit);
       engine.release(round.y);
       evaluator.release();
-      return results;
+      return best;
     }
-    if (stalled) throw accuracyLost(worstOf(results), accuracy.limit);
     [y, previous] = [await round.next(), measure];
   }
 }
