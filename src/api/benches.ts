@@ -9,7 +9,7 @@ import { CAREFUL_OVERSAMPLING, QUICK_OVERSAMPLING } from '../qtt/product.js';
 import { QttEngine, type QttKernel } from '../qtt/qtt-engine.js';
 import { bondTolerance } from '../qtt/qtt.js';
 import type { Train } from '../qtt/train.js';
-import type { Accuracy } from '../toeplitz/accuracy.js';
+import { TRUSTED_CONDITION, type Accuracy } from '../toeplitz/accuracy.js';
 import type { Settings } from './options.js';
 
 /** Vectors and kernels are opaque above the engines. */
@@ -18,7 +18,7 @@ export type QttBench = Bench<Train, QttKernel, Train>;
 
 /** The GPU checks every answer, since we cannot test the device that it runs on. */
 const FULL_ACCURACY: Record<'cpu' | Settings['precision'], Accuracy> = {
-  cpu: { goal: 3e-14, limit: 1e-10, trustedCondition: 30 },
+  cpu: { goal: 3e-14, limit: 1e-10, trustedCondition: TRUSTED_CONDITION },
   double: { goal: 3e-12, limit: 1e-9, trustedCondition: 0 },
   single: { goal: 1e-5, limit: 1e-4, trustedCondition: 0 },
 };

@@ -1,5 +1,5 @@
-import { invalid } from '../base/validate.js';
 import { hasCode, VolterraError } from '../base/errors.js';
+import { invalid } from '../base/validate.js';
 import type { Discretized } from '../equations/equation.js';
 import { checkSteps } from '../equations/forcing.js';
 import {
@@ -10,6 +10,7 @@ import {
 } from '../equations/problems.js';
 import { Solution } from '../equations/solution.js';
 import { discretizeVolterra, type VolterraProblem } from '../equations/volterra.js';
+import { TRUSTED_CONDITION } from '../toeplitz/accuracy.js';
 import { settle, TOEPLITZ_KEYS, type SolveOptions } from './options.js';
 import { runSystems } from './run-systems.js';
 
@@ -17,7 +18,7 @@ import { runSystems } from './run-systems.js';
 function isFasterInQtt({ grid, sampled, system }: Discretized): boolean {
   // Full format is quickest with a constant forcing and no refinement, and QTT is with almost no mass.
   const { rhs, condition = Infinity } = system;
-  const easyInFull = rhs !== undefined && condition > 1.01 && condition <= 30;
+  const easyInFull = rhs !== undefined && condition > 1.01 && condition <= TRUSTED_CONDITION;
   return !sampled && grid.steps > (easyInFull ? 2 ** 18 : 2 ** 17);
 }
 

@@ -5,13 +5,8 @@ const BLOCKS_PER_LEVEL = 64;
 const FIRST_BLOCK_LENGTH = 32;
 const CHEBYSHEV_PLACES = [3, 2, 4, 1, 5, 0, 6].map((k) => Math.sin((Math.PI * k) / 12) ** 2);
 
-function interpolate(
-  at: (index: number) => number,
-  out: Float64Array,
-  start: number,
-  length: number,
-): void {
-  const x = CHEBYSHEV_PLACES.map((place) => Math.round(place * (length - 1)));
+function interpolate(at: (index: number) => number, out: Float64Array, start: number): void {
+  const x = CHEBYSHEV_PLACES.map((place) => Math.round(place * (out.length - 1)));
   const c = x.map((offset) => at(start + offset));
   for (let order = 1; order < 7; order++) {
     for (let k = 6; k >= order; k--) c[k] = (c[k] - c[k - 1]) / (x[k] - x[k - order]);
@@ -36,9 +31,13 @@ export function analyticSequence(count: number, at: (index: number) => number): 
       for (let i = 0; i < out.length;) {
         const length = Math.floor((start + i) / BLOCKS_PER_LEVEL);
         const used = Math.min(length, out.length - i);
-        if (used < FIRST_BLOCK_LENGTH) out[i] = at(start + i++);
-        else interpolate(at, out.subarray(i, i + used), start + i, used);
-        if (used >= FIRST_BLOCK_LENGTH) i += used;
+        if (used < FIRST_BLOCK_LENGTH) {
+          out[i] = at(start + i);
+          i++;
+        } else {
+          interpolate(at, out.subarray(i, i + used), start + i);
+          i += used;
+        }
       }
     },
   };

@@ -2,7 +2,7 @@
 // after it, the left environment E[c][a][b][s] passes through
 //   U[w][b][s][a'] (times A), V[z][s][a'][b'] (times B) and E'[c'][a'][b'][s'] (times the test core).
 // The right environment F[c][a][b][t] takes the transposed steps, and V with F' is the sketched core.
-import { maxAbs } from '../base/arrays.js';
+import { allFinite } from '../base/arrays.js';
 import { VolterraError } from '../base/errors.js';
 import type { Core, SketchJob, Train } from '../engine/contractor.js';
 import { BLOCK, InputShelf, recordSteps, Shelf, type Job, type Step } from './job-list.js';
@@ -197,7 +197,7 @@ export function runSketches(recorder: Recorder, jobs: readonly SketchJob[]): Pro
       cores.slice(length - jobs[n].a.length).map(({ left, right, start }) => {
         const data = new Float64Array(2 * left * right);
         joinInto(data, part, 0, { precision, start: words * start });
-        if (Number.isFinite(maxAbs(data))) return { left, right, data };
+        if (allFinite(data)) return { left, right, data };
         const message = "a contraction left the range of the GPU's numbers; use device: 'cpu'";
         throw new VolterraError('GPU_FAILED', message);
       }),

@@ -1,6 +1,9 @@
 import { VolterraError } from '../base/errors.js';
 import type { Engine } from '../engine/engine.js';
 
+/** Up to this condition number, a first answer in doubles is good to round-off. */
+export const TRUSTED_CONDITION = 30;
+
 /** Errors relative to the largest entry. */
 export interface Accuracy {
   /** Iterations go on until the correction is this small, or stops shrinking. */

@@ -4,7 +4,7 @@ import { fillFrom, type Sequence } from '../base/sequence.js';
 import type { Task } from '../base/task.js';
 import { finishWith, type Work } from '../base/work.js';
 import { convolvePlainly, substitute } from '../cpu/plain-series.js';
-import { accuracyLost } from './accuracy.js';
+import { accuracyLost, TRUSTED_CONDITION } from './accuracy.js';
 import { overflow } from './growth.js';
 import { checkDiagonal } from './invert.js';
 import type { Expression, LinearSystem } from './system.js';
@@ -12,8 +12,6 @@ import type { Expression, LinearSystem } from './system.js';
 /** About ten minutes of work. */
 const MAX_COUNT = 2 ** 20;
 const LOAD_CHUNK = 256;
-/** Up to this condition number the first answer is good to round-off. */
-const TRUSTED_CONDITION = 30;
 /** The largest error accepted, relative to the size so far. */
 const LIMIT = 1e-9;
 const MAX_PASSES = 3;

@@ -1,4 +1,4 @@
-import { maxAbs } from '../../base/arrays.js';
+import { allFinite, maxAbs } from '../../base/arrays.js';
 import { Lu } from './lu.js';
 import type { Equations } from './problem.js';
 
@@ -31,7 +31,7 @@ export class NewtonMatrix {
       for (let j = 0; j < size; j++) matrix[i * size + j] *= -this.gains[i];
       trace += matrix[i * size + i] += 1;
     }
-    return trace > 0 && Number.isFinite(maxAbs(matrix)) && this.lu.factor() > 0;
+    return trace > 0 && allFinite(matrix) && this.lu.factor() > 0;
   }
 
   solve(x: Float64Array): void {
@@ -57,7 +57,7 @@ export class NewtonMatrix {
       for (let side = 1; side >= -1; side -= 2) {
         y[j] = centre + side * shift;
         this.equations.rhs(t, y, shiftedRates);
-        if (Number.isFinite(maxAbs(shiftedRates))) break;
+        if (allFinite(shiftedRates)) break;
       }
       for (let i = 0; i < size; i++) {
         this.lu.matrix[i * size + j] = (shiftedRates[i] - rates[i]) / (y[j] - centre);
