@@ -3,7 +3,7 @@ import { MAX_FULL_LENGTH } from '../base/bits.js';
 import { hasCode, VolterraError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import { arrayValues } from '../equations/grid-values.js';
-import type { SolutionInfo } from '../equations/solution.js';
+import type { Provenance, SolutionInfo } from '../equations/solution.js';
 import {
   solveSystems,
   type MethodChoice,
@@ -19,7 +19,7 @@ import { checkFullSize, onDevice, using } from './dispatch.js';
 import { wantsGpu, type Settings } from './options.js';
 
 export interface Solved extends Omit<SystemSolution<Float64Array | Train>, 'method'> {
-  readonly info: Omit<SolutionInfo, 'bytes'>;
+  readonly info: Provenance;
 }
 
 type Outcome = Omit<Solved, 'info'> & Pick<SolutionInfo, 'method'>;

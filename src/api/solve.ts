@@ -8,6 +8,7 @@ import {
   type MultiTermProblem,
   type Problem,
 } from '../equations/problems.js';
+import { gridCurve } from '../equations/grid-curve.js';
 import { Solution } from '../equations/solution.js';
 import { discretizeVolterra, type VolterraProblem } from '../equations/volterra.js';
 import { TRUSTED_CONDITION } from '../toeplitz/accuracy.js';
@@ -42,7 +43,7 @@ async function solveAll(
   settings.task.progress(1);
   return solved.map(
     ({ values, info }, row) =>
-      new Solution(equations[row].first, values, equations[row].grid.tEnd, info),
+      new Solution(gridCurve(equations[row].first, values, equations[row].grid.tEnd), info),
   );
 }
 

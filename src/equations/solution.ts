@@ -1,8 +1,9 @@
 import { MAX_FULL_LENGTH } from '../base/bits.js';
 import { VolterraError } from '../base/errors.js';
 import { checkChoice, checkFinite, checkInteger, invalid } from '../base/validate.js';
+import type { Warning } from '../base/warnings.js';
+import type { Curve } from '../engine/curve.js';
 import type { AdapterInfo, GpuStats } from '../engine/info.js';
-import type { GridValues } from './grid-values.js';
 
 /**
  * How a solution was really computed.
@@ -15,10 +16,18 @@ import type { GridValues } from './grid-values.js';
  * ```
  */
 export interface SolutionInfo {
-  readonly format: 'full' | 'qtt';
+  readonly format: 'full' | 'qtt' | 'adaptive';
   readonly device: 'cpu' | 'gpu';
   readonly method:
-    'substitution' | 'divide-conquer' | 'bini' | 'modified-bini' | 'newton' | 'trapezoid' | 'adams';
+    | 'substitution'
+    | 'divide-conquer'
+    | 'bini'
+    | 'modified-bini'
+    | 'newton'
+    | 'contour'
+    | 'trapezoid'
+    | 'adams'
+    | 'collocation';
   /** Bytes that the solution holds. */
   readonly bytes: number;
   /** QTT: the largest rank of the solution. */
@@ -29,17 +38,17 @@ export interface SolutionInfo {
   readonly stats?: Readonly<GpuStats>;
   /** Why `'auto'` gave up its first choice of format or device. */
   readonly fallback?: string;
+  /** The estimated error against the true solution, relative to its largest value, where one was made. */
+  readonly error?: number;
+  /** Reasons to doubt the values; mostly none. */
+  readonly warnings: readonly Warning[];
 }
+
+/** What a solver knows of its work. The rest of `SolutionInfo` follows from the curve. */
+export type Provenance = Omit<SolutionInfo, 'bytes' | 'warnings'> &
+  Partial<Pick<SolutionInfo, 'warnings'>>;
 
 const MAX_SAMPLES = 2 ** 24;
-
-/** The integral of e^(-x u) (1 - u) over [0, 1]. */
-function rampTransform(x: number): number {
-  if (Math.abs(x) > 0.5) return (x + Math.expm1(-x)) / x / x;
-  let sum = 0;
-  for (let k = 18; k >= 2; k--) sum = (1 - x * sum) / k;
-  return sum;
-}
 
 /**
  * A solution on the grid t_j = j · tEnd / steps, for j = 0 to steps.
@@ -58,26 +67,30 @@ export class Solution {
   readonly tEnd: number;
   /** How the solution was really computed. */
   readonly info: SolutionInfo;
-  readonly #first: number;
-  readonly #later: GridValues;
+  readonly #curve: Curve;
 
-  /** @internal `later` holds the values from t_1 on. */
-  constructor(first: number, later: GridValues, tEnd: number, info: Omit<SolutionInfo, 'bytes'>) {
-    this.steps = later.count;
+  /** @internal */
+  constructor(curve: Curve, info: Provenance) {
+    const { steps, tEnd, bytes, ranks } = curve;
+    this.steps = steps;
     this.tEnd = tEnd;
-    const { bytes, ranks } = later;
     this.info = Object.freeze({
       ...info,
-      bytes: bytes + 8,
+      warnings: info.warnings ?? [],
+      bytes,
       ...(ranks && { ranks, maxRank: Math.max(...ranks) }),
     });
-    this.#first = first;
-    this.#later = later;
+    this.#curve = curve;
+  }
+
+  /** The time of grid point j. */
+  time(j: number): number {
+    return this.#curve.time(checkInteger('j', j, 0, this.steps));
   }
 
   /** The value at grid point j. */
   get(j: number): number {
-    return checkInteger('j', j, 0, this.steps) === 0 ? this.#first : this.#later.get(j - 1);
+    return this.#curve.get(checkInteger('j', j, 0, this.steps));
   }
 
   /** The value at time t, linear between grid points. */
@@ -86,11 +99,7 @@ export class Solution {
     if (checkFinite('t', t) < 0 || t > this.tEnd * (1 + 4 * Number.EPSILON)) {
       throw invalid('t', `between 0 and tEnd = ${this.tEnd}`, t);
     }
-    if (t >= this.tEnd) return this.get(this.steps);
-    const position = (t / this.tEnd) * this.steps;
-    const j = Math.floor(position);
-    const share = position - j;
-    return share === 0 ? this.get(j) : (1 - share) * this.get(j) + share * this.get(j + 1);
+    return this.#curve.at(Math.min(t, this.tEnd));
   }
 
   /** Values at `count` times that end at tEnd: evenly spaced from 0, or in log time from the first step. */
@@ -114,22 +123,12 @@ export class Solution {
         `toArray() holds at most 2^${Math.log2(MAX_FULL_LENGTH)} steps, and this solution has ${this.steps}; use sample(), at() or get()`,
       );
     }
-    const values = new Float64Array(this.steps + 1);
-    values[0] = this.#first;
-    this.#later.copyTo(values.subarray(1));
-    return values;
+    return this.#curve.toArray();
   }
 
   /** The integral of e^(-s t) y(t) over [0, tEnd], exact for the piecewise linear solution. */
   laplace(s: number): number {
-    const step = this.tEnd / this.steps;
-    const x = checkFinite('s', s) * step;
-    // Interval j adds e^(-x j) (falling · y_j + rising · y_(j+1)).
-    const falling = rampTransform(x);
-    const rising =
-      x > 0.5 ? -Math.expm1(-x) / x / x - Math.exp(-x) / x : Math.exp(-x) * rampTransform(-x);
-    const starts = this.#first + Math.exp(-x) * this.#later.weightedSum(-x, 0, this.steps - 1);
-    const value = step * (falling * starts + rising * this.#later.weightedSum(-x, 0, this.steps));
+    const value = this.#curve.laplace(checkFinite('s', s));
     if (Number.isFinite(value)) return value;
     throw new VolterraError(
       'OVERFLOW',

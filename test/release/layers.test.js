@@ -11,9 +11,11 @@ const LAYERS = [
   ['cpu'],
   ['gpu', 'qtt'],
   ['special'],
-  ['toeplitz', 'formula'],
+  ['toeplitz', 'formula', 'adaptive', 'contour'],
+  ['records'],
   ['equations'],
   ['api'],
+  ['text', 'fit'],
   ['index.ts'],
 ];
 

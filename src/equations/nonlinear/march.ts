@@ -4,6 +4,7 @@ import type { Work } from '../../base/work.js';
 import { nextBatchSize, resultArray } from '../../cpu/pieces.js';
 import type { Workspace } from '../../cpu/workspace.js';
 import { arrayValues } from '../grid-values.js';
+import { gridCurve } from '../grid-curve.js';
 import { Solution } from '../solution.js';
 import { trapezoidScale } from '../weights.js';
 import { AdamsStepper } from './adams.js';
@@ -114,7 +115,7 @@ export class March {
     const info = { format: 'full', device: 'cpu', method: this.method } as const;
     const solutions = this.values.map((all, i) => {
       const later = arrayValues(step === all.length ? all : all.slice(0, step));
-      return new Solution(this.equations.y0[i], later, this.timeOf(step), info);
+      return new Solution(gridCurve(this.equations.y0[i], later, this.timeOf(step)), info);
     });
     return this.equations.scalar ? solutions[0] : solutions;
   }

@@ -1,0 +1,8 @@
+export {
+  NonlinearError,
+  solveNonlinear,
+  type Memory,
+  type NonlinearOptions,
+  type NonlinearProblem,
+  type NonlinearSystem,
+} from '../equations/nonlinear/solve-nonlinear.js';

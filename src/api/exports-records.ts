@@ -1,0 +1,1 @@
+export { caputoDerivative, fractionalIntegral, type SampledOptions } from './sampled-operators.js';

@@ -1,0 +1,1 @@
+export { parseFormula } from '../formula/formula.js';
