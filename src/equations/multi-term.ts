@@ -9,23 +9,9 @@ import type { Sequence } from '../base/sequence.js';
 import { gamma } from '../special/gamma.js';
 import type { Expression } from '../toeplitz/system.js';
 import { powerDifference, startWeightDifference } from './differences.js';
-import { checkResolved, type Discretized } from './equation.js';
+import { checkResolved, type GridSystem, type Term } from './equation.js';
 import type { Grid, SampledForcing } from './forcing.js';
 import { interiorWeight, trapezoidScale } from './weights.js';
-
-/**
- * One term, coefficient · D^order y, of a multi-term equation.
- *
- * @example
- * ```ts
- * import type { Term } from 'volterra-qtt';
- * const damping: Term = { order: 1.5, coefficient: 0.5 };
- * ```
- */
-export interface Term {
-  readonly order: number;
-  readonly coefficient: number;
-}
 
 /** J^order of (forcing + unknown · y), where `first` is that sum at t = 0. */
 interface Integral {
@@ -119,13 +105,13 @@ function mergePowers(powers: readonly (readonly [number, number])[]): Piece[] {
 }
 
 /** The highest order is `top` > 0 with coefficient 1; `lower` has distinct, smaller orders. */
-export function discretizeMultiTerm(
+export function multiTermSystem(
   top: number,
   lower: readonly Term[],
   forcing: SampledForcing,
   initial: readonly number[],
   grid: Grid,
-): Discretized {
+): GridSystem {
   const y0 = initial[0];
   const mass = -(lower.find(({ order }) => order === 0)?.coefficient ?? 0);
   const integrals: Integral[] = [
@@ -163,9 +149,9 @@ export function discretizeMultiTerm(
     : undefined;
   const residual = nestedResidual(integrals, [...mergePowers(taylor), ...starts(integrals)], grid);
   return {
-    grid,
     first: y0,
-    sampled: forcing.later.stored === true,
     system: { column, rhs, residual, baseline: Math.abs(y0) },
   };
 }
+
+export type { Term };

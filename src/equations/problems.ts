@@ -1,19 +1,25 @@
-// The linear problems as users state them, checked and turned into systems.
-import { analyticSequence } from '../base/analytic.js';
-import type { Sequence } from '../base/sequence.js';
+// The linear problems as users state them, and their checks.
+import { VolterraError } from '../base/errors.js';
 import {
+  checkBreakpoints,
   checkFinite,
   checkKeys,
   checkNumbers,
+  guardFunction,
   invalid,
   isArrayOfAnyKind,
   type Numbers,
 } from '../base/validate.js';
-import { gamma } from '../special/gamma.js';
-import { plainSystem } from '../toeplitz/system.js';
-import type { Discretized } from './equation.js';
-import { makeGrid, sampleForcing, type Forcing } from './forcing.js';
-import { discretizeMultiTerm, type Term } from './multi-term.js';
+import type { Warning } from '../base/warnings.js';
+import { discretize } from './discretize.js';
+import type {
+  Discretized,
+  FractionalEquation,
+  LinearEquation,
+  Term,
+  VolterraEquation,
+} from './equation.js';
+import { checkEnd, checkForcing, dividedForcing, type Forcing } from './forcing.js';
 
 /**
  * D^alpha y = mass · y + forcing on [0, tEnd], with Caputo's derivative.
@@ -54,16 +60,40 @@ export interface MultiTermProblem extends Omit<Problem, 'alpha' | 'mass' | 'y0'>
   readonly y0: number | Numbers;
 }
 
-const MAX_ORDER = 3;
-const STIFF = 100;
-/** Without growth, the far tail of a pulse is not worth a solve for every three digits. */
-const NEGLIGIBLE = 1e-30;
+/**
+ * y(t) = forcing(t) + the integral of (t - s)^(-singularity) · kernel(t - s) · y(s) over [0, t].
+ *
+ * @example
+ * ```ts
+ * import type { VolterraProblem } from 'volterra-qtt';
+ * const renewal: VolterraProblem = { kernel: (t) => Math.exp(-t), forcing: 1, tEnd: 10 };
+ * ```
+ */
+export interface VolterraProblem {
+  /** The kernel's smooth factor. It is called only inside (0, tEnd). */
+  readonly kernel: (t: number) => number;
+  /** At least 0, the default, and below 1. */
+  readonly singularity?: number;
+  readonly forcing: Forcing;
+  /** Times where the forcing or the kernel jumps or spikes. */
+  readonly breakpoints?: Numbers;
+  readonly tEnd: number;
+}
 
-function divided(sequence: Sequence, divisor: number): Sequence {
-  const { count, analytic, stored, breakpoints } = sequence;
-  return divisor === 1
-    ? sequence
-    : { count, analytic, stored, breakpoints, at: (index) => sequence.at(index) / divisor };
+const MAX_ORDER = 3;
+const COMMON_KEYS = ['forcing', 'breakpoints', 'tEnd'];
+
+type CommonParts = Pick<LinearEquation, 'forcing' | 'breakpoints' | 'tEnd'>;
+
+function checkCommon(
+  forcing: unknown,
+  problem: Pick<Problem, 'breakpoints' | 'tEnd'>,
+): CommonParts {
+  const tEnd = checkEnd(problem.tEnd);
+  const breakpoints = [...new Set(checkBreakpoints(problem.breakpoints, tEnd))].sort(
+    (a, b) => a - b,
+  );
+  return { forcing: checkForcing(forcing, tEnd), breakpoints, tEnd };
 }
 
 function checkInitial(y0: unknown, order: number): number[] {
@@ -79,97 +109,139 @@ function checkInitial(y0: unknown, order: number): number[] {
   );
 }
 
-export function discretizeProblem(problem: Problem, steps: number): Discretized {
-  checkKeys('the problem', problem, ['alpha', 'mass', 'forcing', 'breakpoints', 'y0', 'tEnd']);
-  const alpha = checkFinite('alpha', problem.alpha);
-  if (alpha <= 0 || alpha >= 2)
-    throw invalid('alpha', 'between 0 and 2, exclusive (solveMultiTerm goes up to 3)', alpha);
-  let mass = checkFinite('mass', problem.mass);
-  const initial = checkInitial(problem.y0, alpha);
-  const grid = makeGrid(problem.tEnd, steps);
-  let forcing = sampleForcing(
-    problem.forcing === undefined ? 0 : problem.forcing,
-    problem.breakpoints,
-    grid,
-  );
-  // An unstable equilibrium is a solution, but round-off would leave it.
-  if (mass > 0 && forcing.constant && forcing.first + mass * initial[0] === 0 && !initial[1]) {
-    [mass, forcing] = [0, sampleForcing(0, undefined, grid)];
-  }
-  const equation = discretizeMultiTerm(
-    alpha,
-    [{ order: 0, coefficient: -mass }],
-    forcing,
-    initial,
-    grid,
-  );
-  const stable = alpha <= 1 && mass <= 0;
-  const condition = stable ? 1 - (mass * grid.tEnd ** alpha) / gamma(alpha + 1) : undefined;
-  // A stiff solution follows -f / mass, while b is larger by the condition number.
-  const guess = -mass * grid.tEnd ** alpha > STIFF ? divided(forcing.later, -mass) : undefined;
-  return {
-    ...equation,
-    system: {
-      ...equation.system,
-      guess,
-      condition,
-      pointwiseDownTo: stable ? undefined : mass > 0 ? 0 : NEGLIGIBLE,
-    },
-  };
-}
-
 /** Distinct orders with coefficients that are not zero, highest first. */
-function checkTerms(terms: unknown): Term[] {
+export function checkTerms(terms: unknown): Term[] {
   if (!Array.isArray(terms)) throw invalid('terms', 'an array of { order, coefficient }', terms);
-  const sums = new Map<number, number>();
+  const sums: { order: number; coefficient: number; roundoff: number }[] = [];
   for (const [index, term] of (terms as Term[]).entries()) {
     checkKeys(`terms[${index}]`, term, ['order', 'coefficient']);
     const order = checkFinite(`terms[${index}].order`, term.order);
     if (order < 0 || order > MAX_ORDER)
       throw invalid(`terms[${index}].order`, `from 0 to ${MAX_ORDER}`, order);
-    sums.set(
-      order,
-      (sums.get(order) ?? 0) + checkFinite(`terms[${index}].coefficient`, term.coefficient),
+    const coefficient = checkFinite(`terms[${index}].coefficient`, term.coefficient);
+    // 0.1 + 0.2 is the order 0.3.
+    let sum = sums.find(
+      (other) =>
+        Math.ceil(other.order) === Math.ceil(order) &&
+        Math.abs(other.order - order) <= 4 * Number.EPSILON * Math.abs(order),
     );
+    if (!sum) sums.push((sum = { order, coefficient: 0, roundoff: 0 }));
+    sum.coefficient += coefficient;
+    sum.roundoff +=
+      Number.EPSILON * Math.abs(coefficient) + Number.EPSILON * Math.abs(sum.coefficient);
   }
-  const merged = [...sums]
-    .map(([order, coefficient]) => ({ order, coefficient }))
-    .filter(({ coefficient }) => coefficient !== 0);
+  // What is left of 0.1 + 0.2 - 0.3 would be a leading coefficient of 6e-17, of either sign.
+  const merged = sums
+    .filter(({ coefficient, roundoff }) => Math.abs(coefficient) > roundoff)
+    .map(({ order, coefficient }) => ({ order, coefficient }));
   if (merged.length === 0)
     throw invalid('terms', 'an array with a coefficient that is not zero', terms);
   return merged.sort((a, b) => b.order - a.order);
 }
 
-export function discretizeMultiTermProblem(problem: MultiTermProblem, steps: number): Discretized {
-  checkKeys('the problem', problem, ['terms', 'forcing', 'breakpoints', 'y0', 'tEnd']);
-  const [top, ...lower] = checkTerms(problem.terms);
-  // A leading coefficient of zero lowers the order; the initial values of the stated order stay acceptable.
-  const stated = Math.max(...problem.terms.map(({ order }) => order));
-  const asStated = isArrayOfAnyKind(problem.y0) && problem.y0.length === Math.ceil(stated);
-  const initial = checkInitial(problem.y0, asStated ? stated : top.order);
-  const grid = makeGrid(problem.tEnd, steps);
-  const { first, later, constant } = sampleForcing(
-    problem.forcing === undefined ? 0 : problem.forcing,
-    problem.breakpoints,
-    grid,
-  );
-  const forcing = {
-    first: first / top.coefficient,
-    later: divided(later, top.coefficient),
-    constant,
+function fractionalEquation(
+  stated: readonly Term[],
+  initial: readonly number[],
+  common: CommonParts,
+): FractionalEquation {
+  const [{ order: alpha, coefficient: leading }] = stated;
+  const terms = stated
+    .map(({ order, coefficient }) => ({ order, coefficient: coefficient / leading }))
+    .filter(({ coefficient }) => coefficient !== 0);
+  const forcing = dividedForcing(common.forcing, leading);
+  const equation = {
+    ...common,
+    kind: 'fractional',
+    terms,
+    initial,
+    forcing,
+    warnings: [],
+  } as const;
+  if (alpha === 0 || alpha >= 2 || terms.slice(1).some(({ order }) => order !== 0)) return equation;
+  const mass = terms.length === 1 ? 0 : -terms[1].coefficient;
+  // An unstable equilibrium is a solution, but round-off would leave it.
+  if (
+    mass > 0 &&
+    forcing.kind === 'constant' &&
+    forcing.value + mass * initial[0] === 0 &&
+    !initial[1]
+  )
+    return fractionalEquation([terms[0]], initial, {
+      ...common,
+      forcing: { ...forcing, value: 0 },
+    });
+  return { ...equation, relaxation: { alpha, mass } };
+}
+
+export function checkProblem(problem: Problem): FractionalEquation {
+  checkKeys('the problem', problem, ['alpha', 'mass', 'y0', ...COMMON_KEYS]);
+  const alpha = checkFinite('alpha', problem.alpha);
+  if (alpha <= 0 || alpha >= 2)
+    throw invalid('alpha', 'between 0 and 2, exclusive (solveMultiTerm goes up to 3)', alpha);
+  const terms = [
+    { order: alpha, coefficient: 1 },
+    { order: 0, coefficient: -checkFinite('mass', problem.mass) },
+  ];
+  const { forcing = 0 } = problem;
+  return fractionalEquation(terms, checkInitial(problem.y0, alpha), checkCommon(forcing, problem));
+}
+
+/** The initial values that the merged terms need. A leading coefficient of zero lowers the order, but those of the stated order stay acceptable. */
+export function checkInitialOfTerms(y0: unknown, stated: readonly Term[], order: number): number[] {
+  const highest = Math.max(...stated.map((term) => term.order));
+  const asStated = (isArrayOfAnyKind(y0) ? y0.length : 1) === Math.ceil(highest);
+  return checkInitial(y0, asStated ? highest : order).slice(0, Math.ceil(order));
+}
+
+export function checkMultiTermProblem(problem: MultiTermProblem): FractionalEquation {
+  checkKeys('the problem', problem, ['terms', 'y0', ...COMMON_KEYS]);
+  const terms = checkTerms(problem.terms);
+  const initial = checkInitialOfTerms(problem.y0, problem.terms, terms[0].order);
+  const { forcing = 0 } = problem;
+  return fractionalEquation(terms, initial, checkCommon(forcing, problem));
+}
+
+const SECOND_ARGUMENT: Warning = {
+  code: 'IGNORED_ARGUMENT',
+  message:
+    'kernel takes more than one argument, but is called with the lag t - s alone; write it as a function of that lag, since a general kernel k(t, s) is not supported',
+};
+
+/** A kernel that uses its missing argument gives NaN. The error then says why. */
+function explained(kernel: (t: number) => number): (t: number) => number {
+  return (t) => {
+    try {
+      return kernel(t);
+    } catch (error) {
+      if (!(error instanceof VolterraError)) throw error;
+      const message = `${error.message}; ${SECOND_ARGUMENT.message}`;
+      throw new VolterraError(error.code, message, { cause: error.cause });
+    }
   };
-  if (top.order === 0) {
-    const identity = analyticSequence(grid.length, (p) => (p === 0 ? 1 : 0));
-    return {
-      grid,
-      first: forcing.first,
-      sampled: later.stored === true,
-      system: plainSystem(identity, forcing.later),
-    };
-  }
-  const relative = lower.map(({ order, coefficient }) => ({
-    order,
-    coefficient: coefficient / top.coefficient,
-  }));
-  return discretizeMultiTerm(top.order, relative, forcing, initial, grid);
+}
+
+export function checkVolterraProblem(problem: VolterraProblem): VolterraEquation {
+  checkKeys('the problem', problem, ['kernel', 'singularity', ...COMMON_KEYS]);
+  const { singularity = 0 } = problem;
+  if (checkFinite('singularity', singularity) < 0 || singularity >= 1)
+    throw invalid('singularity', 'at least 0 and below 1', singularity);
+  const guarded = guardFunction('kernel', 't', problem.kernel);
+  const ignores = problem.kernel.length > 1;
+  const kernel = ignores ? explained(guarded) : guarded;
+  const warnings = ignores ? [SECOND_ARGUMENT] : [];
+  return {
+    ...checkCommon(problem.forcing, problem),
+    kind: 'volterra',
+    kernel,
+    singularity,
+    warnings,
+  };
+}
+
+export function discretizeProblem(problem: Problem, steps: number): Discretized {
+  return discretize(checkProblem(problem), steps);
+}
+
+export function discretizeMultiTermProblem(problem: MultiTermProblem, steps: number): Discretized {
+  return discretize(checkMultiTermProblem(problem), steps);
 }
