@@ -1,20 +1,46 @@
+import { bitsFor } from './bits.js';
+import {
+  expansionAt,
+  expansionFiller,
+  fillPolynomials,
+  HEAD_BITS,
+  HEAD_LENGTH,
+  TERMS,
+  type Expansion,
+} from './expansion.js';
 import type { Sequence } from './sequence.js';
 
-/** On [p, p + p/64] a polynomial through seven points is exact to round-off. */
-const BLOCKS_PER_LEVEL = 64;
-const FIRST_BLOCK_LENGTH = 32;
-const CHEBYSHEV_PLACES = [3, 2, 4, 1, 5, 0, 6].map((k) => Math.sin((Math.PI * k) / 12) ** 2);
+/** Entries below this weigh most in a product, and are few enough to compute one by one. */
+const INTERPOLATED_FROM = 1024;
 
-function interpolate(at: (index: number) => number, out: Float64Array, start: number): void {
-  const x = CHEBYSHEV_PLACES.map((place) => Math.round(place * (out.length - 1)));
-  const c = x.map((offset) => at(start + offset));
-  for (let order = 1; order < 7; order++) {
-    for (let k = 6; k >= order; k--) c[k] = (c[k] - c[k - 1]) / (x[k] - x[k - order]);
+/** Chebyshev's points on [0, length], moved to distinct integers, in Leja's order, which keeps Newton's form stable. */
+function interpolationPlaces(length: number): number[] {
+  const places = Array.from({ length: TERMS }, (_, k) => {
+    const place = Math.round(length * Math.sin((Math.PI * k) / (2 * TERMS - 2)) ** 2);
+    return Math.min(Math.max(place, k), length - (TERMS - 1 - k));
+  });
+  const products = places.map(() => 1);
+  const ordered: number[] = [];
+  for (let next = 0; ordered.length < TERMS; next = products.indexOf(Math.max(...products))) {
+    ordered.push(places[next]);
+    for (let k = 0; k < TERMS; k++) products[k] *= Math.abs(places[k] - places[next]) / length;
   }
-  const [[x0, x1, x2, x3, x4, x5], [c0, c1, c2, c3, c4, c5, c6]] = [x, c];
-  for (let i = 0; i < out.length; i++) {
-    const inner = c3 + (i - x3) * (c4 + (i - x4) * (c5 + (i - x5) * c6));
-    out[i] = c0 + (i - x0) * (c1 + (i - x1) * (c2 + (i - x2) * inner));
+  return ordered;
+}
+
+const placesOfLevel: number[][] = [];
+
+/** Sets `c` to the coefficients of the polynomial that meets `at` on the level [2^t, 2^(t+1)]. */
+export function interpolateLevel(at: (index: number) => number, t: number, c: Float64Array): void {
+  const length = 2 ** t;
+  const places = (placesOfLevel[t] ??= interpolationPlaces(length));
+  const x = places.map((place) => (2 * place) / length - 1);
+  for (let k = 0; k < TERMS; k++) c[k] = at(length + places[k]);
+  for (let order = 1; order < TERMS; order++) {
+    for (let k = TERMS - 1; k >= order; k--) c[k] = (c[k] - c[k - 1]) / (x[k] - x[k - order]);
+  }
+  for (let order = TERMS - 2; order >= 0; order--) {
+    for (let k = order; k < TERMS - 1; k++) c[k] -= x[order] * c[k + 1];
   }
 }
 
@@ -23,22 +49,43 @@ function interpolate(at: (index: number) => number, out: Float64Array, start: nu
  * Long stretches are interpolated: a power costs as much as many multiplications.
  */
 export function analyticSequence(count: number, at: (index: number) => number): Sequence {
+  let head: Float64Array | undefined;
+  let coefficients = new Float64Array(0);
+  const coefficientsUpTo = (length: number): Float64Array => {
+    const [known, needed] = [coefficients.length, (bitsFor(length) - HEAD_BITS) * TERMS];
+    if (needed <= known) return coefficients;
+    const more = new Float64Array(needed);
+    more.set(coefficients);
+    for (let first = known; first < needed; first += TERMS)
+      interpolateLevel(at, HEAD_BITS + first / TERMS, more.subarray(first, first + TERMS));
+    return (coefficients = more);
+  };
   return {
     count,
     analytic: true,
     at,
+    expansion: (length) => ({
+      head: (head ??= new Float64Array(HEAD_LENGTH).map((_, j) => (j < count ? at(j) : 0))),
+      coefficients: coefficientsUpTo(Math.min(length, count)),
+      modes: [],
+    }),
     fill(out, start) {
-      for (let i = 0; i < out.length;) {
-        const length = Math.floor((start + i) / BLOCKS_PER_LEVEL);
-        const used = Math.min(length, out.length - i);
-        if (used < FIRST_BLOCK_LENGTH) {
-          out[i] = at(start + i);
-          i++;
-        } else {
-          interpolate(at, out.subarray(i, i + used), start + i);
-          i += used;
-        }
-      }
+      const direct = Math.max(0, Math.min(out.length, INTERPOLATED_FROM - start));
+      for (let i = 0; i < direct; i++) out[i] = at(start + i);
+      if (direct < out.length)
+        fillPolynomials(coefficientsUpTo(start + out.length), out.subarray(direct), start + direct);
     },
+  };
+}
+
+/** The first `count` entries of an expansion. */
+export function expandedSequence(count: number, expansion: Expansion): Sequence {
+  let fill: ReturnType<typeof expansionFiller> | undefined;
+  return {
+    count,
+    analytic: true,
+    at: (index) => expansionAt(expansion, index),
+    expansion: () => expansion,
+    fill: (out, start) => (fill ??= expansionFiller(expansion))(out, start),
   };
 }

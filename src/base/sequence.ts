@@ -1,3 +1,5 @@
+import type { Expansion } from './expansion.js';
+
 /** A vector by description. Each engine loads it in its own way: entry by entry, or from few samples. */
 export interface Sequence {
   /** Entries from here on are zero, and nobody asks for them. */
@@ -7,6 +9,8 @@ export interface Sequence {
   fill?(out: Float64Array, start: number): void;
   /** Set when the entries are exact to round-off and analytic on each [2^t, 2^(t+1)], so need no check. */
   readonly analytic?: boolean;
+  /** The coefficients of at least the first `length` entries. They run on past `count`, where the loader puts zeros. */
+  expansion?(length: number): Expansion;
   /** All entries, where they exist already. */
   readonly values?: Float64Array;
   /** Set when the entries come from stored data, which must be read in full and not sampled. */
