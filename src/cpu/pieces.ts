@@ -16,7 +16,10 @@ export function* inPieces(total: number, work: (from: number, count: number) => 
   }
 }
 
-/** Sizes batches of work whose cost is unknown, such as a user's function: they grow while they are quick. */
+/**
+ * Sizes batches of work whose cost is unknown, such as a user's function: they grow while they are
+ * quick. It reads the clock, so no result may depend on where a batch ends.
+ */
 export function nextBatchSize(size: number, startedAt: number, largest: number): number {
   return Date.now() - startedAt > SLOW_BATCH_MS ? Math.ceil(size / 4) : Math.min(largest, 2 * size);
 }

@@ -17,6 +17,8 @@ export interface CpuVector {
 }
 
 const MAX_BATCH = 2048;
+/** Long enough to hide the cost of a call, short enough to heed a signal behind a slow function. */
+const FILL_BATCH = 256;
 const MAX_POWERS = 1024;
 
 export function allocateVector(space: Workspace, length: number, stored = length): CpuVector {
@@ -53,7 +55,7 @@ export function* storedWhole(space: Workspace, x: CpuVector, length = x.length):
 export function* load(space: Workspace, sequence: Sequence, length: number): Work<CpuVector> {
   const count = Math.min(length, sequence.count);
   const out = allocateVector(space, length);
-  if (sequence.stored) {
+  if (sequence.stored || sequence.analytic) {
     yield* inPieces(count, (from, size) =>
       fillFrom(sequence, space.view(out.address + 8 * from, size), from),
     );
@@ -64,14 +66,19 @@ export function* load(space: Workspace, sequence: Sequence, length: number): Wor
   return out;
 }
 
-/** A user's function may be slow, and may call the library, which can move the memory under a view. */
+/**
+ * A user's function may be slow, and may call the library, which can move the memory under a view.
+ * The round-off of a `fill` may depend on where it starts and ends, so only calls of `at` are
+ * batched by the clock.
+ */
 function* sample(space: Workspace, to: Address, sequence: Sequence, count: number): Work {
   const staging = new Float64Array(Math.min(count, MAX_BATCH));
   for (let from = 0, batch = 1; from < count;) {
     const started = Date.now();
-    const values = fillFrom(sequence, staging.subarray(0, Math.min(batch, count - from)), from);
-    space.view(to + 8 * from, values.length).set(values);
-    from += values.length;
+    const size = Math.min(sequence.fill ? FILL_BATCH : batch, count - from);
+    const values = fillFrom(sequence, staging.subarray(0, size), from);
+    space.view(to + 8 * from, size).set(values);
+    from += size;
     batch = nextBatchSize(batch, started, MAX_BATCH);
     yield;
   }
