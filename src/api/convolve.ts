@@ -5,10 +5,11 @@ import type { Engine } from '../engine/engine.js';
 import { Qtt } from '../qtt/qtt.js';
 import { MAX_BITS } from '../qtt/train.js';
 import { lengthFor } from '../toeplitz/vectors.js';
-import { fullBench, qttBench } from './benches.js';
-import { checkFullSize, onDevice, using } from './dispatch.js';
+import { checkFullSize, fullBackend, qttBackend, using } from './backends.js';
 import { checkEqualLength, checkFiniteResult, deliver, operand, partner } from './operands.js';
 import { ENGINE_KEYS, settle, type EngineOptions } from './options.js';
+import { planDevices, repaysGpu } from './plan.js';
+import { runRoutes } from './run-routes.js';
 
 /**
  * The options of {@link convolve}.
@@ -73,8 +74,8 @@ export async function convolve(
   if (a instanceof Qtt) {
     if (mode === 'full' && bitsFor(count) > MAX_BITS)
       throw invalid('the length of a and b', `at most 2^${MAX_BITS - 1}`, n);
-    const [train] = await onDevice(settings, 0, async (session) => {
-      const { engine, inverter } = qttBench(settings, session, true);
+    const [train] = await runRoutes(planDevices(settings, false), settings, async ({ session }) => {
+      const { engine, inverter } = qttBackend(settings, session, true);
       const whole = await product(inverter, x, y, count, n);
       return mode === 'circular'
         ? engine.combine([
@@ -86,8 +87,8 @@ export async function convolve(
     result = await deliver(train, mode === 'full' ? 2 * n : n, 0, true, settings);
   } else {
     checkFullSize(n);
-    const [whole] = await onDevice(settings, n, (session) =>
-      using(fullBench(settings, session), ({ engine }) =>
+    const [whole] = await runRoutes(planDevices(settings, repaysGpu(n)), settings, ({ session }) =>
+      using(fullBackend(settings, session), ({ engine }) =>
         product(engine, x, y, count, lengthFor(n)),
       ),
     );

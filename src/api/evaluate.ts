@@ -3,9 +3,10 @@ import { checkInteger, invalid, isArrayOfAnyKind, type Numbers } from '../base/v
 import { finishWith, type Work } from '../base/work.js';
 import { checkExpandable, Qtt } from '../qtt/qtt.js';
 import { entry, type Train } from '../qtt/train.js';
-import { onDevice } from './dispatch.js';
 import { checkFiniteResult, deliver } from './operands.js';
 import { settle, type EngineOptions } from './options.js';
+import { planDevices } from './plan.js';
+import { runRoutes } from './run-routes.js';
 
 function* entries(train: Train, indices: readonly number[]): Work<Float64Array> {
   const values = new Float64Array(indices.length);
@@ -38,7 +39,7 @@ export async function evaluate(
   else if (!isArrayOfAnyKind(given)) throw invalid('indices', 'an array of indices', given);
   const indices =
     given && Array.from(given, (j, k) => checkInteger(`indices[${k}]`, j, 0, x.length - 1));
-  const [values] = await onDevice(settings, 0, async (session) => {
+  const [values] = await runRoutes(planDevices(settings, false), settings, async ({ session }) => {
     if (session)
       return indices
         ? session.contractor.evaluate(x.train, indices)

@@ -12,9 +12,11 @@ import { transformArray } from '../cpu/transform.js';
 import type { ComplexArray } from '../engine/engine.js';
 import { transformTrain } from '../qtt/fourier.js';
 import { bondTolerance, Qtt } from '../qtt/qtt.js';
-import { checkFullSize, onDevice } from './dispatch.js';
+import { checkFullSize } from './backends.js';
 import { checkEqualLength, checkFiniteResult, operand, partner } from './operands.js';
 import { ENGINE_KEYS, settle, wantsGpu, type EngineOptions, type Settings } from './options.js';
+import { planDevices } from './plan.js';
+import { runRoutes } from './run-routes.js';
 
 /**
  * Real and imaginary parts.
@@ -54,10 +56,10 @@ async function ofArrays(
   if (wantsGpu(settings) && !isPowerOfTwo(length))
     throw invalid('the length of x', "a power of two on the GPU (device 'cpu' takes any)", length);
   // One transform cannot repay moving its data to a GPU and back, so 'auto' stays on the CPU.
-  const [{ re, im }] = await onDevice(
+  const [{ re, im }] = await runRoutes(
+    planDevices(settings, false),
     settings,
-    0,
-    (session) => session?.transform(x, inverse) ?? transformArray(x, inverse, settings.task),
+    ({ session }) => session?.transform(x, inverse) ?? transformArray(x, inverse, settings.task),
   );
   return { re: checkFiniteResult(re), im: checkFiniteResult(im) };
 }

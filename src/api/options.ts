@@ -38,7 +38,9 @@ export interface EngineOptions extends TaskOptions {
 export interface ToeplitzOptions extends EngineOptions {
   /** Plain arrays, or quantized tensor trains. */
   format?: 'auto' | 'full' | 'qtt';
-  method?: 'auto' | 'substitution' | 'divide-conquer' | 'bini' | 'modified-bini' | 'newton';
+  /** `'contour'` takes the inverse in closed form, which `solve` and `solveBatch` have. */
+  method?:
+    'auto' | 'substitution' | 'divide-conquer' | 'bini' | 'modified-bini' | 'newton' | 'contour';
   /** QTT only: whether the inversion convolves by binary addition or through QTT-FFT. */
   convolution?: 'direct' | 'fft';
   /** Bini's methods only: the paper's ε^n, between 0 and 1. By default it follows the working precision. */
@@ -83,6 +85,7 @@ export function settle(options: ToeplitzOptions, keys: readonly string[]): Setti
       'bini',
       'modified-bini',
       'newton',
+      'contour',
     ]),
     convolution: checkChoice('convolution', options.convolution, ['direct', 'fft']),
     precision: checkChoice('precision', options.precision, ['double', 'single']),
@@ -100,6 +103,13 @@ export function settle(options: ToeplitzOptions, keys: readonly string[]): Setti
   return settings;
 }
 
-export function wantsGpu({ device }: Settings): boolean {
+export function wantsGpu({ device }: Pick<Settings, 'device'>): boolean {
   return device !== 'auto' && device !== 'cpu';
+}
+
+export function noClosedForm(): VolterraError {
+  return new VolterraError(
+    'INVALID_ARGUMENT',
+    "method 'contour' needs an equation of the form D^alpha y = mass · y + forcing; leave method out",
+  );
 }

@@ -1,50 +1,44 @@
 import { hasCode, VolterraError } from '../base/errors.js';
 import { invalid } from '../base/validate.js';
-import type { Discretized } from '../equations/equation.js';
+import type { LinearEquation } from '../equations/equation.js';
 import { checkSteps } from '../equations/forcing.js';
+import { gridCurve } from '../equations/grid-curve.js';
 import {
-  discretizeMultiTermProblem,
-  discretizeProblem,
+  checkMultiTermProblem,
+  checkProblem,
+  checkVolterraProblem,
   type MultiTermProblem,
   type Problem,
+  type VolterraProblem,
 } from '../equations/problems.js';
-import { gridCurve } from '../equations/grid-curve.js';
 import { Solution } from '../equations/solution.js';
-import { discretizeVolterra, type VolterraProblem } from '../equations/volterra.js';
-import { TRUSTED_CONDITION } from '../toeplitz/accuracy.js';
 import { settle, TOEPLITZ_KEYS, type SolveOptions } from './options.js';
-import { runSystems } from './run-systems.js';
-
-/** Whether QTT is the faster format on the CPU; docs/performance.md has the measurements. */
-function isFasterInQtt({ grid, sampled, system }: Discretized): boolean {
-  // Full format is quickest with a constant forcing and no refinement, and QTT is with almost no mass.
-  const { rhs, condition = Infinity } = system;
-  const easyInFull = rhs !== undefined && condition > 1.01 && condition <= TRUSTED_CONDITION;
-  return !sampled && grid.steps > (easyInFull ? 2 ** 18 : 2 ** 17);
-}
+import { solveOnGrid } from './solve-on-grid.js';
 
 async function solveAll(
+  equations: readonly LinearEquation[],
   options: SolveOptions,
-  discretize: (steps: number) => Discretized[],
 ): Promise<Solution[]> {
   const settings = settle(options, ['steps', ...TOEPLITZ_KEYS]);
   const steps = checkSteps(options.steps);
-  const equations = discretize(steps);
-  const prefersQtt = equations.every(isFasterInQtt);
-  const solved =
-    equations.length === 0
-      ? []
-      : await runSystems(
-          equations.map(({ system }) => system),
-          steps,
-          settings,
-          prefersQtt,
-        );
+  const solved = equations.length === 0 ? [] : await solveOnGrid(equations, steps, settings);
   settings.task.progress(1);
   return solved.map(
-    ({ values, info }, row) =>
-      new Solution(gridCurve(equations[row].first, values, equations[row].grid.tEnd), info),
+    ({ first, later, info }, row) =>
+      new Solution(gridCurve(first, later, equations[row].tEnd), info),
   );
+}
+
+export function checkBatch(problems: readonly Problem[]): LinearEquation[] {
+  if (!Array.isArray(problems)) throw invalid('problems', 'an array of problems', problems);
+  return Array.from(problems as Problem[], (problem, index) => {
+    try {
+      return checkProblem(problem);
+    } catch (error) {
+      if (!hasCode(error, 'INVALID_ARGUMENT')) throw error;
+      throw new VolterraError(error.code, `problems[${index}]: ${error.message}`);
+    }
+  });
 }
 
 /**
@@ -59,7 +53,7 @@ async function solveAll(
  * ```
  */
 export async function solve(problem: Problem, options: SolveOptions): Promise<Solution> {
-  return (await solveAll(options, (steps) => [discretizeProblem(problem, steps)]))[0];
+  return (await solveAll([checkProblem(problem)], options))[0];
 }
 
 /**
@@ -77,17 +71,7 @@ export async function solveBatch(
   problems: readonly Problem[],
   options: SolveOptions,
 ): Promise<Solution[]> {
-  if (!Array.isArray(problems)) throw invalid('problems', 'an array of problems', problems);
-  return solveAll(options, (steps) =>
-    Array.from(problems as Problem[], (problem, index) => {
-      try {
-        return discretizeProblem(problem, steps);
-      } catch (error) {
-        if (!hasCode(error, 'INVALID_ARGUMENT')) throw error;
-        throw new VolterraError(error.code, `problems[${index}]: ${error.message}`);
-      }
-    }),
-  );
+  return solveAll(checkBatch(problems), options);
 }
 
 /**
@@ -107,7 +91,7 @@ export async function solveMultiTerm(
   problem: MultiTermProblem,
   options: SolveOptions,
 ): Promise<Solution> {
-  return (await solveAll(options, (steps) => [discretizeMultiTermProblem(problem, steps)]))[0];
+  return (await solveAll([checkMultiTermProblem(problem)], options))[0];
 }
 
 /**
@@ -124,5 +108,5 @@ export async function solveVolterra(
   problem: VolterraProblem,
   options: SolveOptions,
 ): Promise<Solution> {
-  return (await solveAll(options, (steps) => [discretizeVolterra(problem, steps)]))[0];
+  return (await solveAll([checkVolterraProblem(problem)], options))[0];
 }

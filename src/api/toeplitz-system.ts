@@ -2,12 +2,12 @@ import { MAX_FULL_LENGTH } from '../base/bits.js';
 import { TASK_KEYS, type TaskOptions } from '../base/task.js';
 import type { Engine } from '../engine/engine.js';
 import { checkSteps } from '../equations/forcing.js';
-import { discretizeProblem, type Problem } from '../equations/problems.js';
+import { discretize } from '../equations/discretize.js';
+import { checkProblem, type Problem } from '../equations/problems.js';
 import type { Qtt } from '../qtt/qtt.js';
 import { Evaluator } from '../toeplitz/evaluate.js';
 import type { LinearSystem } from '../toeplitz/system.js';
-import { fullBench, qttBench } from './benches.js';
-import { checkFullSize, using } from './dispatch.js';
+import { checkFullSize, fullBackend, qttBackend, using } from './backends.js';
 import { checkFiniteResult, deliver } from './operands.js';
 import { settle, type ToeplitzOptions } from './options.js';
 
@@ -60,15 +60,15 @@ export async function toeplitzSystem(
   const asTrain =
     settings.format === 'qtt' || (settings.format === 'auto' && steps > MAX_FULL_LENGTH);
   if (!asTrain) checkFullSize(steps);
-  const { system } = discretizeProblem(problem, steps);
+  const { system } = discretize(checkProblem(problem), steps);
   // Errors in the system are magnified by its condition number, so it is built with care.
   const [column, rhs] = asTrain
     ? await Promise.all(
-        (await loadSystem(qttBench(settings, undefined, true).engine, system, steps)).map((train) =>
-          deliver(train, Math.max(2, steps), 0, true, settings),
+        (await loadSystem(qttBackend(settings, undefined, true).engine, system, steps)).map(
+          (train) => deliver(train, Math.max(2, steps), 0, true, settings),
         ),
       )
-    : (await using(fullBench(settings), ({ engine }) => loadSystem(engine, system, steps))).map(
+    : (await using(fullBackend(settings), ({ engine }) => loadSystem(engine, system, steps))).map(
         checkFiniteResult,
       );
   settings.task.progress(1);

@@ -1,5 +1,5 @@
 import { VolterraError } from '../base/errors.js';
-import { sequenceOf } from '../base/sequence.js';
+import { sequenceOf, type Sequence } from '../base/sequence.js';
 import { borrowDoubles, giveBack } from '../base/snapshots.js';
 import { checkChoice, type Numbers } from '../base/validate.js';
 import { Qtt } from '../qtt/qtt.js';
@@ -7,8 +7,7 @@ import type { Train } from '../qtt/train.js';
 import { checkedInverse } from '../toeplitz/checked-inverse.js';
 import { solveBySubstitution } from '../toeplitz/substitution.js';
 import { plainSystem } from '../toeplitz/system.js';
-import { fullBench, onQttBench } from './benches.js';
-import { checkFullSize, onDevice, using } from './dispatch.js';
+import { gridAdviser } from './advice.js';
 import {
   checkEqualLength,
   checkFiniteResult,
@@ -17,8 +16,16 @@ import {
   operand,
   partner,
 } from './operands.js';
-import { settle, TOEPLITZ_KEYS, type Settings, type ToeplitzOptions } from './options.js';
-import { canRescue, methodOf, runSystems } from './run-systems.js';
+import {
+  noClosedForm,
+  settle,
+  TOEPLITZ_KEYS,
+  type Settings,
+  type ToeplitzOptions,
+} from './options.js';
+import { planGrid, repaysGpu, type GridRoute, type Workload } from './plan.js';
+import { runRoutes, type Attempt } from './run-routes.js';
+import { inParts, methodChoice, runSystems } from './run-systems.js';
 
 /**
  * The options of {@link invertToeplitz}.
@@ -38,12 +45,28 @@ export interface InvertOptions<Vector> extends ToeplitzOptions {
 }
 
 /** With 'auto', vectors are worked on in the format that they come in. */
-function inFormatOf(column: unknown, settings: Settings): Settings {
-  if (settings.format !== 'auto') return settings;
-  return {
-    ...settings,
-    format: column instanceof Qtt && settings.method !== 'substitution' ? 'qtt' : 'full',
+async function runOnColumn<T>(
+  column: Numbers | Qtt,
+  settings: Settings,
+  givenStart: boolean,
+  run: (attempt: Attempt<GridRoute>) => Promise<T[]>,
+): Promise<T> {
+  if (settings.method === 'contour') throw noClosedForm();
+  await checkTrainDiagonal(column, settings.task);
+  const work: Workload = {
+    count: column.length,
+    faster: column instanceof Qtt ? 'qtt' : 'full',
+    eitherFormat: false,
+    repaysGpu: repaysGpu(column.length),
+    givenStart,
   };
+  const [results] = await runRoutes(
+    planGrid(settings, work),
+    settings,
+    run,
+    gridAdviser(settings, work),
+  );
+  return results[0];
 }
 
 /**
@@ -64,8 +87,8 @@ export async function invertToeplitz(
   column: Numbers | Qtt,
   options: InvertOptions<Numbers | Qtt> = {},
 ): Promise<Float64Array | Qtt> {
-  const settings = inFormatOf(column, settle(options, [...TOEPLITZ_KEYS, 'initial', 'polish']));
-  const { task, format, method } = settings;
+  const settings = settle(options, [...TOEPLITZ_KEYS, 'initial', 'polish']);
+  const { task, method } = settings;
   const sequence = operand('column', column, borrowDoubles);
   const { count } = sequence;
   const initial =
@@ -79,38 +102,20 @@ export async function invertToeplitz(
       `initial is a start for method 'newton', not for '${method}'`,
     );
   }
-  const request = {
-    ...methodOf(settings),
-    initial,
-    polish: checkChoice('polish', options.polish, [true, false]),
-  };
-  if (format === 'full') checkFullSize(count);
-  await checkTrainDiagonal(column, task);
-
+  const polish = checkChoice('polish', options.polish, [true, false]);
   type Result = { inverse: Float64Array | Train; growth: number };
-  const plainly = async (): Promise<Result> => ({
-    inverse: await solveBySubstitution(
-      plainSystem(sequence, sequenceOf(Float64Array.of(1))),
-      count,
-      task,
-    ),
-    growth: 0,
-  });
-  const quickly = async (): Promise<Result> => {
-    const [result] = await onDevice<Result>(settings, format === 'full' ? count : 0, (session) =>
-      format === 'qtt'
-        ? onQttBench(settings, session, (bench) => checkedInverse(bench, sequence, request, task))
-        : using(fullBench(settings, session), (bench) =>
-            checkedInverse(bench, sequence, request, task),
-          ),
-    );
-    return result;
-  };
-  const { inverse, growth } = await (method === 'substitution' ? plainly() : quickly()).catch(
-    (error: unknown) => {
-      if (format === 'full' && !initial && canRescue(error, settings, count)) return plainly();
-      throw error;
-    },
+  const { inverse, growth } = await runOnColumn(
+    column,
+    settings,
+    initial !== undefined,
+    (attempt) =>
+      inParts<Sequence, Result>([sequence], count, attempt, settings, async (backend) => {
+        const request = { ...methodChoice(attempt, settings), initial, polish };
+        if (attempt.route.method !== 'substitution')
+          return [await checkedInverse(backend, sequence, request, task)];
+        const system = plainSystem(sequence, sequenceOf(Float64Array.of(1)));
+        return [{ inverse: await solveBySubstitution(system, count, task), growth: 0 }];
+      }),
   );
   if (sequence.values) giveBack(sequence.values);
   const result = await deliver(inverse, count, growth, column instanceof Qtt, settings);
@@ -138,16 +143,16 @@ export async function solveToeplitz(
   rhs: Numbers | Qtt,
   options: ToeplitzOptions = {},
 ): Promise<Float64Array | Qtt> {
-  const settings = inFormatOf(column, settle(options, TOEPLITZ_KEYS));
+  const settings = settle(options, TOEPLITZ_KEYS);
   const [a, b] = [operand('column', column), partner('rhs', rhs, column, 'column')];
   checkEqualLength('column and rhs', a, b);
-  await checkTrainDiagonal(column, settings.task);
-  const [{ values, damped, growth }] = await runSystems(
-    [plainSystem(a, b)],
-    a.count,
+  const { values, damped, growth, unrefined } = await runOnColumn(
+    column,
     settings,
     false,
+    (attempt) => runSystems([plainSystem(a, b)], a.count, attempt, settings),
   );
+  if (unrefined && !(column instanceof Qtt)) throw unrefined.cause;
   const asTrain = column instanceof Qtt;
   const result = await deliver(damped, a.count, asTrain ? growth : 0, asTrain, settings);
   // Arrays also take the early entries that were solved again at their own scale.

@@ -18,6 +18,7 @@ export type ErrorCode =
   | 'ACCURACY_LOST'
   | 'OVERFLOW'
   | 'ABORTED'
+  | 'WASM_UNAVAILABLE'
   | 'GPU_UNAVAILABLE'
   | 'GPU_INEXACT'
   | 'GPU_FAILED'

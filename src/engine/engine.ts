@@ -23,11 +23,11 @@ export interface Engine<Vector, Kernel, Result> {
   /** The longest column that `invertDirectly` takes; a power of two. */
   readonly directLength: number;
 
-  /** Where accuracy has a price: the same engine on the same vectors, with about this `roundoff`.
+  /** Where accuracy costs rank: the same engine on the same vectors, with about this `roundoff`.
    * `negligible`, laid out like `levelPeaks`, is an absolute error that it may make as well. */
-  loosened?(roundoff: number, negligible?: Float64Array): Engine<Vector, Kernel, Result>;
+  withTolerance?(roundoff: number, negligible?: Float64Array): Engine<Vector, Kernel, Result>;
 
-  /** Where accuracy has a price: rounds an inverse down to what the round-off in products with its column leaves meaningful. */
+  /** Where accuracy costs rank: rounds an inverse down to what the round-off in products with its column leaves meaningful. */
   trimInverse?(inverse: Vector, column: Vector): Promise<Vector>;
 
   /** One sequence a row, cut or padded with zeros to `length`. */

@@ -5,14 +5,14 @@ export function slotLength(slot: number): number {
 }
 
 /** A bound on the 1-norm of the first `slots` slots, which is also the norm of their Toeplitz matrix. */
-export function mass(peaks: Float64Array, slots = peaks.length): number {
+export function oneNorm(peaks: Float64Array, slots = peaks.length): number {
   let sum = 0;
   for (let slot = 0; slot < slots; slot++) sum += peaks[slot] * slotLength(slot);
   return sum;
 }
 
 /** The largest peak up to each slot. */
-export function soFar(peaks: Float64Array, start: number): Float64Array {
+export function prefixMaxima(peaks: Float64Array, start: number): Float64Array {
   let largest = start;
   return peaks.map((peak) => (largest = Math.max(largest, peak)));
 }

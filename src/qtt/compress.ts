@@ -3,7 +3,7 @@ import { bitsFor } from '../base/bits.js';
 import { hasCode } from '../base/errors.js';
 import { fillFrom, type Sequence } from '../base/sequence.js';
 import type { Work } from '../base/work.js';
-import { levelAllowances } from './allowance.js';
+import { levelTolerances } from './level-tolerances.js';
 import { cross, type CrossSettings } from './cross.js';
 import { roundLevels } from './round-levels.js';
 import { mask } from './shifts.js';
@@ -39,7 +39,7 @@ function* fromAllEntries(sequence: Sequence, bits: number, settings: CrossSettin
       yield;
     }
   }
-  const allowed = levelAllowances(peaks, settings.tolerance);
+  const allowed = levelTolerances(peaks, settings.tolerance);
   const absolute = (t: number): number => allowed[t];
   const train = yield* ttSvd(values, absolute, settings);
   return yield* roundLevels(train, { ...settings, floor: Number.EPSILON, absolute });

@@ -5,7 +5,7 @@ import { seededRandom } from '../base/random.js';
 import type { Sequence } from '../base/sequence.js';
 import type { Work } from '../base/work.js';
 import { matrix } from '../cpu/dense.js';
-import { levelAllowances } from './allowance.js';
+import { levelTolerances } from './level-tolerances.js';
 import { hiddenFeatures } from './features.js';
 import { skeletonTrain, type Truncation } from './skeleton.js';
 import { entry, type Train } from './train.js';
@@ -148,7 +148,7 @@ export function* cross(
 
   let worst = 0;
   for (let attempt = 0; attempt < MAX_SWEEPS; attempt++) {
-    const [aim, most] = [levelAllowances(peaks, tolerance), levelAllowances(peaks, limit)];
+    const [aim, most] = [levelTolerances(peaks, tolerance), levelTolerances(peaks, limit)];
     const absolute = (t: number): number => Math.max(aim[t], Math.min(noise[t], most[t]));
     const sweepTo = (
       truncation: Pick<Truncation, 'absolute' | 'maxRank' | 'provisional'>,
@@ -193,6 +193,6 @@ export function* cross(
   }
   throw new VolterraError(
     'NOT_CONVERGED',
-    `cross interpolation did not converge in ${MAX_SWEEPS} sweeps (worst at index ${worst}): the function is noisy or has many jumps; list breakpoints, raise tolerance or use format 'full'`,
+    `cross interpolation did not converge in ${MAX_SWEEPS} sweeps (worst at index ${worst}): the function is noisy or has many jumps; list breakpoints or raise tolerance`,
   );
 }

@@ -2,7 +2,7 @@
 // the rest of the sum depends on the output bits so far only through u = (m mod 2^k) / 2^k, and
 // smoothly, so interpolation in u gives the cores in closed form.
 import type { Work } from '../base/work.js';
-import { applyOperator, CAREFUL_OVERSAMPLING, type SketchSettings } from './product.js';
+import { applyOperator, WIDE_OVERSAMPLING, type SketchSettings } from './product.js';
 import { norm, roundFrobenius } from './round-frobenius.js';
 import { add, newCore, scale, type Core, type Train } from './train.js';
 
@@ -121,7 +121,7 @@ export function* transformTrain(
     floor: 4 * Number.EPSILON,
     absolute,
     maxRank,
-    oversampling: CAREFUL_OVERSAMPLING,
+    oversampling: WIDE_OVERSAMPLING,
     size,
   };
   const reals = [yield* fourierPart(re, 're', factor, settings)];

@@ -52,8 +52,8 @@ export interface SketchSettings extends Truncation {
 }
 
 /** Over many bits a narrow sketch blurs sums of fast tones, so it suits only results that are checked. */
-export const QUICK_OVERSAMPLING = 1.2;
-export const CAREFUL_OVERSAMPLING = 3;
+export const NARROW_OVERSAMPLING = 1.2;
+export const WIDE_OVERSAMPLING = 3;
 
 /** The sketch's first columns follow round-off, a block's first entry and its last one. */
 export const FIXED_PROBES = 3;
@@ -108,7 +108,7 @@ function* sketchedTrain(
   if (bytes > MAX_SKETCH_BYTES) {
     throw new VolterraError(
       'SIZE_LIMIT',
-      "the ranks are too high for a product in 2 GiB; raise tolerance or use format 'full'",
+      'the ranks are too high for a product in 2 GiB; raise tolerance',
     );
   }
   const sketches: Matrix[] = [matrix(cores[0].carries, width)];

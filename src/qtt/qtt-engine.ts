@@ -5,7 +5,7 @@ import { finishWith, type Work } from '../base/work.js';
 import { substitute } from '../cpu/plain-series.js';
 import type { Contractor } from '../engine/contractor.js';
 import { forRow, type Engine, type PerRow } from '../engine/engine.js';
-import { mass } from '../engine/levels.js';
+import { oneNorm } from '../engine/levels.js';
 import { compress } from './compress.js';
 import { FOURIER_ROUNDOFF } from './fourier.js';
 import { Spectral, type SpectralKernel } from './spectral.js';
@@ -68,7 +68,7 @@ export class QttEngine implements Engine<Train, QttKernel, Train> {
     this.roundoff = this.truncation.tolerance;
   }
 
-  loosened(roundoff: number, negligible?: Float64Array): QttEngine {
+  withTolerance(roundoff: number, negligible?: Float64Array): QttEngine {
     const tolerance = Math.max(roundoff, this.roundoff);
     // An absolute allowance takes the place of a higher floor, which would follow the operands.
     const floor = Math.max(this.truncation.floor, negligible ? 0 : floorOf(tolerance));
@@ -155,8 +155,8 @@ export class QttEngine implements Engine<Train, QttKernel, Train> {
   async trimInverse(inverse: Train, column: Train): Promise<Train> {
     if (this.settings.convolution === 'fft') return this.spectral().trimInverse(inverse, column);
     const [[a], [b]] = [await this.levelPeaks(column), await this.levelPeaks(inverse)];
-    const size = mass(b);
-    const gains = a.map((_, slot) => Math.min(1, (size * mass(a, slot + 1)) ** -0.5));
+    const size = oneNorm(b);
+    const gains = a.map((_, slot) => Math.min(1, (size * oneNorm(a, slot + 1)) ** -0.5));
     const noise = INVERSE_NOISE * this.truncation.floor * size;
     const absolute = (t: number, bond: number): number =>
       Math.max(noise * (size * a[t + 1]) * gains[bond], this.truncation.absolute?.(t, bond) ?? 0);

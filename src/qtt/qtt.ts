@@ -17,11 +17,11 @@ import { finishNow } from '../base/work.js';
 import { checkRange } from '../cpu/dense.js';
 import { compress } from './compress.js';
 import { trainFromJson, trainToJson, type QttJson } from './json.js';
-import { CAREFUL_OVERSAMPLING, multiplyTrains } from './product.js';
+import { WIDE_OVERSAMPLING, multiplyTrains } from './product.js';
 import { norm, roundFrobenius } from './round-frobenius.js';
 import { roundLevels } from './round-levels.js';
 import { pull, push, reverse } from './shifts.js';
-import { tidy } from './tidy.js';
+import { withMinimalRanks } from './minimal-ranks.js';
 import * as trains from './train.js';
 import type { Train } from './train.js';
 import { ttSvdFrobenius } from './tt-svd.js';
@@ -83,7 +83,7 @@ function finished(train: Train, { tolerance, maxRank, norm: kind }: Required<Qtt
   return new Qtt(
     finishNow(
       kind === 'levels'
-        ? tidy(train, tolerance / 10, maxRank)
+        ? withMinimalRanks(train, tolerance / 10, maxRank)
         : roundFrobenius(train, tolerance / 2, maxRank),
     ),
   );
@@ -244,7 +244,7 @@ export class Qtt {
       floor: Number.EPSILON,
       maxRank: settled.maxRank,
       provisional: true,
-      oversampling: CAREFUL_OVERSAMPLING,
+      oversampling: WIDE_OVERSAMPLING,
     };
     return finished(
       finishNow(multiplyTrains('element-wise', this.train, train, settings)),

@@ -30,7 +30,7 @@ function spanningRows(a: Matrix): Matrix {
  * For each bond, the left vectors of a few positions in a block whose entries determine the whole
  * block. A block is small at these positions only if it is small everywhere.
  */
-function* tellingPositions(train: Train): Work<Matrix[]> {
+export function* pivotRows(train: Train): Work<Matrix[]> {
   const probes = [matrix(1, 1, Float64Array.of(1))];
   for (let k = 0; k < train.length - 1; k++) {
     probes.push(spanningRows(tall(absorbLeft(probes[k], train[k]))));
@@ -41,7 +41,7 @@ function* tellingPositions(train: Train): Work<Matrix[]> {
 
 /** The largest absolute value of entry 0, and of each level. They are true entries, near the largest. */
 export function* levelPeaks(train: Train): Work<Float64Array> {
-  const probes = yield* tellingPositions(train);
+  const probes = yield* pivotRows(train);
   const peaks = new Float64Array(train.length + 1);
   let head: Float64Array = Float64Array.of(1);
   for (let k = train.length - 1; k >= 0; k--) {
@@ -69,7 +69,7 @@ function termSizes(probes: Matrix, blocks: Matrix): Float64Array {
 
 /** Rounds in the maximum norm, each level to its own size. */
 export function* roundLevels(train: Train, truncation: Truncation): Work<Train> {
-  const probes = yield* tellingPositions(train);
+  const probes = yield* pivotRows(train);
   let blocks = matrix(1, 1, Float64Array.of(1));
   return yield* skeletonTrain(
     {
@@ -94,7 +94,7 @@ export function* roundLevels(train: Train, truncation: Truncation): Work<Train> 
 
 /** The vector divided by `unit`, with every state scaled by a power of two so that its left vector is near 1. */
 export function* balance(train: Train, unit: number): Work<Train> {
-  const units = (yield* tellingPositions(train)).map((probes) =>
+  const units = (yield* pivotRows(train)).map((probes) =>
     Array.from({ length: probes.columns }, (_, state) => {
       const peak = maxAbs(pickColumns(probes, [state]).data);
       return peak === 0 ? 0 : powerOfTwoNear(peak);

@@ -56,7 +56,7 @@ export function rankRoom({
 export function rankLimit(maxRank: number): VolterraError {
   return new VolterraError(
     'RANK_LIMIT',
-    `the rank passed maxRank = ${maxRank}: the data does not compress to this tolerance; raise maxRank or tolerance, or use format 'full'`,
+    `the rank passed maxRank = ${maxRank}: the data does not compress to this tolerance; raise maxRank or tolerance`,
   );
 }
 

@@ -15,7 +15,7 @@ import {
   type Matrix,
 } from '../cpu/dense.js';
 import type { Contractor } from '../engine/contractor.js';
-import { mass } from '../engine/levels.js';
+import { oneNorm } from '../engine/levels.js';
 import {
   FIXED_PROBES,
   sketchRecipe,
@@ -51,7 +51,8 @@ function levelSizes(kind: ProductKind, a: Float64Array, b: Float64Array): number
     if (kind === 'element-wise') return a[t + 1] * b[t + 1];
     const slot = kind === 'middle' ? b.length : t + 1;
     return (
-      mass(a, slot + 1) * near(b, slot) + mass(b, Math.min(slot + 1, b.length)) * near(a, slot)
+      oneNorm(a, slot + 1) * near(b, slot) +
+      oneNorm(b, Math.min(slot + 1, b.length)) * near(a, slot)
     );
   });
   const smallest = SMALLEST_LEVEL * Math.max(1, ...sizes);

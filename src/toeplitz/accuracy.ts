@@ -14,7 +14,7 @@ export interface Accuracy {
   readonly trustedCondition: number;
 }
 
-export interface Workbench<V, K, R> {
+export interface InversionBackend<V, K, R> {
   /** Computes residuals, and so decides the accuracy. */
   readonly engine: Engine<V, K, R>;
   /** Inverts and applies the inverse. It shares the engine's vectors, and may be rougher. */
@@ -26,6 +26,6 @@ export function accuracyLost(error: number, limit: number): VolterraError {
   const size = Number.isFinite(error) ? `about ${error.toExponential(0)}` : 'not bounded';
   return new VolterraError(
     'ACCURACY_LOST',
-    `the error is ${size} where ${limit.toExponential(0)} is allowed: the problem is too ill-conditioned for this format, method and precision; try a larger tolerance, a shorter interval, or format 'full' on the CPU`,
+    `the error is ${size} where ${limit.toExponential(0)} is allowed: the problem is too ill-conditioned for this format, method and precision; solve a shorter interval`,
   );
 }

@@ -1,5 +1,5 @@
 import { singularCirculant, type Engine } from '../engine/engine.js';
-import { mass } from '../engine/levels.js';
+import { oneNorm } from '../engine/levels.js';
 
 /**
  * Bini's method: with ε^n in its corner the matrix is a scaled circulant, which two transforms
@@ -23,7 +23,7 @@ export async function bini<V, K, R>(
     engine.levelPeaks(whole),
   ]);
   // An eigenvalue that should be zero comes out as round-off.
-  if (!sizes.every((peaks, row) => mass(peaks) * mass(gains[row]) * engine.roundoff < 0.1))
+  if (!sizes.every((peaks, row) => oneNorm(peaks) * oneNorm(gains[row]) * engine.roundoff < 0.1))
     throw singularCirculant();
   const leading = engine.leading(whole, length);
   const inverse = await engine.scaleByPowers(leading, -rate);

@@ -2,19 +2,20 @@ import { maxAbs, timesExp } from '../base/arrays.js';
 import type { Sequence } from '../base/sequence.js';
 import type { Task } from '../base/task.js';
 import type { Engine } from '../engine/engine.js';
-import { accuracyLost, type Workbench } from './accuracy.js';
-import { normsOf, withOrWithoutDamping, type Damping } from './growth.js';
+import { accuracyLost, type InversionBackend } from './accuracy.js';
+import { normsOf } from './growth.js';
 import {
   BINI_RESIDUAL,
   checkDiagonal,
   invert,
   type Inversion,
   type InversionPlan,
+  type MethodChoice,
 } from './invert.js';
 import { newton } from './newton.js';
 import { lengthFor } from './vectors.js';
 
-export interface InverseRequest extends Pick<InversionPlan, 'method' | 'epsilon' | 'polish'> {
+export interface InverseRequest extends MethodChoice, Pick<InversionPlan, 'polish'> {
   /** An approximate inverse for Newton's iteration to start from. */
   readonly initial?: Sequence;
 }
@@ -64,17 +65,17 @@ async function magnification<V, K, R>(
   }
 }
 
-async function attemptInverse<V, K, R>(
-  { engine, inverter, accuracy }: Workbench<V, K, R>,
+/** The damped inverse of one matrix, with its residual checked unless its condition number vouches for it. */
+export async function checkedInverse<V, K, R>(
+  { engine, inverter, accuracy }: InversionBackend<V, K, R>,
   sequence: Sequence,
   request: InverseRequest,
-  damping: Damping,
   task: Task,
 ): Promise<{ inverse: R; growth: number }> {
   const { count } = sequence;
   const length = lengthFor(count);
-  const { initial, polish, method } = request;
-  const plan = { ...request, damping, count, length, reach: length, goal: accuracy.goal };
+  const { initial, polish, method, damping } = request;
+  const plan = { ...request, count, length, reach: length, goal: accuracy.goal };
   const inversion = await (initial
     ? givenStart(engine, sequence, initial)
     : invert(inverter, [sequence], plan, task.part(0, 0.8)));
@@ -107,14 +108,4 @@ async function attemptInverse<V, K, R>(
   if (rates[0] > 0) error *= await magnification(engine, inverse, rates[0], count);
   if (!(error <= limit)) throw accuracyLost(error, limit);
   return { inverse: (await engine.read(inverse, count))[0], growth: rates[0] };
-}
-
-/** The damped inverse of one matrix, with its residual checked unless its condition number vouches for it. */
-export function checkedInverse<V, K, R>(
-  bench: Workbench<V, K, R>,
-  sequence: Sequence,
-  request: InverseRequest,
-  task: Task,
-): Promise<{ inverse: R; growth: number }> {
-  return withOrWithoutDamping((damping) => attemptInverse(bench, sequence, request, damping, task));
 }

@@ -2,11 +2,11 @@
 // early entries. Multiplying entry j of every series by e^(-rate·j) keeps all products intact, and
 // the right rate makes the inverse flat.
 import { maxAbs, timesExp } from '../base/arrays.js';
-import { hasCode, VolterraError } from '../base/errors.js';
+import { VolterraError } from '../base/errors.js';
 import { fillFrom, type Sequence } from '../base/sequence.js';
 import type { Task } from '../base/task.js';
 import type { Engine } from '../engine/engine.js';
-import { mass, slotLength } from '../engine/levels.js';
+import { oneNorm, slotLength } from '../engine/levels.js';
 import { doublingProgress, invertLeading, joinHalves, nextHalf } from './divide-conquer.js';
 import { cut } from './vectors.js';
 
@@ -42,31 +42,10 @@ export function damped(sequence: Sequence, rate: number): Sequence {
   };
 }
 
+/** Whether exponential growth may be taken out of the series, and whether it was. */
 export interface Damping {
   readonly allowed: boolean;
   used: boolean;
-}
-
-/** A hump or an echo in the inverse can pass for growth. Damping then costs accuracy, so it is tried without. */
-export async function withOrWithoutDamping<T>(
-  attempt: (damping: Damping) => Promise<T>,
-): Promise<T> {
-  const damping = { allowed: true, used: false };
-  const numerical = [
-    'ACCURACY_LOST',
-    'OVERFLOW',
-    'NOT_CONVERGED',
-    'RANK_LIMIT',
-    'SINGULAR',
-  ] as const;
-  try {
-    return await attempt(damping);
-  } catch (error) {
-    if (!damping.used || !hasCode(error, ...numerical)) throw error;
-    return attempt({ allowed: false, used: false }).catch((second: unknown) => {
-      throw hasCode(second, ...numerical) ? error : second;
-    });
-  }
 }
 
 export interface FlatInverse<V> {
@@ -84,16 +63,16 @@ export function normsOf(
   column: readonly Float64Array[],
   inverse: readonly Float64Array[],
 ): Pick<FlatInverse<never>, 'condition' | 'gain'> {
-  const gains = inverse.map((peaks) => mass(peaks));
+  const gains = inverse.map((peaks) => oneNorm(peaks));
   return {
-    condition: Math.max(1, ...column.map((peaks, row) => mass(peaks) * gains[row])),
+    condition: Math.max(1, ...column.map((peaks, row) => oneNorm(peaks) * gains[row])),
     gain: Math.max(...gains),
   };
 }
 
-/** The mass of a level over that of all before it: about 1 for a flat vector. */
+/** The 1-norm of a level over that of all before it: about 1 for a flat vector. */
 function growthRatio(peaks: Float64Array, slot = peaks.length - 1): number {
-  return (peaks[slot] * slotLength(slot)) / mass(peaks, slot);
+  return (peaks[slot] * slotLength(slot)) / oneNorm(peaks, slot);
 }
 
 /** What to add to a row's rate, judged by the last level of its inverse, unless that is partly padding. */
@@ -129,7 +108,7 @@ export async function invertWatchingGrowth<V, K, R>(
   const wholePeaks = await engine.levelPeaks(whole);
   const light = columns.every(
     (column, row) =>
-      column.analytic || mass(wholePeaks[row]) <= HEAVY_COLUMN * Math.abs(column.at(0)),
+      column.analytic || oneNorm(wholePeaks[row]) <= HEAVY_COLUMN * Math.abs(column.at(0)),
   );
   const block = async (size: number): Promise<V> =>
     light && undamped() ? engine.leading(whole, size) : load(size);

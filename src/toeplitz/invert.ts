@@ -1,5 +1,5 @@
 import { maxAbs } from '../base/arrays.js';
-import { hasCode, VolterraError } from '../base/errors.js';
+import { VolterraError } from '../base/errors.js';
 import type { Sequence } from '../base/sequence.js';
 import type { Task } from '../base/task.js';
 import type { Engine } from '../engine/engine.js';
@@ -10,10 +10,16 @@ import { newton, scaledIdentity } from './newton.js';
 
 export type FastMethod = 'divide-conquer' | 'bini' | 'modified-bini' | 'newton';
 
-export interface InversionPlan {
-  readonly method: FastMethod | 'auto';
+export interface MethodChoice {
+  readonly method: FastMethod;
+  /** Newton's iteration starts from a multiple of I, or else from the inverse of a leading block. */
+  readonly fromIdentity: boolean;
   /** Bini's ε^n. */
   readonly epsilon?: number;
+  readonly damping: Damping;
+}
+
+export interface InversionPlan extends MethodChoice {
   /** The entries that matter, and the power of two that holds them. */
   readonly count: number;
   readonly length: number;
@@ -23,21 +29,12 @@ export interface InversionPlan {
   readonly condition?: number;
   /** The norm of I - A·B that the caller needs. */
   readonly goal: number;
-  readonly damping: Damping;
   /** False leaves Bini's approximation as it is. */
   readonly polish: boolean;
 }
 
 export interface Inversion<V> extends FlatInverse<V> {
   readonly method: FastMethod;
-}
-
-/**
- * Where accuracy has a price, Newton on the whole vector takes log2(condition) + 5 cheap steps of
- * d cores each, and divide and conquer d - 8 dear steps of d/2 cores.
- */
-function newtonIsCheaper(condition: number, length: number): boolean {
-  return condition < 300 && Math.log2(condition) + 5 < Math.log2(length) - 8;
 }
 
 /** A guess at the norm of I - A·B after Bini's method; it only sets the precision of the first polishing step. */
@@ -65,9 +62,8 @@ export async function invert<V, K, R>(
 ): Promise<Inversion<V>> {
   const diagonals = columns.map(checkDiagonal);
   const { method, count, length, goal } = plan;
-  const stable = plan.condition !== undefined;
-  const doubling =
-    method === 'divide-conquer' || (method === 'auto' && !(engine.loosened && stable));
+  // Newton's step from the inverse of a leading block always converges: it is divide and conquer.
+  const doubling = method === 'divide-conquer' || (method === 'newton' && !plan.fromIdentity);
   let matrix: Omit<FlatInverse<V>, 'inverse'>;
   if (plan.condition !== undefined) {
     matrix = {
@@ -83,7 +79,7 @@ export async function invert<V, K, R>(
       plan,
       doubling ? task : task.part(0, 0.3),
     );
-    if (doubling) return { ...flat, method: 'divide-conquer' };
+    if (doubling) return { ...flat, method };
     engine.release(flat.inverse);
     matrix = flat;
   }
@@ -108,15 +104,8 @@ export async function invert<V, K, R>(
       inverse: plan.polish ? await iterate(rough, BINI_RESIDUAL, task.part(0.6, 1)) : rough,
     };
   }
-  if (!doubling && (method === 'newton' || newtonIsCheaper(condition, length))) {
-    try {
-      const start = await scaledIdentity(engine, column, diagonals.map(Math.sign));
-      return { ...matrix, method: 'newton', inverse: await iterate(start, 1, task) };
-    } catch (error) {
-      // Newton's step from the inverse of a leading block always converges: it is divide and conquer.
-      if (!hasCode(error, 'NOT_CONVERGED', 'RANK_LIMIT')) throw error;
-    }
-  }
-  const inverse = await divideConquer(engine, column, plan.reach, task);
-  return { ...matrix, method: method === 'newton' ? method : 'divide-conquer', inverse };
+  if (doubling)
+    return { ...matrix, method, inverse: await divideConquer(engine, column, plan.reach, task) };
+  const start = await scaledIdentity(engine, column, diagonals.map(Math.sign));
+  return { ...matrix, method, inverse: await iterate(start, 1, task) };
 }

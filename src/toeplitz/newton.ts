@@ -4,7 +4,7 @@ import { VolterraError } from '../base/errors.js';
 import { sequenceOf } from '../base/sequence.js';
 import type { Task } from '../base/task.js';
 import type { Engine } from '../engine/engine.js';
-import { mass, slotLength } from '../engine/levels.js';
+import { oneNorm, slotLength } from '../engine/levels.js';
 import { cut, plus } from './vectors.js';
 
 /** A residual this large no longer comes back without losing every digit. */
@@ -64,7 +64,7 @@ export async function scaledIdentity<V, K, R>(
   return unitVector(
     engine,
     engine.length(column),
-    peaks.map((row, index) => (2 * signs[index]) / (row[0] + mass(row))),
+    peaks.map((row, index) => (2 * signs[index]) / (row[0] + oneNorm(row))),
   );
 }
 
@@ -77,10 +77,10 @@ async function measureStep<V, K, R>(
   const [steps, sizes] = await Promise.all([engine.levelPeaks(step), engine.levelPeaks(inverse)]);
   const relative = (norm: (peaks: Float64Array) => number): number =>
     Math.max(...steps.map((peaks, row) => norm(peaks) / norm(sizes[row])));
-  return [relative(maxAbs), relative(mass)];
+  return [relative(maxAbs), relative(oneNorm)];
 }
 
-/** B ← B + B·(I - A·B). It frees `start`. Where accuracy has a price, each step buys only what it can use. */
+/** B ← B + B·(I - A·B). It frees `start`. Where accuracy costs rank, each step buys only what it can use. */
 export async function newton<V, K, R>(
   engine: Engine<V, K, R>,
   column: V,
@@ -102,17 +102,18 @@ export async function newton<V, K, R>(
     const aim = Math.max(goal, Math.min(0.1, expected * Math.max(expected, MAX_GAIN)));
     const threshold = Math.max(engine.roundoff, aim / condition / NORM_PER_THRESHOLD);
     const within = (size: number): Engine<V, K, R> =>
-      engine.loosened?.(
+      engine.withTolerance?.(
         threshold,
         perEntry.map((share) => share * size * threshold),
       ) ?? engine;
-    const sharp = !engine.loosened || aim === goal || threshold === engine.roundoff;
+    const rounded = within(1);
+    const sharp = aim === goal || rounded.roundoff === engine.roundoff;
 
     const kernel = await engine.prepare(inverse);
-    const product = await within(1).multiply(kernel, column);
-    const residual = await plus(within(1), engine.leading(identity, length), -1, product, count);
+    const product = await rounded.multiply(kernel, column);
+    const residual = await plus(rounded, engine.leading(identity, length), -1, product, count);
     const previous = distance;
-    distance = Math.max(...(await engine.levelPeaks(residual)).map((peaks) => mass(peaks)));
+    distance = Math.max(...(await engine.levelPeaks(residual)).map((peaks) => oneNorm(peaks)));
     if (!(distance < DIVERGED)) break;
     const step = cut(engine, await within(1 / diagonal).multiply(kernel, residual), count);
     engine.release(kernel, residual);

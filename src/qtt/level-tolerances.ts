@@ -5,7 +5,7 @@
  * round-off of large terms. The floor follows later levels in full, and earlier ones by their
  * share of entries: a kernel's long, small tail weighs as much in a convolution as its head.
  */
-export function levelAllowances(peaks: Float64Array, tolerance: number): number[] {
+export function levelTolerances(peaks: Float64Array, tolerance: number): number[] {
   const floor = Math.max(tolerance / 100, 8 * Number.EPSILON);
   return Array.from({ length: peaks.length - 1 }, (_, t) =>
     peaks.reduce(

@@ -1,6 +1,6 @@
 import { maxAbs } from '../base/arrays.js';
 import type { Work } from '../base/work.js';
-import { levelAllowances } from './allowance.js';
+import { levelTolerances } from './level-tolerances.js';
 import { roundFrobenius } from './round-frobenius.js';
 import { levelPeaks } from './round-levels.js';
 import { rankLimit } from './skeleton.js';
@@ -28,8 +28,8 @@ function spellOutLowBits(train: Train): Train {
  * Rounding by levels keeps one state for block 0 even where the others could do its work, as for
  * an exponential. This drops it, if that moves no level by more than `tolerance`.
  */
-export function* tidy(train: Train, tolerance: number, maxRank: number): Work<Train> {
-  const allowed = levelAllowances(yield* levelPeaks(train), tolerance);
+export function* withMinimalRanks(train: Train, tolerance: number, maxRank: number): Work<Train> {
+  const allowed = levelTolerances(yield* levelPeaks(train), tolerance);
   const lean = yield* roundFrobenius(train, tolerance / 4, Infinity);
   const moved = yield* levelPeaks(add(train, scale(lean, -1)));
   const harmless = allowed.every((limit, t) => maxAbs(moved, t === 0 ? 0 : t + 1, t + 2) <= limit);

@@ -17,7 +17,7 @@ function sampleIndices(count: number): number[] {
  * The length of the prefix after which the largest value so far stays above
  * `smallest` · e^(growth · j). Samples give a lower bound on that value, which errs on the safe side.
  */
-export function doubtfulPrefix(
+export function inaccuratePrefix(
   values: GridValues,
   baseline: number,
   smallest: number,
@@ -25,7 +25,7 @@ export function doubtfulPrefix(
 ): number {
   const size = (j: number): number => Math.abs(values.get(j));
   const indices = sampleIndices(values.count);
-  let [largest, doubtful, sure] = [baseline, -1, 0];
+  let [largest, lastBad, firstGood] = [baseline, -1, 0];
   let largestThen = baseline;
   indices.forEach((j, i) => {
     largest = Math.max(largest, size(j));
@@ -33,15 +33,15 @@ export function doubtfulPrefix(
     if (!(largest < Number.MAX_VALUE / 2)) throw overflow('the solution');
     const next = indices[Math.min(i + 1, indices.length - 1)];
     if (timesExp(smallest, growth * (next === j + 1 ? j : next)) > largest)
-      [doubtful, sure, largestThen] = [j, next, largest];
+      [lastBad, firstGood, largestThen] = [j, next, largest];
   });
-  if (doubtful < 0) return 0;
-  if (doubtful === values.count - 1) return values.count;
-  const needed = timesExp(smallest, growth * sure);
-  while (sure - doubtful > 1) {
-    const middle = Math.floor((doubtful + sure) / 2);
-    if (Math.max(largestThen, size(middle)) >= needed) sure = middle;
-    else doubtful = middle;
+  if (lastBad < 0) return 0;
+  if (lastBad === values.count - 1) return values.count;
+  const needed = timesExp(smallest, growth * firstGood);
+  while (firstGood - lastBad > 1) {
+    const middle = Math.floor((lastBad + firstGood) / 2);
+    if (Math.max(largestThen, size(middle)) >= needed) firstGood = middle;
+    else lastBad = middle;
   }
-  return sure;
+  return firstGood;
 }

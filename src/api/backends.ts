@@ -1,20 +1,22 @@
 // The four engines, each with the accuracy that it must deliver.
-import { hasCode } from '../base/errors.js';
+import { bitsFor, MAX_FULL_LENGTH } from '../base/bits.js';
+import { VolterraError } from '../base/errors.js';
 import { createCpuEngine } from '../cpu/full-engine.js';
 import type { Engine } from '../engine/engine.js';
 import { arrayValues, trainValues } from '../equations/grid-values.js';
-import type { Bench } from '../equations/solve-systems.js';
+import type { Backend } from '../equations/solve-systems.js';
 import type { GpuSession } from '../gpu/session.js';
-import { CAREFUL_OVERSAMPLING, QUICK_OVERSAMPLING } from '../qtt/product.js';
+import { WIDE_OVERSAMPLING, NARROW_OVERSAMPLING } from '../qtt/product.js';
 import { QttEngine, type QttKernel } from '../qtt/qtt-engine.js';
 import { bondTolerance } from '../qtt/qtt.js';
 import type { Train } from '../qtt/train.js';
 import { TRUSTED_CONDITION, type Accuracy } from '../toeplitz/accuracy.js';
+import { REFINE_BY_LEVELS, REFINE_WHOLE } from '../toeplitz/refinement-steps.js';
 import type { Settings } from './options.js';
 
 /** Vectors and kernels are opaque above the engines. */
-export type FullBench = Bench<unknown, unknown, Float64Array>;
-export type QttBench = Bench<Train, QttKernel, Train>;
+export type FullBackend = Backend<unknown, unknown, Float64Array>;
+export type QttBackend = Backend<Train, QttKernel, Train>;
 
 /** The GPU checks every answer, since we cannot test the device that it runs on. */
 const FULL_ACCURACY: Record<'cpu' | Settings['precision'], Accuracy> = {
@@ -24,18 +26,18 @@ const FULL_ACCURACY: Record<'cpu' | Settings['precision'], Accuracy> = {
 };
 
 /** Entries of a growing solution may be off by this many times the limit, relative to the size so far. */
-const SO_FAR_FACTOR = 10;
+const POINTWISE_FACTOR = 10;
 
 /** The condition number magnifies errors in the residual, whatever tolerance the caller is content with. */
 const COARSEST_RESIDUAL = 1e-7;
 /** A coarser inverse fails on stiff problems, and a finer one only keeps more of its own noise. */
 const INVERSE_ROUNDOFF = 1e-12;
 
-export function fullBench(
+export function fullBackend(
   { task, precision }: Settings,
   session?: GpuSession,
   rows = 1,
-): FullBench {
+): FullBackend {
   const engine: Engine<unknown, unknown, Float64Array> = session
     ? session.fullEngine(rows)
     : createCpuEngine(task);
@@ -45,29 +47,30 @@ export function fullBench(
     engine,
     inverter: engine,
     accuracy,
-    soFarLimit: SO_FAR_FACTOR * accuracy.limit,
+    refinement: REFINE_WHOLE,
+    pointwiseLimit: POINTWISE_FACTOR * accuracy.limit,
     values: arrayValues,
   };
 }
 
 /**
  * Residuals always come from direct products on the CPU, so neither the GPU nor the FFT limits the
- * accuracy. `careful` buys two more digits and wider sketches, for work that is not checked or has failed its check.
+ * accuracy. `extraDigits` buys two more digits and wider sketches, for work that is not checked or has failed its check.
  */
-export function qttBench(
+export function qttBackend(
   { task, tolerance, maxRank, convolution }: Settings,
   session?: GpuSession,
-  careful = false,
-): QttBench {
+  extraDigits = false,
+): QttBackend {
   const settings = {
-    roundoff: bondTolerance(Math.min(COARSEST_RESIDUAL, tolerance) * (careful ? 0.01 : 1)),
+    roundoff: bondTolerance(Math.min(COARSEST_RESIDUAL, tolerance) * (extraDigits ? 0.01 : 1)),
     limit: tolerance,
     maxRank,
-    oversampling: careful ? CAREFUL_OVERSAMPLING : QUICK_OVERSAMPLING,
+    oversampling: extraDigits ? WIDE_OVERSAMPLING : NARROW_OVERSAMPLING,
   };
   const rough = {
-    roundoff: careful ? Math.min(settings.roundoff, INVERSE_ROUNDOFF) : INVERSE_ROUNDOFF,
-    slack: careful ? 1 : 1e4,
+    roundoff: extraDigits ? Math.min(settings.roundoff, INVERSE_ROUNDOFF) : INVERSE_ROUNDOFF,
+    slack: extraDigits ? 1 : 1e4,
     convolution,
     contractor: session?.contractor,
   };
@@ -76,21 +79,27 @@ export function qttBench(
     engine: new QttEngine(settings, task),
     inverter: new QttEngine({ ...settings, ...rough }, task),
     accuracy: { goal: tolerance / 2, limit: tolerance, trustedCondition: 0 },
-    soFarLimit: SO_FAR_FACTOR * tolerance,
+    refinement: REFINE_BY_LEVELS,
+    pointwiseLimit: POINTWISE_FACTOR * tolerance,
     values: trainValues,
   };
 }
 
-/** Runs checked work quickly, and once more with care if it fails its check. */
-export async function onQttBench<T>(
-  settings: Settings,
-  session: GpuSession | undefined,
-  run: (bench: QttBench) => Promise<T>,
+export function checkFullSize(count: number): void {
+  if (count <= MAX_FULL_LENGTH) return;
+  throw new VolterraError(
+    'SIZE_LIMIT',
+    `format 'full' holds at most 2^${bitsFor(MAX_FULL_LENGTH)} steps; got ${count}`,
+  );
+}
+
+export async function using<B extends { engine: { dispose(): void } }, T>(
+  backend: B,
+  run: (backend: B) => Promise<T>,
 ): Promise<T> {
   try {
-    return await run(qttBench(settings, session));
-  } catch (error) {
-    if (!hasCode(error, 'ACCURACY_LOST')) throw error;
-    return run(qttBench(settings, session, true));
+    return await run(backend);
+  } finally {
+    backend.engine.dispose();
   }
 }
