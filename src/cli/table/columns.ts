@@ -4,6 +4,8 @@ import { isTimeName, type Layout } from './layout.js';
 export interface ColumnChoice {
   time?: string;
   column?: string;
+  /** A second column of values, such as the input that caused the first. */
+  input?: string;
   /** The time between rows, which takes the place of a time column. */
   step?: number;
 }
@@ -54,8 +56,24 @@ function find(layout: Layout, flag: string, wanted: string): number {
 export function chooseColumns(
   layout: Layout,
   choice: ColumnChoice,
+): { time?: number; value: number; input?: number } {
+  const input = choice.input === undefined ? undefined : find(layout, '--input', choice.input);
+  const chosen = chooseAmong(
+    layout.columns.filter((column) => column !== input),
+    layout,
+    choice,
+  );
+  if (input !== undefined && (input === chosen.time || input === chosen.value)) {
+    throw dataError(`--input needs a column of its own; ${listed(layout)}`);
+  }
+  return { ...chosen, input };
+}
+
+function chooseAmong(
+  columns: readonly number[],
+  layout: Layout,
+  choice: ColumnChoice,
 ): { time?: number; value: number } {
-  const { columns } = layout;
   const only = (candidates: readonly number[], request: string): number => {
     if (candidates.length === 1) return candidates[0];
     throw dataError(`${request}; ${listed(layout)}`);
@@ -69,16 +87,22 @@ export function chooseColumns(
   }
   if (columns.length === 1 && (value ?? columns[0]) === columns[0] && choice.time === undefined) {
     throw dataError(
-      'only one column holds numbers; if they are the values, give the time between rows with --step',
+      'only one column holds numbers; if they are values at even times, give the time between rows with --step',
     );
   }
 
   let time: number;
   if (choice.time !== undefined) time = find(layout, '--time', choice.time);
   else if (timed.length === 0 && columns.length <= 2) time = columns[0];
-  else time = only(timed, 'choose the times with --time, or give --step');
+  else
+    time = only(
+      timed,
+      'choose the times with --time, or give --step if the rows are evenly spaced in time',
+    );
   if (value === time) {
-    throw dataError(`column ${time + 1} is both times and values; set --time or --step`);
+    throw dataError(
+      `column ${time + 1} is both times and values; choose other columns with --time and --column`,
+    );
   }
   const others = columns.filter((column) => column !== time);
   return { time, value: value ?? only(others, valueRequest) };

@@ -1,5 +1,4 @@
-import { dataError } from '../errors.js';
-import type { TimeColumn } from './table.js';
+import type { Digits } from './table.js';
 
 export interface EvenGrid {
   readonly step: number;
@@ -35,7 +34,7 @@ function simplestStep(low: number, high: number): number {
 }
 
 /** The simplest step of an even grid that passes within slack[j] of every time, if there is one. */
-function fitStep(times: readonly number[], slack: Float64Array): number | undefined {
+function fitStep(times: Float64Array, slack: Float64Array): number | undefined {
   const last = times.length - 1;
   const span = times[last] - times[0];
   let low = Math.max(span - slack[0] - slack[last], span / 2) / last;
@@ -57,22 +56,9 @@ function fitStep(times: readonly number[], slack: Float64Array): number | undefi
   return undefined;
 }
 
-export function checkRising({ values, lines }: TimeColumn): void {
-  const fault = values.findIndex((time, j) => j > 0 && time <= values[j - 1]);
-  if (fault > 0) {
-    throw dataError(
-      `times must rise, but ${values[fault]} follows ${values[fault - 1]}; mend the rows, choose another --time, or give --step`,
-      lines[fault],
-    );
-  }
-  if (!Number.isFinite(2 * (values[values.length - 1] - values[0]))) {
-    throw dataError('the span of the times passes the range of doubles; use another unit');
-  }
-}
-
 /** The even grid behind rising times, under the smallest errors that explain them. */
-export function findGrid(column: TimeColumn): EvenGrid | undefined {
-  const { values: times, lastPlace, significantDigits } = column;
+export function findGrid(times: Float64Array, digits: Digits): EvenGrid | undefined {
+  const { lastPlace, significantDigits } = digits;
   const last = times.length - 1;
   const mean = (times[last] - times[0]) / last;
   const peak = Math.max(Math.abs(times[0]), Math.abs(times[last]));
@@ -100,34 +86,4 @@ export function findGrid(column: TimeColumn): EvenGrid | undefined {
     if (step !== undefined) return { step, rounded };
   }
   return undefined;
-}
-
-export function unevenTimes({ values, lines }: TimeColumn): Error {
-  const gaps = Float64Array.from(values.slice(1), (time, j) => time - values[j]);
-  const usual = gaps.slice().sort()[Math.floor((gaps.length - 1) / 2)];
-  let worst = 0;
-  gaps.forEach((gap, j) => {
-    if (Math.abs(gap - usual) > Math.abs(gaps[worst] - usual)) worst = j;
-  });
-  const [odd, median] = [gaps[worst], usual].map((gap) => Number(gap.toPrecision(8)));
-  return dataError(
-    `the times are uneven: the step to here is ${odd}, and the median step is ${median}; use --resample to interpolate, or --step if the times are only coarsely written`,
-    lines[worst + 1],
-  );
-}
-
-/** The straight lines through the points, at `steps` + 1 even times from the first to the last. */
-export function resample(
-  times: ArrayLike<number>,
-  values: ArrayLike<number>,
-  steps: number,
-): Float64Array {
-  const last = times.length - 1;
-  let k = 0;
-  return Float64Array.from({ length: steps + 1 }, (_, j) => {
-    const elapsed = (j / steps) * (times[last] - times[0]);
-    while (k < last - 1 && times[k + 1] - times[0] <= elapsed) k++;
-    const share = (elapsed - (times[k] - times[0])) / (times[k + 1] - times[k]);
-    return (1 - share) * values[k] + share * values[k + 1];
-  });
 }

@@ -53,6 +53,21 @@ function namesIn({ cells, comment }: Row, delimiter: Delimiter, width: number): 
     : words;
 }
 
+/** The names in a comment such as "# columns: time force", which need not keep to the delimiter. */
+function declaredNames(above: readonly Row[], width: number): string[] | undefined {
+  const label = /^#+\s*(?:columns?|column names|fields)\s*[:=]\s*/i;
+  for (const { cells, comment } of above.toReversed()) {
+    const text = cells.join('\n');
+    if (!comment || !label.test(text.replaceAll('\n', ' '))) continue;
+    const list = text.slice(text.search(/[:=]/) + 1).trim();
+    const names = [/\s*[,;|\t]\s*/, /\n(?![([])/, /\s+(?![([])/]
+      .map((gap) => list.split(gap).map((name) => name.replaceAll('\n', ' ').trim()))
+      .find(({ length }) => length === width);
+    if (names) return names;
+  }
+  return undefined;
+}
+
 /** Names, then perhaps units, right above the numbers; NumPy and gnuplot keep theirs in a comment. */
 function headersIn(above: readonly Row[], delimiter: Delimiter, width: number): string[][] {
   const names = (row: Row): string[] => namesIn(row, delimiter, width);
@@ -60,7 +75,10 @@ function headersIn(above: readonly Row[], delimiter: Delimiter, width: number): 
     delimiter === 'space' ? length === width : length >= width;
   const titles = above.filter((row) => !row.comment).map(names);
   const headers = titles.slice(titles.findLastIndex((title) => !fits(title)) + 1).slice(-3);
-  if (headers.length === 0) return above.slice(-1).map(names).filter(fits);
+  if (headers.length === 0) {
+    const declared = declaredNames(above, width);
+    return declared ? [declared] : above.slice(-1).map(names).filter(fits);
+  }
   // A spreadsheet pads a title with empty cells.
   const rank = (header: string[]): number =>
     2 * header.filter(Boolean).length + Number(header.some(isTimeName));
@@ -72,6 +90,18 @@ function resemblesNumber(cell = ''): boolean {
   return /^\P{L}*\p{Nd}\P{L}*$|^[-+−]?[.,]?\d(?!\/\D)|\s([-−]\d|\d+[.,]\d)\d*([.,]\d+)?$/u.test(
     cell.slice(0, 80).replace(/^[[(]?10\^/, 'x'),
   );
+}
+
+/** Whether numbers, even damaged or missing ones, are the rule in a column, and not just part of a note. */
+function holdsNumbers(cells: readonly string[]): boolean {
+  const filled = cells.filter((cell) => cell && !isMissing(cell));
+  if (filled.length === 0) return cells.some(isMissing);
+  if (2 * filled.filter((cell) => readNumber(cell)).length > filled.length) return true;
+  const isPhrase = (cell: string): boolean => /\d.*\p{L}.*\s.*[\p{L}\d]/u.test(cell.slice(0, 80));
+  const alike = filled.filter(
+    (cell) => readNumber(cell) ?? (resemblesNumber(cell) && !isPhrase(cell)),
+  );
+  return 2 * alike.length >= cells.length - cells.filter(isMissing).length;
 }
 
 /** Dropping a damaged first row as if it were a title would change every result. */
@@ -104,15 +134,8 @@ export function findLayout(text: string, delimiter: Delimiter): Layout {
   const above = all.filter((row) => row.line < firstLine);
   const headers = headersIn(above, delimiter, least);
   const width = Math.max(typical.row.cells.length, filledWidth(headers[0] ?? []));
-  const used = new Set<number>();
-  for (const { cells } of body) {
-    cells.forEach(
-      (cell, column) =>
-        (readNumber(cell) || resemblesNumber(cell) || isMissing(cell)) && used.add(column),
-    );
-  }
   const columns = Array.from({ length: width }, (_, column) => column).filter((column) =>
-    used.has(column),
+    holdsNumbers(body.map(({ cells }) => cells[column] ?? '')),
   );
   const mayBeOneColumn =
     delimiter === 'comma' &&

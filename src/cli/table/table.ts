@@ -9,21 +9,28 @@ export interface TableOptions extends ColumnChoice {
   delimiter?: Delimiter;
   decimal?: 'point' | 'comma';
   skip?: number;
+  /** The first and last line whose rows are read. */
+  lines?: readonly [number, number];
 }
 
-export interface TimeColumn {
-  readonly name: string;
-  readonly values: number[];
-  readonly lines: number[];
-  /** The finest place and the most digits that any of the times is written with. */
+/** The finest place and the most digits that any of the times is written with. */
+export interface Digits {
   lastPlace: number;
   significantDigits: number;
 }
 
-export interface Table {
+/** A missing value is NaN. */
+export interface Column {
   readonly name: string;
   readonly values: number[];
-  readonly times?: TimeColumn;
+}
+
+export interface Table {
+  /** The line of each row. */
+  readonly lines: number[];
+  readonly time?: Column & Digits;
+  readonly value: Column;
+  readonly input?: Column;
 }
 
 /** Reads cells, and holds them all to one decimal mark. */
@@ -36,14 +43,14 @@ class CellReader {
     private readonly decimal?: DecimalMark,
   ) {}
 
-  read({ cells, line }: Row, column: number): WrittenNumber {
+  /** Nothing for a missing value. */
+  read({ cells, line }: Row, column: number): WrittenNumber | undefined {
     const cell = cells[column] ?? '';
     const number = readNumber(cell, this.decimal);
     if (!number || !Number.isFinite(number.value)) {
-      const name = quoted(nameOf(this.layout, column));
-      const cause = cell === '' || isMissing(cell) ? 'a missing value' : 'not a finite number';
+      if (cell === '' || isMissing(cell)) return undefined;
       throw dataError(
-        `${name} holds ${cell ? quoted(cell) : 'nothing'}, which is ${cause}; mend or remove the row`,
+        `${quoted(nameOf(this.layout, column))} holds ${quoted(cell)}, which is not a finite number; mend or remove the row`,
         line,
       );
     }
@@ -87,13 +94,18 @@ function layoutOf(text: string, options: TableOptions): Layout {
   );
 }
 
-function checkWidth({ cells, line }: Row, { width, delimiter }: Layout): void {
-  // Between spaces, nothing shows which cell of a short row is the missing one.
-  if (delimiter === 'space' ? cells.length === width : cells.findLastIndex(Boolean) < width) return;
+/** Between spaces, nothing shows which cell of a short row is the missing one. */
+function hasWidth({ cells }: Row, { width, delimiter }: Layout): boolean {
+  return delimiter === 'space' ? cells.length === width : cells.findLastIndex(Boolean) < width;
+}
+
+function wrongWidth({ cells, line }: Row, { width }: Layout): Error {
   const cause =
     cells.length < width ? 'a value is missing' : 'check the delimiter and decimal mark';
-  throw dataError(`the row has ${cells.length} of ${width} cells; ${cause}`, line);
+  return dataError(`the row has ${cells.length} of ${width} cells; ${cause}`, line);
 }
+
+const isNumberOrMissing = (cell: string): boolean => Boolean(readNumber(cell)) || isMissing(cell);
 
 /**
  * In a lone column, an empty cell and a blank row look the same, and no time gives the gap away.
@@ -115,43 +127,53 @@ function checkNoGaps(places: readonly number[], lines: readonly number[], headin
 export function readTable(bytes: Uint8Array, options: TableOptions = {}): Table {
   const text = prepare(decodeText(bytes), options.skip ?? 0);
   const layout = layoutOf(text, options);
-  const { time, value } = chooseColumns(layout, options);
+  const chosen = chooseColumns(layout, options);
   const reader = new CellReader(
     layout,
     options.decimal && (options.decimal === 'comma' ? ',' : '.'),
   );
-  const values: number[] = [];
+  const column = (index: number): Column => ({ name: nameOf(layout, index), values: [] });
+  const value = column(chosen.value);
+  const input = chosen.input === undefined ? undefined : column(chosen.input);
+  const time =
+    chosen.time === undefined
+      ? undefined
+      : { ...column(chosen.time), lastPlace: Infinity, significantDigits: 0 };
+  const [firstLine, lastLine] = options.lines ?? [1, Infinity];
   const lines: number[] = [];
   const places: number[] = [];
   let comments = 0;
-  const times: TimeColumn = {
-    name: nameOf(layout, time ?? 0),
-    values: [],
-    lines,
-    lastPlace: Infinity,
-    significantDigits: 0,
-  };
+  // A short row is a missing value only if no whole row follows: a log may end in mid-line.
+  let short: Row | undefined;
   scanRows(text, layout.delimiter, (row, broken) => {
+    if (row.line > lastLine) return false;
     if (broken) throw brokenQuote(row);
-    if (row.line < layout.firstLine) return true;
+    if (row.line < Math.max(firstLine, layout.firstLine)) return true;
     if (row.comment) {
       comments++;
       return true;
     }
-    checkWidth(row, layout);
-    if (time !== undefined) {
-      const number = reader.read(row, time);
-      times.values.push(number.value);
-      times.lastPlace = Math.min(times.lastPlace, number.lastPlace);
-      times.significantDigits = Math.max(times.significantDigits, number.significantDigits);
+    if (short) throw wrongWidth(short, layout);
+    if (!hasWidth(row, layout)) {
+      const isCut = row.cells.length < layout.width && row.cells.every(isNumberOrMissing);
+      if (!isCut) throw wrongWidth(row, layout);
+      [short, row] = [row, { ...row, cells: [] }];
     }
-    values.push(reader.read(row, value).value);
+    if (time) {
+      const number = reader.read(row, chosen.time as number);
+      time.values.push(number?.value ?? NaN);
+      time.lastPlace = Math.min(time.lastPlace, number?.lastPlace ?? Infinity);
+      time.significantDigits = Math.max(time.significantDigits, number?.significantDigits ?? 0);
+    }
+    value.values.push(reader.read(row, chosen.value)?.value ?? NaN);
+    input?.values.push(reader.read(row, chosen.input as number)?.value ?? NaN);
     lines.push(row.line);
     if (layout.width === 1) places.push(row.line - comments);
     return true;
   });
   reader.finish();
-  if (layout.width === 1) checkNoGaps(places, lines, layout.headingLine);
-  if (values.length < 2) throw dataError('a table needs at least two rows of numbers');
-  return { name: nameOf(layout, value), values, times: time === undefined ? undefined : times };
+  if (layout.width === 1) {
+    checkNoGaps(places, lines, firstLine > layout.firstLine ? undefined : layout.headingLine);
+  }
+  return { lines, time, value, input };
 }

@@ -1,0 +1,59 @@
+import type { Forcing, SolveOptions, TimeRecord } from 'volterra-qtt';
+import { usageError } from '../errors.js';
+import { readRecord, sinceOrigin, type RecordFlags } from './record.js';
+import { reportOf, type ReportFlags } from './report.js';
+
+export interface ForcingFileFlags extends RecordFlags, ReportFlags, Omit<SolveOptions, 'steps'> {
+  tEnd?: number;
+}
+
+export interface ForcingFile {
+  /** The table, with its times counted from `origin`. */
+  readonly record: TimeRecord;
+  /** For a linear problem, with `steps` for its options. */
+  readonly forcing: Forcing;
+  readonly steps?: number;
+  readonly tEnd: number;
+  /** The time on the table's clock at which the initial values hold. */
+  readonly origin: number;
+  /** Where to report unless other times are asked for: on the table's clock, and for `Solution.at`. */
+  readonly t: Float64Array;
+  readonly elapsed: Float64Array;
+  readonly timeName: string;
+  readonly description: string;
+}
+
+/** Whether the flags choose among the Toeplitz solvers, which take samples on an even grid. */
+function asksForGrid(flags: ForcingFileFlags): boolean {
+  const { format, method, convolution, precision, epsilon, maxRank, device } = flags;
+  const choices = [format, method, convolution, precision, epsilon, maxRank];
+  return device === 'gpu' || choices.some((choice) => choice !== undefined && choice !== 'auto');
+}
+
+export async function readForcingFile(path: string, flags: ForcingFileFlags): Promise<ForcingFile> {
+  const table = await readRecord(path, flags);
+  const { origin, timeName, description } = table;
+  const record = sinceOrigin(table, table.y, origin);
+  const tEnd = record.t[record.t.length - 1];
+  if (flags.tEnd !== undefined && Math.abs(flags.tEnd - tEnd) > 1e-9 * tEnd) {
+    throw usageError(
+      `${path} spans a time of ${tEnd}, not ${flags.tEnd}; leave out --t-end, and take a stretch of the table with --from and --to`,
+    );
+  }
+  const { t, elapsed } = reportOf(table, record.t, flags);
+  const file = { record, forcing: record, tEnd, origin, t, elapsed, timeName, description };
+  if (!asksForGrid(flags)) return file;
+  const intervals = table.t.length - 1;
+  const { steps = intervals } = flags;
+  if (table.step === undefined || origin < table.t[0] || steps % intervals !== 0) {
+    throw usageError(
+      `the solvers on a grid need every row of ${path} on a grid point; leave out --format, --method, --device and their settings, and the table is solved exactly at its own times`,
+    );
+  }
+  const split = steps / intervals;
+  const forcing = Float64Array.from({ length: steps + 1 }, (_, j) => {
+    const [row, share] = [Math.floor(j / split), (j % split) / split];
+    return share === 0 ? table.y[row] : (1 - share) * table.y[row] + share * table.y[row + 1];
+  });
+  return { ...file, forcing, steps };
+}
