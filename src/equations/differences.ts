@@ -1,5 +1,5 @@
 // Backward differences of powers and weights, free of cancellation. Indices below 0 count as zero.
-import { startWeight } from './weights.js';
+import { startWeight } from '../special/trapezoid-weights.js';
 
 /** Below this index the plain sum cancels little, and the series converge slowly. */
 const SERIES_FROM = 6;
@@ -12,10 +12,11 @@ function alternatingSum(order: number, f: (i: number) => number): number {
   return sum;
 }
 
-/** The difference of j^exponent of the given order, 4 at most. */
+/** The difference of j^exponent of the given order, 7 at most. */
 export function powerDifference(exponent: number, order: number, j: number): number {
   if (order === 0) return j ** exponent;
-  if (j < SERIES_FROM) return alternatingSum(order, (i) => (j > i ? (j - i) ** exponent : 0));
+  if (j < Math.max(SERIES_FROM, order + 2))
+    return alternatingSum(order, (i) => (j > i ? (j - i) ** exponent : 0));
   // About the middle of the stencil, the binomial series has every second term from `order` on.
   const middle = j - order / 2;
   let [sum, coefficient] = [0, 1];

@@ -6,7 +6,8 @@ import { plainSystem } from '../toeplitz/system.js';
 import type { Discretized, FractionalEquation, GridSystem, LinearEquation } from './equation.js';
 import { makeGrid, sampleForcing, type Grid, type SampledForcing } from './forcing.js';
 import { multiTermSystem } from './multi-term.js';
-import { volterraSystem } from './volterra-system.js';
+import { eachProblem } from './problems.js';
+import { volterraSystem } from './volterra.js';
 
 const STIFF = 100;
 /** Without growth, the far tail of a pulse is not worth a solve for every three digits. */
@@ -25,7 +26,7 @@ function fractionalSystem(
   grid: Grid,
 ): GridSystem {
   const [top, ...lower] = terms;
-  if (top.order === 0) {
+  if (top.order === 0 && lower.length === 0) {
     const identity = analyticSequence(grid.length, (p) => (p === 0 ? 1 : 0));
     return { first: forcing.first, system: plainSystem(identity, forcing.later) };
   }
@@ -40,10 +41,14 @@ function fractionalSystem(
   return { first, system: { ...system, guess, condition, pointwiseDownTo } };
 }
 
-export function discretize(whole: LinearEquation, steps: number): Discretized {
+export function discretize(
+  whole: LinearEquation,
+  steps: number,
+  sample = sampleForcing,
+): Discretized {
   const equation = { ...whole, breakpoints: whole.breakpoints.filter((t) => t <= whole.tEnd) };
   const grid = makeGrid(equation.tEnd, steps);
-  const forcing = sampleForcing(equation.forcing, equation.breakpoints, grid);
+  const forcing = sample(equation.forcing, equation.breakpoints, grid);
   const { first, system } =
     equation.kind === 'fractional'
       ? fractionalSystem(equation, forcing, grid)
@@ -52,7 +57,27 @@ export function discretize(whole: LinearEquation, steps: number): Discretized {
     grid,
     first,
     system,
+    forcing,
     sampled: forcing.later.stored === true,
     warnings: equation.warnings,
   };
+}
+
+/** Equations that share a forcing get the same sequence for it, which an engine then loads once. */
+export function discretizeBatch(
+  equations: readonly LinearEquation[],
+  steps: number,
+): Discretized[] {
+  const seen = new Map<unknown, Map<string, SampledForcing>>();
+  const sampleOnce: typeof sampleForcing = (forcing, breakpoints, grid) => {
+    const asStored = forcing.kind === 'samples' && forcing.span === grid.tEnd;
+    const [source, times] = asStored
+      ? [forcing.values, '']
+      : [forcing, `${grid.tEnd} ${breakpoints.join()}`];
+    const known = seen.get(source) ?? new Map<string, SampledForcing>();
+    const sampled = known.get(times) ?? sampleForcing(forcing, breakpoints, grid);
+    seen.set(source, known.set(times, sampled));
+    return sampled;
+  };
+  return eachProblem(equations, (equation) => discretize(equation, steps, sampleOnce));
 }

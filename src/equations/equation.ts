@@ -3,7 +3,7 @@ import { VolterraError } from '../base/errors.js';
 import type { Sequence } from '../base/sequence.js';
 import type { Warning } from '../base/warnings.js';
 import type { LinearSystem } from '../toeplitz/system.js';
-import type { CheckedForcing, Grid } from './forcing.js';
+import type { CheckedForcing, Grid, SampledForcing } from './forcing.js';
 
 /**
  * One term, coefficient · D^order y, of a multi-term equation.
@@ -56,6 +56,7 @@ export interface GridSystem {
 
 export interface Discretized extends GridSystem {
   readonly grid: Grid;
+  readonly forcing: SampledForcing;
   /** Set when the forcing is samples, which cost O(n) in any format. */
   readonly sampled: boolean;
   /** Those of the equation, and those of this grid. */

@@ -11,10 +11,12 @@ import {
   isArrayOfAnyKind,
   type Numbers,
 } from '../base/validate.js';
+import { checkForcingRecord, isRecord, recordAt, type TimeRecord } from '../records/record.js';
 import { lengthFor } from '../toeplitz/vectors.js';
 
 /**
- * A constant, a function of t that is called only on the grid, or steps + 1 samples from t = 0 on.
+ * A constant, a function of t, steps + 1 samples from t = 0 on, or a record `{ t, y }`. With `steps`,
+ * a function is called only on the grid.
  *
  * @example
  * ```ts
@@ -22,7 +24,7 @@ import { lengthFor } from '../toeplitz/vectors.js';
  * const forcings: Forcing[] = [1, (t) => Math.sin(3 * t), [0, 0.5, 1]];
  * ```
  */
-export type Forcing = number | ((t: number) => number) | Numbers;
+export type Forcing = number | ((t: number) => number) | Numbers | TimeRecord;
 
 export interface Grid {
   readonly steps: number;
@@ -67,7 +69,12 @@ export function checkForcing(forcing: unknown, tEnd: number): CheckedForcing {
     return { kind: 'function', at: guardFunction('forcing', 't', forcing) };
   if (isArrayOfAnyKind(forcing) && forcing.length > 1)
     return { kind: 'samples', values: checkNumbers('forcing', forcing), span: tEnd };
-  throw invalid('forcing', 'a number, a function of t, or steps + 1 samples', forcing);
+  if (isRecord(forcing)) return { kind: 'record', ...checkForcingRecord('forcing', forcing, tEnd) };
+  throw invalid(
+    'forcing',
+    'a number, a function of t, steps + 1 samples, or a record { t, y }',
+    forcing,
+  );
 }
 
 export function dividedForcing(forcing: CheckedForcing, divisor: number): CheckedForcing {
@@ -85,10 +92,6 @@ export function dividedForcing(forcing: CheckedForcing, divisor: number): Checke
   }
 }
 
-function lineThrough(values: Float64Array, row: number, share: number): number {
-  return share === 0 ? values[row] : (1 - share) * values[row] + share * values[row + 1];
-}
-
 /** Any forcing as a function of t. Samples are joined by straight lines. */
 export function forcingFunction(forcing: CheckedForcing): (t: number) => number {
   switch (forcing.kind) {
@@ -99,22 +102,12 @@ export function forcingFunction(forcing: CheckedForcing): (t: number) => number 
     case 'samples':
       return (t) => {
         const place = Math.min(1, t / forcing.span) * (forcing.values.length - 1);
-        return lineThrough(forcing.values, Math.floor(place), place % 1);
+        const [row, share] = [Math.floor(place), place % 1];
+        const before = forcing.values[row];
+        return share === 0 ? before : (1 - share) * before + share * forcing.values[row + 1];
       };
     case 'record':
-      return (t) => {
-        let [low, high] = [0, forcing.t.length - 1];
-        while (high - low > 1) {
-          const middle = Math.floor((low + high) / 2);
-          if (forcing.t[middle] <= t) low = middle;
-          else high = middle;
-        }
-        return lineThrough(
-          forcing.y,
-          low,
-          (t - forcing.t[low]) / (forcing.t[high] - forcing.t[low]),
-        );
-      };
+      return (t) => recordAt(forcing, t);
   }
 }
 

@@ -11,7 +11,7 @@ import type { Expression } from '../toeplitz/system.js';
 import { powerDifference, startWeightDifference } from './differences.js';
 import { checkResolved, type GridSystem, type Term } from './equation.js';
 import type { Grid, SampledForcing } from './forcing.js';
-import { interiorWeight, trapezoidScale } from './weights.js';
+import { interiorWeight, trapezoidScale } from '../special/trapezoid-weights.js';
 
 /** J^order of (forcing + unknown · y), where `first` is that sum at t = 0. */
 interface Integral {
@@ -104,7 +104,7 @@ function mergePowers(powers: readonly (readonly [number, number])[]): Piece[] {
   return [...weights].map(([order, weight]) => ({ kind: 'power', order, weight }));
 }
 
-/** The highest order is `top` > 0 with coefficient 1; `lower` has distinct, smaller orders. */
+/** The highest order is `top` ≥ 0 with coefficient 1; `lower` has distinct, smaller orders, negative for integrals. */
 export function multiTermSystem(
   top: number,
   lower: readonly Term[],
@@ -112,12 +112,12 @@ export function multiTermSystem(
   initial: readonly number[],
   grid: Grid,
 ): GridSystem {
-  const y0 = initial[0];
+  const y0 = top === 0 ? forcing.first : initial[0];
   const mass = -(lower.find(({ order }) => order === 0)?.coefficient ?? 0);
   const integrals: Integral[] = [
     { order: top, unknown: mass, first: forcing.first + mass * y0, known: forcing.later },
     ...lower
-      .filter(({ order }) => order > 0)
+      .filter(({ order }) => order !== 0)
       .map(({ order, coefficient }) => ({
         order: top - order,
         unknown: -coefficient,
@@ -126,7 +126,7 @@ export function multiTermSystem(
   ];
   const taylor = [{ order: top, coefficient: 1 }, ...lower].flatMap(({ order, coefficient }) =>
     initial
-      .slice(0, Math.ceil(order))
+      .slice(0, Math.max(0, Math.ceil(order)))
       .map((value, k) => [top - order + k, coefficient * value] as const),
   );
   const starts = (values: readonly Integral[]): Piece[] =>
@@ -153,5 +153,3 @@ export function multiTermSystem(
     system: { column, rhs, residual, baseline: Math.abs(y0) },
   };
 }
-
-export type { Term };

@@ -11,15 +11,14 @@ import {
   type Numbers,
 } from '../base/validate.js';
 import type { Warning } from '../base/warnings.js';
-import { discretize } from './discretize.js';
-import type {
-  Discretized,
-  FractionalEquation,
-  LinearEquation,
-  Term,
-  VolterraEquation,
-} from './equation.js';
-import { checkEnd, checkForcing, dividedForcing, type Forcing } from './forcing.js';
+import type { FractionalEquation, LinearEquation, Term, VolterraEquation } from './equation.js';
+import {
+  checkEnd,
+  checkForcing,
+  dividedForcing,
+  type CheckedForcing,
+  type Forcing,
+} from './forcing.js';
 
 /**
  * D^alpha y = mass · y + forcing on [0, tEnd], with Caputo's derivative.
@@ -54,7 +53,7 @@ export interface Problem {
  * ```
  */
 export interface MultiTermProblem extends Omit<Problem, 'alpha' | 'mass' | 'y0'> {
-  /** Orders from 0 to 3. */
+  /** Orders from -3 to 3, the highest at least 0. Order -q is the integral of order q from t = 0. */
   readonly terms: readonly Term[];
   /** y(0), y'(0), ...: as many as the highest order, rounded up. */
   readonly y0: number | Numbers;
@@ -85,20 +84,31 @@ const COMMON_KEYS = ['forcing', 'breakpoints', 'tEnd'];
 
 type CommonParts = Pick<LinearEquation, 'forcing' | 'breakpoints' | 'tEnd'>;
 
+type SeenForcings = Map<unknown, CheckedForcing>;
+
 function checkCommon(
   forcing: unknown,
   problem: Pick<Problem, 'breakpoints' | 'tEnd'>,
+  seen?: SeenForcings,
 ): CommonParts {
   const tEnd = checkEnd(problem.tEnd);
   const breakpoints = [...new Set(checkBreakpoints(problem.breakpoints, tEnd))].sort(
     (a, b) => a - b,
   );
-  return { forcing: checkForcing(forcing, tEnd), breakpoints, tEnd };
+  const known = seen?.get(forcing);
+  const checked = known && known.kind !== 'record' ? known : checkForcing(forcing, tEnd);
+  seen?.set(forcing, checked);
+  return {
+    forcing: checked.kind === 'samples' ? { ...checked, span: tEnd } : checked,
+    breakpoints,
+    tEnd,
+  };
 }
 
 function checkInitial(y0: unknown, order: number): number[] {
   const count = Math.ceil(order);
   if (count === 1 && !isArrayOfAnyKind(y0)) return [checkFinite('y0', y0)];
+  if (count === 0 && y0 === undefined) return [];
   if (isArrayOfAnyKind(y0) && y0.length === count)
     return count === 0 ? [] : [...checkNumbers('y0', y0)];
   const names = ['y(0)', "y'(0)", "y''(0)"].slice(0, count).join(', ');
@@ -116,8 +126,8 @@ export function checkTerms(terms: unknown): Term[] {
   for (const [index, term] of (terms as Term[]).entries()) {
     checkKeys(`terms[${index}]`, term, ['order', 'coefficient']);
     const order = checkFinite(`terms[${index}].order`, term.order);
-    if (order < 0 || order > MAX_ORDER)
-      throw invalid(`terms[${index}].order`, `from 0 to ${MAX_ORDER}`, order);
+    if (Math.abs(order) > MAX_ORDER)
+      throw invalid(`terms[${index}].order`, `from -${MAX_ORDER} to ${MAX_ORDER}`, order);
     const coefficient = checkFinite(`terms[${index}].coefficient`, term.coefficient);
     // 0.1 + 0.2 is the order 0.3.
     let sum = sums.find(
@@ -136,7 +146,13 @@ export function checkTerms(terms: unknown): Term[] {
     .map(({ order, coefficient }) => ({ order, coefficient }));
   if (merged.length === 0)
     throw invalid('terms', 'an array with a coefficient that is not zero', terms);
-  return merged.sort((a, b) => b.order - a.order);
+  merged.sort((a, b) => b.order - a.order);
+  if (merged[0].order >= 0) return merged;
+  throw invalid(
+    'the highest order in terms',
+    'at least 0 (differentiate an equation of integrals alone)',
+    merged[0].order,
+  );
 }
 
 function fractionalEquation(
@@ -173,7 +189,7 @@ function fractionalEquation(
   return { ...equation, relaxation: { alpha, mass } };
 }
 
-export function checkProblem(problem: Problem): FractionalEquation {
+export function checkProblem(problem: Problem, seen?: SeenForcings): FractionalEquation {
   checkKeys('the problem', problem, ['alpha', 'mass', 'y0', ...COMMON_KEYS]);
   const alpha = checkFinite('alpha', problem.alpha);
   if (alpha <= 0 || alpha >= 2)
@@ -183,13 +199,41 @@ export function checkProblem(problem: Problem): FractionalEquation {
     { order: 0, coefficient: -checkFinite('mass', problem.mass) },
   ];
   const { forcing = 0 } = problem;
-  return fractionalEquation(terms, checkInitial(problem.y0, alpha), checkCommon(forcing, problem));
+  return fractionalEquation(
+    terms,
+    checkInitial(problem.y0, alpha),
+    checkCommon(forcing, problem, seen),
+  );
+}
+
+/** Runs `step` on each problem of a batch, and names the problem that fails. */
+export function eachProblem<P, R>(problems: readonly P[], step: (problem: P) => R): R[] {
+  return Array.from(problems, (problem, index) => {
+    try {
+      return step(problem);
+    } catch (error) {
+      if (!(error instanceof VolterraError)) throw error;
+      throw new VolterraError(error.code, `problems[${index}]: ${error.message}`, {
+        cause: error.cause,
+      });
+    }
+  });
+}
+
+/** A forcing that several problems share is checked and copied once. */
+export function checkBatch(problems: readonly Problem[]): FractionalEquation[] {
+  if (!Array.isArray(problems)) throw invalid('problems', 'an array of problems', problems);
+  const seen: SeenForcings = new Map();
+  return eachProblem<Problem, FractionalEquation>(problems, (problem) =>
+    checkProblem(problem, seen),
+  );
 }
 
 /** The initial values that the merged terms need. A leading coefficient of zero lowers the order, but those of the stated order stay acceptable. */
 export function checkInitialOfTerms(y0: unknown, stated: readonly Term[], order: number): number[] {
   const highest = Math.max(...stated.map((term) => term.order));
-  const asStated = (isArrayOfAnyKind(y0) ? y0.length : 1) === Math.ceil(highest);
+  const asStated =
+    y0 !== undefined && (isArrayOfAnyKind(y0) ? y0.length : 1) === Math.ceil(highest);
   return checkInitial(y0, asStated ? highest : order).slice(0, Math.ceil(order));
 }
 
@@ -236,12 +280,4 @@ export function checkVolterraProblem(problem: VolterraProblem): VolterraEquation
     singularity,
     warnings,
   };
-}
-
-export function discretizeProblem(problem: Problem, steps: number): Discretized {
-  return discretize(checkProblem(problem), steps);
-}
-
-export function discretizeMultiTermProblem(problem: MultiTermProblem, steps: number): Discretized {
-  return discretize(checkMultiTermProblem(problem), steps);
 }
