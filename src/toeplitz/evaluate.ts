@@ -46,7 +46,6 @@ export class Evaluator<V, K, R> {
       systems.map((system) => system.residual),
       y,
       engine,
-      true,
     )) as V;
   }
 
@@ -55,7 +54,6 @@ export class Evaluator<V, K, R> {
     rows: readonly Expression[],
     y?: V,
     engine: Engine<V, K, R> = this.engine,
-    outer = false,
   ): Promise<V | undefined> {
     const terms: [PerRow, V][] = [];
     for (const index of rows[0].products?.keys() ?? []) {
@@ -74,8 +72,8 @@ export class Evaluator<V, K, R> {
       terms.push([rows.map((row) => row.unknown ?? 0), engine.leading(y, this.length)]);
     }
     if (terms.length === 0) return undefined;
-    // The padding of an inner sum is harmless, and cutting it would cost rank.
-    return sumOf(engine, terms, outer ? this.count : this.length);
+    // Past `count` nothing cancels, and that padding would set the round-off of the next product.
+    return sumOf(engine, terms, this.count);
   }
 
   release(): void {
