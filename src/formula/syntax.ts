@@ -10,6 +10,8 @@ export type Syntax = { at: number; grouped?: boolean } & (
   | { type: 'Literal'; value: number }
   | { type: 'Identifier'; name: string }
   | { type: 'CallExpression'; name: string; arguments: Syntax[] }
+  /** Equations only: a derivative D or an integral I. A prime is a D of order 1. */
+  | { type: 'Operator'; symbol: 'D' | 'I'; order: Syntax; argument: Syntax }
   | { type: 'UnaryExpression'; operator: string; argument: Syntax }
   | { type: 'BinaryExpression'; operator: string; left: Syntax; right: Syntax }
   | { type: 'ConditionalExpression'; test: Syntax; consequent: Syntax; alternate: Syntax }
@@ -25,7 +27,6 @@ interface BaseParser {
   gobbleBinaryOp(): string | false;
   gobbleToken(): Syntax;
   gobbleNumericLiteral(): { value: number };
-  gobbleIdentifier(): { name: string };
   gobbleArguments(closing: number): Syntax[];
   throwError(message: string): never;
 }
@@ -34,21 +35,53 @@ const { Jsep } = jsep as unknown as { Jsep: new (text: string) => BaseParser };
 
 const OPERATORS = new Set('+ - * / < <= > >= == != && ||'.split(' '));
 
-export function formulaError(text: string, at: number, problem: string): VolterraError {
+const NAME = /[\p{L}_][\p{L}\p{M}\p{Nd}_\u2080-\u2089]*/uy;
+
+/** Typed text, and how a message speaks of it. */
+export interface Source {
+  readonly text: string;
+  /** Such as "the formula" or "equation 2". */
+  readonly title: string;
+}
+
+export function errorAt({ text, title }: Source, at: number, problem: string): VolterraError {
   const from = Math.max(0, at - 30);
   const excerpt = `${from > 0 ? '...' : ''}${text.slice(from, at + 30)}${at + 30 < text.length ? '...' : ''}`;
   const place = at < text.length ? `at character ${at + 1}` : 'at the end';
   return new VolterraError(
     'INVALID_ARGUMENT',
-    `${place} of the formula '${excerpt}': ${problem}`.replace(/[\s\p{Cc}]/gu, ' '),
+    `${place} of ${title} "${excerpt}": ${problem}`.replace(/[\s\p{Cc}]/gu, ' '),
   );
 }
 
-class FormulaParser extends Jsep {
+/** jsep makes the nodes of operators, and gives them no place. */
+export function startOf(node: Syntax): number {
+  return node.type === 'BinaryExpression' && !node.grouped ? startOf(node.left) : node.at;
+}
+
+export class FormulaParser extends Jsep {
+  /** What may follow a whole expression. */
+  protected readonly closers: string = ',):';
   private depth = 0;
 
-  override throwError(problem: string): never {
-    throw formulaError(this.expr, this.index, problem);
+  constructor(private readonly source: Source) {
+    super(source.text);
+    if (source.text.length <= MAX_LENGTH) return;
+    throw new VolterraError(
+      'SIZE_LIMIT',
+      `${source.title} may have at most ${MAX_LENGTH} characters; got ${source.text.length}`,
+    );
+  }
+
+  override throwError(problem: string, at = this.index): never {
+    throw errorAt(this.source, at, problem);
+  }
+
+  /** An expression that ends the text. */
+  gobbleRest(): Syntax {
+    const syntax = this.gobbleExpression();
+    if (this.index < this.expr.length) this.unexpected('an operator');
+    return syntax;
   }
 
   unexpected(expected: string): never {
@@ -59,7 +92,7 @@ class FormulaParser extends Jsep {
   override gobbleExpression(): Syntax {
     const node = this.nested(() => super.gobbleExpression());
     // jsep would take "2 t" as two expressions.
-    if (!',):'.includes(this.char)) this.unexpected('an operator such as *');
+    if (!this.closers.includes(this.char)) this.unexpected('an operator such as *');
     return node;
   }
 
@@ -82,7 +115,7 @@ class FormulaParser extends Jsep {
     return { type: 'BinaryExpression', at, operator: '^', left, right: operand() };
   }
 
-  private gobbleAtom(): Syntax {
+  protected gobbleAtom(): Syntax {
     const at = this.index;
     if (this.accept('(')) {
       const inner = this.gobbleExpression();
@@ -94,38 +127,37 @@ class FormulaParser extends Jsep {
       if (factor) this.throwError(`write * after the number ${factor[0].slice(0, 20)}`);
       const { value } = this.gobbleNumericLiteral();
       if (Number.isFinite(value)) return { type: 'Literal', at, value };
-      throw formulaError(this.expr, at, 'the number passes the range of doubles');
+      this.throwError('the number passes the range of doubles', at);
     }
-    if (!/[a-z_]/i.test(this.char)) this.unexpected('a number, a name or (');
-    const { name } = this.gobbleIdentifier();
+    const name = this.gobbleName() ?? this.unexpected('a number, a name or (');
     if (!this.accept('(')) return { type: 'Identifier', at, name };
     return { type: 'CallExpression', at, name, arguments: this.gobbleArguments(')'.charCodeAt(0)) };
   }
 
-  private accept(symbol: string): boolean {
+  protected gobbleName(): string | undefined {
+    return this.gobbleMatch(NAME);
+  }
+
+  /** `pattern` is sticky. */
+  protected gobbleMatch(pattern: RegExp): string | undefined {
+    this.gobbleSpaces();
+    pattern.lastIndex = this.index;
+    const found = pattern.exec(this.expr)?.[0];
+    this.index += found?.length ?? 0;
+    return found;
+  }
+
+  protected accept(symbol: string): boolean {
     this.gobbleSpaces();
     const found = this.expr.startsWith(symbol, this.index);
     if (found) this.index += symbol.length;
     return found;
   }
 
-  private nested(parse: () => Syntax): Syntax {
+  protected nested(parse: () => Syntax): Syntax {
     if (this.depth++ > MAX_NESTING) this.throwError(`nested more than ${MAX_NESTING} deep`);
     const node = parse();
     this.depth--;
     return node;
   }
-}
-
-export function parseSyntax(text: string): Syntax {
-  if (text.length > MAX_LENGTH) {
-    throw new VolterraError(
-      'SIZE_LIMIT',
-      `a formula has at most ${MAX_LENGTH} characters; got ${text.length}`,
-    );
-  }
-  const parser = new FormulaParser(text);
-  const syntax = parser.gobbleExpression();
-  if (parser.index < text.length) parser.unexpected('an operator');
-  return syntax;
 }

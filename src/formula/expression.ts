@@ -1,0 +1,57 @@
+// A formula once its names have meanings. Parts that do not vary are worked out as it is built.
+import { FUNCTIONS, OPERATORS, type Arithmetic } from './functions.js';
+
+/** The time, or a derivative of an unknown; a negative order is an integral. Compared by identity. */
+export interface Variable {
+  readonly name: string;
+  readonly order: number;
+}
+
+export interface Operation {
+  /** A key of `OPERATORS` or `FUNCTIONS`, or empty for a caller's own function. */
+  readonly operator: string;
+  readonly apply: Arithmetic;
+  readonly operands: readonly Expression[];
+}
+
+export type Expression = number | Variable | Operation;
+
+export const TIME: Variable = { name: 't', order: 0 };
+
+export function isOperation(expression: Expression): expression is Operation {
+  return typeof expression === 'object' && 'operands' in expression;
+}
+
+/** Only rules that change no value, not even a NaN. */
+function shortcut(operator: string, [a, b, c]: readonly Expression[]): Expression | undefined {
+  if (operator === '?' && typeof a === 'number') return a ? b : a === 0 ? c : NaN;
+  if (operator === 'negate' && isOperation(a) && a.operator === 'negate') return a.operands[0];
+  if (operator === '*' && a === 1) return b;
+  if (b === 1 && ['*', '/', '^'].includes(operator)) return a;
+  return undefined;
+}
+
+export function operation(operator: string, ...operands: Expression[]): Expression {
+  const apply = (OPERATORS.get(operator) ?? FUNCTIONS.get(operator)) as Arithmetic;
+  if (operands.every((operand) => typeof operand === 'number')) return apply(...operands);
+  return shortcut(operator, operands) ?? { operator, apply, operands };
+}
+
+/** Every variable and operation in the expressions, once, each after its operands. */
+export function partsOf(expressions: readonly Expression[]): (Variable | Operation)[] {
+  const parts = new Set<Variable | Operation>();
+  const visit = (expression: Expression): void => {
+    if (typeof expression === 'number' || parts.has(expression)) return;
+    if (isOperation(expression)) for (const operand of expression.operands) visit(operand);
+    parts.add(expression);
+  };
+  expressions.forEach(visit);
+  return [...parts];
+}
+
+/** All variables but the time. */
+export function variablesOf(...expressions: Expression[]): Variable[] {
+  return partsOf(expressions).filter(
+    (part): part is Variable => part !== TIME && !isOperation(part),
+  );
+}

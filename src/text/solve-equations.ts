@@ -1,0 +1,83 @@
+import type { SolveOptions } from '../api/options.js';
+import { solve, solveMultiTerm } from '../api/solve.js';
+import { VolterraError } from '../base/errors.js';
+import { describe } from '../base/validate.js';
+import { solveNonlinear, type NonlinearOptions } from '../equations/nonlinear/solve-nonlinear.js';
+import type { Solution } from '../equations/solution.js';
+import { entriesOf } from './parameters.js';
+import { Equations, type EquationValues } from './parse-equations.js';
+
+/**
+ * The options of `solve` for one linear equation with constant coefficients, and of `solveNonlinear`
+ * for any equations.
+ *
+ * @example
+ * ```ts
+ * import type { EquationOptions } from 'volterra-qtt';
+ * const choices: EquationOptions[] = [{ steps: 2 ** 40 }, { steps: 1000, method: 'adams' }];
+ * ```
+ */
+export type EquationOptions = SolveOptions | NonlinearOptions;
+
+/** Options of the linear solvers, with the values that describe the nonlinear ones too. */
+const LINEAR_ONLY: Readonly<Record<string, readonly unknown[]>> = {
+  format: ['auto', 'full'],
+  device: ['auto', 'cpu'],
+  method: ['auto'],
+  precision: ['double'],
+  convolution: [],
+  epsilon: [],
+  maxRank: [],
+};
+
+const STEPPING_METHODS: readonly unknown[] = ['trapezoid', 'adams'];
+
+function nonlinearOptions(options: ReadonlyMap<string, unknown>): NonlinearOptions {
+  const kept = [...options].filter(([key, value]) => {
+    if (!Object.hasOwn(LINEAR_ONLY, key)) return true;
+    if (key === 'method' && STEPPING_METHODS.includes(value)) return true;
+    if (LINEAR_ONLY[key].includes(value)) return false;
+    throw new VolterraError(
+      'INVALID_ARGUMENT',
+      `${key} ${describe(value)} serves only the solvers of one linear equation with constant coefficients and orders up to 3; leave it out`,
+    );
+  });
+  return Object.fromEntries(kept) as unknown as NonlinearOptions;
+}
+
+/**
+ * Solves equations written as text, and gives each unknown's solution under its name. The text is
+ * parsed, never run as code.
+ *
+ * An equation has the grammar of {@link parseFormula}, with `y'`, `y''`, Caputo's derivative `D^0.8 y`
+ * and the integral `I^0.5 y` on either side. A system is an array, or has `;` or a new line between
+ * its equations.
+ *
+ * @example
+ * ```ts
+ * import { solveEquations } from 'volterra-qtt';
+ * const { x, y } = await solveEquations(
+ *   ['D^0.8 x = 1 - 4*x + x^2*y', 'D^0.7 y = b*x - x^2*y'],
+ *   { y0: { x: 1.2, y: 2.8 }, tEnd: 10, parameters: { b: 3 } },
+ *   { steps: 1000 },
+ * );
+ * console.log(x.at(10), y.at(10));
+ * ```
+ */
+export async function solveEquations(
+  texts: string | readonly string[],
+  values: EquationValues,
+  options?: EquationOptions,
+): Promise<Record<string, Solution>> {
+  const equations = new Equations(texts);
+  const given = entriesOf('options', options === undefined ? {} : options);
+  const stepping = STEPPING_METHODS.includes(given.get('method')) || given.has('memory');
+  const { solver, problem } = equations.problemFor(values, !stepping);
+  const solutions =
+    solver === 'solveNonlinear'
+      ? await solveNonlinear(problem, nonlinearOptions(given))
+      : solver === 'solve'
+        ? [await solve(problem, options as SolveOptions)]
+        : [await solveMultiTerm(problem, options as SolveOptions)];
+  return Object.fromEntries(equations.unknowns.map((name, k) => [name, solutions[k]]));
+}
