@@ -12,6 +12,7 @@ export type { AdapterInfo, GpuStats } from './engine/info.js';
 export type { Forcing } from './equations/forcing.js';
 export type { Term } from './equations/equation.js';
 export type { MultiTermProblem, Problem } from './equations/problems.js';
+export type { SolutionJson } from './equations/solution-json.js';
 export { Solution, type SolutionInfo } from './equations/solution.js';
 export type { VolterraProblem } from './equations/problems.js';
 export type { QttJson } from './qtt/json.js';

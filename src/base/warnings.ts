@@ -1,3 +1,13 @@
+export const WARNING_CODES: readonly WarningCode[] = [
+  'RINGING',
+  'UNRESOLVED',
+  'UNVERIFIED',
+  'IGNORED_ARGUMENT',
+  'UNKNOWN_SLOPE',
+  'AT_BOUND',
+  'UNDETERMINED',
+];
+
 /**
  * The stable cause of a {@link Warning}.
  *

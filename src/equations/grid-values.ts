@@ -1,16 +1,24 @@
 import { timesExp } from '../base/arrays.js';
-import { mask, reverse } from '../qtt/shifts.js';
+import { packDoubles } from '../base/stored.js';
+import { finishNow } from '../base/work.js';
+import { peakIndices } from '../qtt/peak-indices.js';
+import { mask, pull } from '../qtt/shifts.js';
 import {
+  add,
   bytesOf,
-  constantTrain,
   detached,
-  dot,
   entry,
   expander,
   ranksOf,
-  scaleByPowers,
+  scale,
   type Train,
 } from '../qtt/train.js';
+import { weightedSum } from '../qtt/weighted-sum.js';
+
+/** A stored stretch of values from index 0 on, with value j times e^(growth · j). */
+export type StoredPart = { count: number; growth: number } & (
+  { values: string } | { ranks: number[]; cores: string[] }
+);
 
 /** The values behind a `Solution`, in whichever format. */
 export interface GridValues {
@@ -20,8 +28,12 @@ export interface GridValues {
   get(index: number): number;
   /** Writes the first `out.length` values. */
   copyTo(out: Float64Array): void;
-  /** The sum of e^(rate · j) · value j, for from ≤ j < to. */
-  weightedSum(rate: number, from: number, to: number): number;
+  /** The sum of e^(rate · j + shift) · value j, for from ≤ j < to. */
+  weightedSum(rate: number, from: number, to: number, shift: number): number;
+  /** For each level [2^t, 2^(t+1)), about where the second difference is largest. */
+  sharpestBends(): number[];
+  /** The whole first, and then each shorter part that replaces its start. */
+  store(): StoredPart[];
 }
 
 export function arrayValues(values: Float64Array): GridValues {
@@ -30,34 +42,58 @@ export function arrayValues(values: Float64Array): GridValues {
     bytes: values.byteLength,
     get: (index) => values[index],
     copyTo: (out) => out.set(values.subarray(0, out.length)),
-    weightedSum(rate, from, to) {
+    weightedSum(rate, from, to, shift) {
       // Kahan's summation: millions of terms would otherwise cost digits.
       let [sum, lost] = [0, 0];
       for (let j = from; j < to; j++) {
-        const term = timesExp(values[j], rate * j) - lost;
+        const term = timesExp(values[j], rate * j + shift) - lost;
         const next = sum + term;
         lost = next - sum - term;
         sum = next;
       }
       return sum;
     },
+    sharpestBends() {
+      const indices: number[] = [];
+      for (let start = 1; start < values.length - 1; start *= 2) {
+        let [place, sharpest] = [start, 0];
+        for (let j = start; j < Math.min(2 * start, values.length - 1); j++) {
+          const bend = Math.abs(values[j - 1] - 2 * values[j] + values[j + 1]);
+          if (bend > sharpest) [place, sharpest] = [j, bend];
+        }
+        indices.push(place);
+      }
+      return indices;
+    },
+    store: () => [{ count: values.length, growth: 0, values: packDoubles(values) }],
   };
 }
 
 /** The first `count` entries of a train. */
 export function trainValues(working: Train, count: number): GridValues {
   const train = detached(working);
-  const length = 2 ** train.length;
   return {
     count,
     bytes: bytesOf(train),
     ranks: ranksOf(train),
     get: (index) => entry(train, index),
     copyTo: (out) => expander(train)(out, 0),
-    weightedSum(rate, from, to) {
-      const window = reverse(mask(reverse(mask(train, to)), length - from));
-      return dot(window, scaleByPowers(constantTrain(1, train.length), rate));
+    weightedSum: (rate, from, to, shift) => weightedSum(train, rate, from, to, shift),
+    sharpestBends() {
+      const next = pull(train, 0);
+      const bends = mask(add(train, scale(next, -2), pull(next, 0)), Math.max(0, count - 2));
+      return finishNow(peakIndices(bends))
+        .map((j) => j + 1)
+        .filter((j) => j < count);
     },
+    store: () => [
+      {
+        count,
+        growth: 0,
+        ranks: ranksOf(train),
+        cores: train.map(({ data }) => packDoubles(data)),
+      },
+    ],
   };
 }
 
@@ -71,7 +107,8 @@ export function grown(values: GridValues, growth: number): GridValues {
       values.copyTo(out);
       for (let j = 0; j < out.length; j++) out[j] = timesExp(out[j], growth * j);
     },
-    weightedSum: (rate, from, to) => values.weightedSum(rate + growth, from, to),
+    weightedSum: (rate, from, to, shift) => values.weightedSum(rate + growth, from, to, shift),
+    store: () => values.store().map((part) => ({ ...part, growth: part.growth + growth })),
   };
 }
 
@@ -86,8 +123,10 @@ export function spliced(prefix: GridValues, values: GridValues): GridValues {
       values.copyTo(out);
       prefix.copyTo(out.subarray(0, cut));
     },
-    weightedSum: (rate, from, to) =>
-      (from < cut ? prefix.weightedSum(rate, from, Math.min(to, cut)) : 0) +
-      (to > cut ? values.weightedSum(rate, Math.max(from, cut), to) : 0),
+    weightedSum: (rate, from, to, shift) =>
+      (from < cut ? prefix.weightedSum(rate, from, Math.min(to, cut), shift) : 0) +
+      (to > cut ? values.weightedSum(rate, Math.max(from, cut), to, shift) : 0),
+    sharpestBends: () => [...prefix.sharpestBends(), ...values.sharpestBends()],
+    store: () => [...values.store(), ...prefix.store()],
   };
 }

@@ -1,67 +1,36 @@
 import { MAX_FULL_LENGTH } from '../base/bits.js';
 import { VolterraError } from '../base/errors.js';
-import { checkChoice, checkFinite, checkInteger, invalid } from '../base/validate.js';
-import type { Warning } from '../base/warnings.js';
+import {
+  checkChoice,
+  checkFinite,
+  checkInteger,
+  invalid,
+  isArrayOfAnyKind,
+  type Numbers,
+} from '../base/validate.js';
 import type { Curve } from '../engine/curve.js';
-import type { AdapterInfo, GpuStats } from '../engine/info.js';
+import type { Provenance, SolutionInfo } from './solution-info.js';
+import { readSolution, storeSolution, type SolutionJson } from './solution-json.js';
 
-/**
- * How a solution was really computed.
- *
- * @example
- * ```ts
- * import { solve } from 'volterra-qtt';
- * const { info } = await solve({ alpha: 0.5, mass: -1, y0: 1, tEnd: 1 }, { steps: 2 ** 30 });
- * console.log(info.format, info.device); // qtt cpu
- * ```
- */
-export interface SolutionInfo {
-  readonly format: 'full' | 'qtt' | 'adaptive';
-  readonly device: 'cpu' | 'gpu';
-  readonly method:
-    | 'substitution'
-    | 'divide-conquer'
-    | 'bini'
-    | 'modified-bini'
-    | 'newton'
-    | 'contour'
-    | 'trapezoid'
-    | 'adams'
-    | 'collocation';
-  /** Bytes that the solution holds. */
-  readonly bytes: number;
-  /** QTT: the largest rank of the solution. */
-  readonly maxRank?: number;
-  /** QTT: the rank of every bond, lowest bit first. */
-  readonly ranks?: readonly number[];
-  readonly adapter?: AdapterInfo;
-  readonly stats?: Readonly<GpuStats>;
-  /** Why `'auto'` gave up its first choice of format or device. */
-  readonly fallback?: string;
-  /** The estimated error against the true solution, relative to its largest value, where one was made. */
-  readonly error?: number;
-  /** Reasons to doubt the values; mostly none. */
-  readonly warnings: readonly Warning[];
-}
-
-/** What a solver knows of its work. The rest of `SolutionInfo` follows from the curve. */
-export type Provenance = Omit<SolutionInfo, 'bytes' | 'warnings'> &
-  Partial<Pick<SolutionInfo, 'warnings'>>;
+export type { Provenance, SolutionInfo };
 
 const MAX_SAMPLES = 2 ** 24;
+/** Where log time starts by default, in units of tEnd, if the first step says nothing of the time scale. */
+const LOG_TIME_FROM = 1e-6;
 
 /**
- * A solution on the grid t_j = j · tEnd / steps, for j = 0 to steps.
+ * A solution on [0, tEnd]. Its grid is t_j = j · tEnd / steps, or the adaptive solver's intervals.
  *
  * @example
  * ```ts
- * import { solve } from 'volterra-qtt';
+ * import { Solution, solve } from 'volterra-qtt';
  * const y = await solve({ alpha: 0.5, mass: -1, y0: 1, tEnd: 10 }, { steps: 1000 });
- * console.log(y.get(0), y.at(2.5), y.sample(5, 'log'));
+ * console.log(y.get(0), y.at(2.5), y.at([1, 2, 3]), y.sample(5, 'log'));
+ * const copy = Solution.fromJSON(JSON.stringify(y));
  * ```
  */
 export class Solution {
-  /** The number of steps; the grid has one point more. */
+  /** The number of steps or intervals; the grid has one point more. */
   readonly steps: number;
   /** The last time of the grid. */
   readonly tEnd: number;
@@ -81,6 +50,18 @@ export class Solution {
       ...(ranks && { ranks, maxRank: Math.max(...ranks) }),
     });
     this.#curve = curve;
+    // structuredClone and postMessage copy only own properties, and would drop the values.
+    Object.defineProperty(this, 'stored', { enumerable: true, get: () => this.toJSON() });
+  }
+
+  /** Opens what `toJSON` gave, its JSON text, or a solution that went through `postMessage`. */
+  static fromJSON(json: unknown): Solution {
+    return new Solution(...readSolution(json));
+  }
+
+  /** Plain data from which `fromJSON` gives back every value, bit for bit. */
+  toJSON(): SolutionJson {
+    return storeSolution(this.#curve, this.info);
   }
 
   /** The time of grid point j. */
@@ -93,26 +74,57 @@ export class Solution {
     return this.#curve.get(checkInteger('j', j, 0, this.steps));
   }
 
-  /** The value at time t, linear between grid points. */
-  at(t: number): number {
+  #checkTime(name: string, t: unknown): number {
+    const time = checkFinite(name, t);
     // A caller's own k · tEnd / count may pass tEnd by a rounding error.
-    if (checkFinite('t', t) < 0 || t > this.tEnd * (1 + 4 * Number.EPSILON)) {
-      throw invalid('t', `between 0 and tEnd = ${this.tEnd}`, t);
-    }
-    return this.#curve.at(Math.min(t, this.tEnd));
+    if (time < 0 || time > this.tEnd * (1 + 4 * Number.EPSILON))
+      throw invalid(name, `between 0 and tEnd = ${this.tEnd}`, t);
+    return Math.min(time, this.tEnd);
   }
 
-  /** Values at `count` times that end at tEnd: evenly spaced from 0, or in log time from the first step. */
-  sample(count: number, spacing?: 'linear' | 'log'): { t: Float64Array; y: Float64Array } {
+  /** The values at many times. */
+  at(times: Numbers): Float64Array;
+  /** The value at time t. With `steps` given, it is linear between grid points. */
+  at(t: number): number;
+  at(t: number | Numbers): number | Float64Array {
+    if (!isArrayOfAnyKind(t)) return this.#curve.at(this.#checkTime('t', t));
+    return Float64Array.from(t, (time, k) => this.#curve.at(this.#checkTime(`t[${k}]`, time)));
+  }
+
+  #checkWindow(window: unknown, linear: boolean): [number, number] {
+    if (window === undefined) {
+      const uniform = this.info.format !== 'adaptive';
+      return [linear ? 0 : uniform ? this.tEnd / this.steps : LOG_TIME_FROM * this.tEnd, this.tEnd];
+    }
+    if (!isArrayOfAnyKind(window) || window.length !== 2)
+      throw invalid('window', '[from, to]', window);
+    const [from, to] = [0, 1].map((k) => this.#checkTime(`window[${k}]`, window[k]));
+    if (to < from) throw invalid('window[1]', `at least window[0] = ${from}`, to);
+    if (!linear && from === 0) throw invalid('window[0]', 'greater than 0 in log time', from);
+    return [from, to];
+  }
+
+  /**
+   * Values at `count` times, evenly spaced or in log time, over `window` = [from, to]. By default they
+   * end at tEnd, and start at 0, or in log time at the first step of a uniform grid and else at tEnd / 1e6.
+   */
+  sample(
+    count: number,
+    spacing?: 'linear' | 'log',
+    window?: readonly [from: number, to: number],
+  ): { t: Float64Array; y: Float64Array } {
     checkInteger('count', count, 1, MAX_SAMPLES);
     const linear = checkChoice('spacing', spacing, ['linear', 'log']) === 'linear';
+    const [from, to] = this.#checkWindow(window, linear);
     const t = Float64Array.from({ length: count }, (_, k) => {
-      if (k === count - 1) return this.tEnd;
-      return linear
-        ? (k * this.tEnd) / (count - 1)
-        : this.tEnd / this.steps ** (1 - k / (count - 1));
+      if (k === count - 1) return to;
+      const share = k / (count - 1);
+      const time = linear
+        ? from + (k * (to - from)) / (count - 1)
+        : from ** (1 - share) * to ** share;
+      return Math.max(from, Math.min(to, time));
     });
-    return { t, y: t.map((time) => this.at(time)) };
+    return { t, y: t.map((time) => this.#curve.at(time)) };
   }
 
   /** All steps + 1 values, in a new array. */
@@ -126,7 +138,7 @@ export class Solution {
     return this.#curve.toArray();
   }
 
-  /** The integral of e^(-s t) y(t) over [0, tEnd], exact for the piecewise linear solution. */
+  /** The integral of e^(-s t) y(t) over [0, tEnd], exact for the function that `at` gives. */
   laplace(s: number): number {
     const value = this.#curve.laplace(checkFinite('s', s));
     if (Number.isFinite(value)) return value;
@@ -134,5 +146,25 @@ export class Solution {
       'OVERFLOW',
       `laplace(${s}) passes the range of doubles; use a larger s`,
     );
+  }
+
+  /** One line on the grid, the end values and the error. */
+  toString(): string {
+    const { format, error, warnings } = this.info;
+    const parts = [
+      `y(0) = ${this.get(0)}`,
+      `y(${this.tEnd}) = ${this.get(this.steps)}`,
+      format === 'adaptive'
+        ? `${this.steps} intervals`
+        : `${this.steps} steps in format '${format}'`,
+      ...(error === undefined ? [] : [`error about ${error.toExponential(0)}`]),
+      ...warnings.map(({ code }) => `warning ${code}`),
+    ];
+    return `Solution: ${parts.join(', ')}`;
+  }
+
+  /** @internal What `console.log` prints in Node, Deno and Bun. */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return [this.toString(), ...this.info.warnings.map(({ message }) => `  ${message}`)].join('\n');
   }
 }
