@@ -6,10 +6,10 @@ import { isStale } from './stale.mjs';
 const OUT = 'src/generated';
 const ASSEMBLY = 'src/cpu/assembly';
 
-async function compile(folder) {
+async function compile(folder, features) {
   const asc = await import('assemblyscript/asc');
   let binary;
-  const flags = '-O3 --noAssert --runtime stub --enable simd --use abort= --outFile out.wasm';
+  const flags = `-O3 --noAssert --runtime stub --enable ${features} --use abort= --outFile out.wasm`;
   const { error, stderr } = await asc.main([`${folder}/index.ts`, ...flags.split(' ')], {
     writeFile: (_name, contents) => void (binary = contents),
   });
@@ -21,9 +21,14 @@ mkdirSync(OUT, { recursive: true });
 
 for (const entry of readdirSync(ASSEMBLY, { withFileTypes: true })) {
   const [folder, output] = [`${ASSEMBLY}/${entry.name}`, `${OUT}/${entry.name}-wasm.ts`];
+  const sources = [folder, `${ASSEMBLY}/lanes.ts`, 'scripts/kernels.mjs'];
   const wanted = process.argv.length === 2 || process.argv.includes(entry.name);
-  if (wanted && entry.isDirectory() && isStale(output, [folder, 'scripts/kernels.mjs'])) {
-    writeFileSync(output, `export const wasmBase64: string = '${await compile(folder)}';\n`);
+  if (wanted && entry.isDirectory() && isStale(output, sources)) {
+    const builds = [
+      `export const wasmBase64: string = '${await compile(folder, 'simd')}';\n`,
+      `export const fusedBase64: string = '${await compile(folder, 'simd,relaxed-simd')}';\n`,
+    ];
+    writeFileSync(output, builds.join(''));
   }
 }
 

@@ -1,5 +1,5 @@
 import { VolterraError } from '../base/errors.js';
-import { wasmBase64 } from '../generated/dense-wasm.js';
+import { fusedBase64, wasmBase64 } from '../generated/dense-wasm.js';
 import { compileEmbedded } from './wasm.js';
 
 type KernelName =
@@ -18,10 +18,14 @@ const PAGE_BYTES = 65536;
 
 let compiled: WebAssembly.Module | undefined;
 
+function instantiateKernels(): Kernels {
+  compiled ??= compileEmbedded(wasmBase64, fusedBase64);
+  return new WebAssembly.Instance(compiled).exports as Kernels;
+}
+
 /** The kernels with a memory of their own. */
 export class Scratch {
-  readonly kernels = new WebAssembly.Instance((compiled ??= compileEmbedded(wasmBase64)))
-    .exports as Kernels;
+  readonly kernels = instantiateKernels();
   private readonly start = this.kernels.scratchStart();
   private heap = new Float64Array(this.kernels.memory.buffer);
   private top = 0;

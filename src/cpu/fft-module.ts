@@ -1,4 +1,4 @@
-import { wasmBase64 } from '../generated/fft-wasm.js';
+import { fusedBase64, wasmBase64 } from '../generated/fft-wasm.js';
 import { compileEmbedded } from './wasm.js';
 
 /** A byte offset into the module's memory. It may pass 2^31, so no bit operators on it. */
@@ -28,6 +28,6 @@ export interface FftModule {
 let compiled: WebAssembly.Module | undefined;
 
 export function instantiateFft(): FftModule {
-  compiled ??= compileEmbedded(wasmBase64);
+  compiled ??= compileEmbedded(wasmBase64, fusedBase64);
   return new WebAssembly.Instance(compiled).exports as unknown as FftModule;
 }

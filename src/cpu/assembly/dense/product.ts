@@ -1,6 +1,4 @@
-function mulAdd(sum: v128, x: v128, y: v128): v128 {
-  return f64x2.add(sum, f64x2.mul(x, y));
-}
+import { mulAdd } from '../lanes';
 
 function put(c: usize, low: v128, high: v128, add: bool): void {
   v128.store(c, add ? f64x2.add(v128.load(c), low) : low);
@@ -33,17 +31,17 @@ function fourRows(
       const low = v128.load(y),
         high = v128.load(y, 16);
       let w = v128.load64_splat(x);
-      s0 = mulAdd(s0, w, low);
-      t0 = mulAdd(t0, w, high);
+      s0 = mulAdd(w, low, s0);
+      t0 = mulAdd(w, high, t0);
       w = v128.load64_splat(x + aRow);
-      s1 = mulAdd(s1, w, low);
-      t1 = mulAdd(t1, w, high);
+      s1 = mulAdd(w, low, s1);
+      t1 = mulAdd(w, high, t1);
       w = v128.load64_splat(x + 2 * aRow);
-      s2 = mulAdd(s2, w, low);
-      t2 = mulAdd(t2, w, high);
+      s2 = mulAdd(w, low, s2);
+      t2 = mulAdd(w, high, t2);
       w = v128.load64_splat(x + 3 * aRow);
-      s3 = mulAdd(s3, w, low);
-      t3 = mulAdd(t3, w, high);
+      s3 = mulAdd(w, low, s3);
+      t3 = mulAdd(w, high, t3);
     }
     put(c + j, s0, t0, add);
     put(c + j + cRow, s1, t1, add);
@@ -67,8 +65,8 @@ function oneRow(
       t = s;
     for (let x = a, y = b + j, end = y + depth * bRow; y < end; x += aColumn, y += bRow) {
       const w = v128.load64_splat(x);
-      s = mulAdd(s, w, v128.load(y));
-      t = mulAdd(t, w, v128.load(y, 16));
+      s = mulAdd(w, v128.load(y), s);
+      t = mulAdd(w, v128.load(y, 16), t);
     }
     put(c + j, s, t, add);
   }

@@ -1,8 +1,10 @@
+import { mulAdd } from '../lanes';
+
 export function dot(x: usize, y: usize, bytes: usize): f64 {
   let sum = f64x2.splat(0);
   let i: usize = 0;
   for (; i + 16 <= bytes; i += 16) {
-    sum = f64x2.add(sum, f64x2.mul(v128.load(x + i), v128.load(y + i)));
+    sum = mulAdd(v128.load(x + i), v128.load(y + i), sum);
   }
   const last = i < bytes ? load<f64>(x + i) * load<f64>(y + i) : 0;
   return f64x2.extract_lane(sum, 0) + f64x2.extract_lane(sum, 1) + last;
@@ -14,7 +16,7 @@ export function addMultiple(y: usize, factor: f64, x: usize, bytes: usize): f64 
   let peak = f64x2.splat(0);
   let i: usize = 0;
   for (; i + 16 <= bytes; i += 16) {
-    const sum = f64x2.add(v128.load(y + i), f64x2.mul(factors, v128.load(x + i)));
+    const sum = mulAdd(factors, v128.load(x + i), v128.load(y + i));
     v128.store(y + i, sum);
     peak = f64x2.pmax(peak, f64x2.abs(sum));
   }

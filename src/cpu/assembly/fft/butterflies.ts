@@ -1,7 +1,7 @@
 // A cell is 32 bytes: the real parts of two neighbouring coefficients, then their imaginary parts.
 // Butterflies treat both lanes alike, so the tree ends at remainders modulo x² - w, one a cell.
 // Every `layout` is a constant at its call, so each inlined copy keeps only its own branch.
-import { add, mul, productIm, productRe, quotientIm, quotientRe, sub } from './lanes';
+import { add, mul, productIm, productRe, quotientIm, quotientRe, sub } from '../lanes';
 import { IM1, IM2, IM3, RE1, RE2, RE3 } from './twiddles';
 
 export const CELL: u32 = 32;

@@ -2,7 +2,7 @@
 // φ(k) is the fraction whose binary digits are those of k in reverse, and its children are the
 // nodes 2k and 2k + 1. A whole node needs only r = e^(2πi φ(k) / 4), r² and r³, whatever m is.
 // φ adds over the bits of k, so two small tables and one product give every node.
-import { productIm, productRe } from './lanes';
+import { productIm, productRe } from '../lanes';
 
 const LOW_BITS: u32 = 10;
 const LOW_NODES: u32 = 1 << LOW_BITS;

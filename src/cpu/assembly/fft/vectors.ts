@@ -1,5 +1,5 @@
 // Loops over plain arrays of any length.
-import { add, mul } from './lanes';
+import { add, mul } from '../lanes';
 import { storeRoot } from './twiddles';
 
 /** out += weight · x */
