@@ -65,7 +65,7 @@ export class Heap {
     } catch (cause) {
       throw new VolterraError(
         'SIZE_LIMIT',
-        `full format on the CPU needs over ${Math.floor(needed / 2 ** 20)} MiB here, more than WebAssembly can get; use fewer steps or the format 'qtt'`,
+        `full format on the CPU needs over ${Math.floor(needed / 2 ** 20)} MiB here, more than WebAssembly can get; use fewer steps`,
         { cause },
       );
     }
