@@ -1,80 +1,123 @@
-import type { Command } from 'commander';
-import { caputoDerivative, fractionalIntegral, type SampledOptions } from 'volterra-qtt';
+import { Option, type Command } from 'commander';
+import {
+  caputoDerivative,
+  fractionalIntegral,
+  riemannLiouvilleDerivative,
+  type DerivativeOptions,
+} from 'volterra-qtt';
+import { parseSize } from '../formula/size.js';
+import { usageError } from './errors.js';
 import {
   addOptions,
+  choiceOption,
   deviceOption,
   outputOptions,
+  readConstant,
   readPositive,
-  tableOptions,
   valueOption,
 } from './flags.js';
-import { checkOutputs, gridTimes, runJob, type OutputFlags } from './job.js';
-import { readMeasurements, type MeasurementOptions } from './table/measurements.js';
+import { checkOutputs, runJob, type OutputFlags } from './job.js';
+import { slopeWarning } from './table/first-slope.js';
+import { tableOptions } from './table/flags.js';
+import { readRecord, sinceOrigin, type RecordFlags } from './table/record.js';
+import { reportOf, type ReportFlags } from './table/report.js';
 
-type Flags = OutputFlags & MeasurementOptions & Pick<SampledOptions, 'alpha' | 'device'>;
+interface Flags
+  extends
+    OutputFlags,
+    RecordFlags,
+    ReportFlags,
+    Pick<DerivativeOptions, 'alpha' | 'device' | 'interpolation' | 'slope'> {
+  riemannLiouville?: boolean;
+}
 
-const OPERATORS = [
-  {
-    name: 'integrate',
-    title: 'Fractional integral',
-    orders: 'up to 10',
-    apply: fractionalIntegral,
-  },
-  { name: 'differentiate', title: 'Caputo derivative', orders: 'below 2', apply: caputoDerivative },
-];
+const INTEGRAL = { title: 'Fractional integral', apply: fractionalIntegral };
+const CAPUTO = { title: 'Caputo derivative', apply: caputoDerivative };
+const RIEMANN_LIOUVILLE = {
+  title: 'Riemann-Liouville derivative',
+  apply: riemannLiouvilleDerivative,
+};
 
-async function run(
-  operator: (typeof OPERATORS)[number],
-  path: string,
-  flags: Flags,
-): Promise<void> {
+async function run(operator: typeof CAPUTO, path: string, flags: Flags): Promise<void> {
+  const { alpha, device, interpolation, slope } = flags;
+  if (slope !== undefined && alpha <= 1) throw usageError('--slope is for --alpha above 1');
   checkOutputs(flags, path);
-  const { alpha, device } = flags;
-  const { start, step, values, timeName, valueName, description } = await readMeasurements(
-    path,
-    flags,
-  );
+  const record = await readRecord(path, flags);
+  const history = sinceOrigin(record, record.y, record.origin);
+  const { t, elapsed, resampled } = reportOf(record, history.t, flags);
+  const startsAtRow = record.origin === record.t[0];
+  const options = {
+    ...(record.step !== undefined && startsAtRow ? { step: record.step } : { times: history.t }),
+    ...(operator !== INTEGRAL && { interpolation, slope }),
+    at: resampled ? elapsed : undefined,
+  };
   const title = `${operator.title} of order ${alpha}`;
   await runJob(flags, async (task) => {
-    const y = await operator.apply(values, { alpha, step, device, ...task });
-    const t = gridTimes(start, step, y.length);
-    const x = { label: timeName };
+    const values = await operator.apply(history.y, { alpha, device, ...options, ...task });
+    const y = values.subarray(-t.length);
+    const guessesSlope = operator === CAPUTO && alpha > 1 && slope === undefined && startsAtRow;
+    const peak = (): number => y.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+    const warning = guessesSlope ? slopeWarning(history, alpha, peak()) : undefined;
+    const x = { label: record.timeName };
+    const measured = { x: record.t, y: record.y };
+    const finite = y.findIndex(Number.isFinite);
+    const result = { x: t.subarray(finite), y: y.subarray(finite), colour: 1 };
     return {
       t,
       y,
-      summary: `${title}: ${description}`,
+      summary: `${title}: ${record.description}${resampled ? `; reported at ${t.length} even times` : ''}`,
+      warnings: warning ? [warning] : [],
       figure: () => ({
         columns: 1,
         panels: [
-          { title: 'Measurements', x, y: { label: valueName }, series: [{ x: t, y: values }] },
-          { title, x, y: { label: 'y' }, series: [{ x: t, y, colour: 1 }] },
+          { title: 'Measurements', x, y: { label: record.valueName }, series: [measured] },
+          { title, x, y: { label: 'y' }, series: [result] },
         ],
       }),
     };
   });
 }
 
-export function addOperatorCommands(program: Command): void {
-  for (const operator of OPERATORS) {
-    const { name, title, orders } = operator;
-    const command = program
-      .command(name)
-      .description(`${title} of a table of measurements`)
-      .argument('<file>', 'the table, or - for standard input')
-      .addHelpText(
-        'after',
-        `
+function addOperator(
+  program: Command,
+  name: string,
+  description: string,
+  orders: string,
+  more: Option[] = [],
+): Command {
+  const command = program
+    .command(name)
+    .description(`${description} of a table of measurements`)
+    .argument('<file>', 'the table, or - for standard input')
+    .addHelpText(
+      'after',
+      `
 Examples:
   volterra-qtt ${name} data.csv --alpha 0.5
-  volterra-qtt ${name} log.txt --alpha 0.5 --time 1 --column strain --plot out.svg
+  volterra-qtt ${name} log.txt --alpha 0.5 --time 1 --column strain --origin 0 --plot out.svg
   volterra-qtt ${name} values.txt --alpha 0.5 --step 1/300 --out out.csv`,
-      )
-      .action((path: string, flags: Flags) => run(operator, path, flags));
-    const order = valueOption('--alpha <order>', `the order, ${orders} (required)`, readPositive);
-    addOptions(command, {
-      Operator: [order.makeOptionMandatory(), deviceOption()],
-      Table: tableOptions(),
-      Output: outputOptions(),
-    });
-  }
+    );
+  const order = valueOption('--alpha <order>', `the order, ${orders} (required)`, readPositive);
+  addOptions(command, {
+    Operator: [order.makeOptionMandatory(), ...more, deviceOption()],
+    Table: tableOptions(),
+    Output: [
+      valueOption('--steps <count>', 'report at the ends of this many even steps', parseSize),
+      ...outputOptions(),
+    ],
+  });
+  return command;
+}
+
+export function addOperatorCommands(program: Command): void {
+  addOperator(program, 'integrate', INTEGRAL.title, 'up to 10').action(
+    (path: string, flags: Flags) => run(INTEGRAL, path, flags),
+  );
+  addOperator(program, 'differentiate', 'Caputo or Riemann-Liouville derivative', 'below 2', [
+    new Option('--riemann-liouville', "in place of Caputo's: the values were 0 before the start"),
+    choiceOption('--interpolation <rule>', 'what joins the rows', ['linear', 'parabolic']),
+    valueOption('--slope <value>', "y' at the start, for an order above 1", readConstant),
+  ]).action((path: string, flags: Flags) =>
+    run(flags.riemannLiouville ? RIEMANN_LIOUVILLE : CAPUTO, path, flags),
+  );
 }
