@@ -2,6 +2,7 @@
 // As a command, `node scripts/software-gpu.mjs CMD...` runs CMD with that adapter.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { machine } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { brotliDecompressSync } from 'node:zlib';
@@ -15,6 +16,9 @@ export const hasBundledBinaries = process.platform === 'linux' && process.arch =
 /** Left to itself, SwiftShader zeroes workgroup memory word by word in code that takes seconds to compile. */
 export const SWIFTSHADER_TOGGLE =
   'disable-dawn-features=use_vulkan_zero_initialize_workgroup_memory_extension';
+
+/** Where Debian's mesa-vulkan-drivers describes Mesa's software adapter for Vulkan. */
+export const LAVAPIPE_DRIVER = `/usr/share/vulkan/icd.d/lvp_icd.${machine()}.json`;
 
 export function readBundled(file) {
   return brotliDecompressSync(readFileSync(join(PACKAGE, 'bin', `${file}.br`)));

@@ -1,7 +1,8 @@
 // Runs Vitest with the given arguments, on SwiftShader where it is bundled and else on the machine's adapter.
-// TEST_ADAPTER=llvmpipe picks Mesa's software adapter, and TEST_ADAPTER=system the machine's own.
+// TEST_ADAPTER=llvmpipe or lavapipe picks Mesa's software adapter for OpenGL or Vulkan, and
+// TEST_ADAPTER=system the machine's own.
 import { fileURLToPath } from 'node:url';
-import { runWith, softwareGpuEnvironment } from './software-gpu.mjs';
+import { LAVAPIPE_DRIVER, runWith, softwareGpuEnvironment } from './software-gpu.mjs';
 
 const ADAPTERS = {
   swiftshader: softwareGpuEnvironment,
@@ -10,6 +11,7 @@ const ADAPTERS = {
     EGL_PLATFORM: 'surfaceless',
     LIBGL_ALWAYS_SOFTWARE: '1',
   }),
+  lavapipe: () => ({ VK_ICD_FILENAMES: LAVAPIPE_DRIVER }),
   system: () => ({}),
 };
 

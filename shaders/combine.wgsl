@@ -27,11 +27,13 @@ var<private> rowExponent: i32;
 fn enterRow(row: u32) {
   xWeight = weights[2u * row];
   yWeight = weights[2u * row + 1u];
-  let xSize = magnitude(xScales[row]) + xWeight.exponent;
-  let ySize = magnitude(yScales[row]) + yWeight.exponent;
-  rowExponent = max(xSize, ySize) - LEVEL;
-  xWeight.exponent = shiftTo(xSize - rowExponent, xScales[row]);
-  yWeight.exponent = shiftTo(ySize - rowExponent, yScales[row]);
+  let xScale = xScales[storedRow(row, params.xStride)];
+  let yScale = yScales[storedRow(row, params.yStride)];
+  let xSize = magnitude(xScale) + xWeight.exponent;
+  let ySize = magnitude(yScale) + yWeight.exponent;
+  rowExponent = max(xSize, ySize) - PEAK_EXPONENT;
+  xWeight.exponent = shiftTo(xSize - rowExponent, xScale);
+  yWeight.exponent = shiftTo(ySize - rowExponent, yScale);
   gatherInto(peakSlot(row));
 }
 

@@ -21,6 +21,9 @@ struct Job {
 }
 
 @group(0) @binding(1) var<storage, read_write> c: array<Real>;
+// Set where a sum could pass the range of f32. WGSL leaves the result of an overflow indeterminate,
+// so the operands are judged, and not the result.
+@group(0) @binding(2) var<storage, read_write> overflowed: atomic<u32>;
 @group(0) @binding(4) var<storage> x: array<Real>;
 @group(0) @binding(5) var<storage> y: array<Real>;
 
@@ -42,6 +45,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lo
   }
 
   var sums: array<array<Real, BLOCK>, BLOCK>;
+  // The largest sum of two operands' `sizeBits`: its exponent field adds theirs.
+  var largest = 0u;
   for (var term = 0u; term < job.terms; term++) {
     for (var run = 0u; run < job.depth; run += RUN) {
       let end = min(run + RUN, job.depth);
@@ -49,15 +54,17 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lo
         let xStep = term * job.xTerm + k * job.xDepth;
         let yStep = term * job.yTerm + k * job.yDepth;
         var right: array<Real, BLOCK>;
-        var anyBits = 0u;
+        var rightSize = 0u;
         for (var j = 0u; j < BLOCK; j++) {
           right[j] = y[yAt[j] + yStep];
-          anyBits |= sizeBits(right[j]);
+          rightSize = max(rightSize, sizeBits(right[j]));
         }
         // Test trains are mostly zeros, and neighbouring threads share their columns of Y.
-        if (anyBits != 0u) {
+        if (rightSize != 0u) {
           for (var i = 0u; i < BLOCK; i++) {
-            let left = split(x[xAt[i] + xStep]);
+            let entry = x[xAt[i] + xStep];
+            largest = max(largest, sizeBits(entry) + rightSize);
+            let left = split(entry);
             for (var j = 0u; j < BLOCK; j++) {
               sums[i][j] = add(sums[i][j], product(left, split(right[j])));
             }
@@ -69,6 +76,9 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lo
       }
     }
   }
+
+  let productExponent = exponentOf(largest) - 127 + 2;
+  if (productExponent + i32(firstLeadingBit(job.depth * job.terms)) + 1 > 126) { atomicStore(&overflowed, 1u); }
 
   for (var i = 0u; i < BLOCK; i++) {
     let row = firstRow + i * height;

@@ -4,10 +4,11 @@
 @group(0) @binding(7) var<storage> spectrumScales: array<Scale>;
 
 fn turnAround(row: u32, index: u32, point: Complex) -> Complex {
-  let other = spectrum[(row << params.lengthBits) + index];
+  let other = spectrum[row * params.spectrumStride + index];
   return conjugate(complexTimes(complexNormalized(point), other));
 }
 
 fn turnedExponent(row: u32) -> i32 {
-  return magnitude(sourceScales[row]) + magnitude(spectrumScales[row]) - 2 * LEVEL;
+  let spectrumScale = spectrumScales[storedRow(row, params.spectrumStride)];
+  return magnitude(sourceScale(row)) + magnitude(spectrumScale) - 2 * PEAK_EXPONENT;
 }

@@ -17,6 +17,7 @@ struct Params {
   offset: u32,
   stride: u32,
   count: u32,
+  spectrumStride: u32,
   keepLower: u32,
   keepUpper: u32,
   factorHigh: f32,
@@ -25,11 +26,15 @@ struct Params {
 }
 
 // Where a row's largest entry enters. Two such rows of 2^28 points convolve to less than 2^120.
-const LEVEL = 30;
+const PEAK_EXPONENT = 30;
 
 @group(0) @binding(4) var<storage> sourceScales: array<Scale>;
 // 2^TABLE_BITS coarse roots of unity, then as many fine ones. The built-in `sin` is far too rough.
 @group(0) @binding(5) var<storage> roots: array<Complex>;
+
+fn sourceScale(row: u32) -> Scale {
+  return sourceScales[storedRow(row, params.stride)];
+}
 
 // exp(-2πi · turn / 4^TABLE_BITS)
 fn twiddle(turn: u32) -> Complex {

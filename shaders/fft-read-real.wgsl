@@ -3,7 +3,7 @@
 @group(0) @binding(3) var<storage> source: array<Real>;
 
 fn readShift(row: u32) -> i32 {
-  return shiftTo(LEVEL, sourceScales[row]);
+  return shiftTo(PEAK_EXPONENT, sourceScale(row));
 }
 
 fn readEntry(row: u32, index: u32, shift: i32) -> Real {

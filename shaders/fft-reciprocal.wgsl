@@ -1,4 +1,4 @@
-// The middle of a circulant's inversion: 2^LEVEL over each eigenvalue.
+// The middle of a circulant's inversion: 2^PEAK_EXPONENT over each eigenvalue.
 
 // The reciprocals of smaller eigenvalues could overflow on their way back. They count as zero.
 const SMALLEST_EXPONENT = -60;
@@ -23,13 +23,13 @@ fn turnAround(row: u32, index: u32, point: Complex) -> Complex {
     let x = timesPowerOfTwo(re(z), powerOfTwo(-exponent));
     let y = timesPowerOfTwo(im(z), powerOfTwo(-exponent));
     let inverse = reciprocal(normalized(add(times(x, x), times(y, y))));
-    let factor = timesPowerOfTwo(inverse, powerOfTwo(LEVEL - exponent));
+    let factor = timesPowerOfTwo(inverse, powerOfTwo(PEAK_EXPONENT - exponent));
     result = Complex(times(x, factor), times(y, factor));
   }
   return result;
 }
 
 fn turnedExponent(row: u32) -> i32 {
-  let size = magnitude(sourceScales[row]);
+  let size = magnitude(sourceScale(row));
   return select(-size, NOT_FINITE, size == NOT_FINITE);
 }

@@ -21,8 +21,9 @@ var<private> rowExponent: i32;
 
 fn enterRow(row: u32) {
   let largest = powers[(row + 1u) * params.tableLength - 1u].exponent;
-  rowShift = shiftTo(LEVEL, xScales[row]) - largest;
-  rowExponent = magnitude(xScales[row]) + largest - LEVEL;
+  let scale = xScales[storedRow(row, params.stride)];
+  rowShift = shiftTo(PEAK_EXPONENT, scale) - largest;
+  rowExponent = magnitude(scale) + largest - PEAK_EXPONENT;
   gatherInto(peakSlot(row));
 }
 

@@ -20,6 +20,11 @@ const INFINITE_BITS = 0x7f800000u;
 // The `Scale` of each row that this kernel writes, zeroed beforehand.
 @group(0) @binding(1) var<storage, read_write> peaks: array<atomic<u32>>;
 
+// A vector whose rows are all the same has stride 0, and stores one row with one scale.
+fn storedRow(row: u32, stride: u32) -> u32 {
+  return select(row, 0u, stride == 0u);
+}
+
 // log2 of the row's largest entry. Sums of these keep zero rows zero, and broken rows broken.
 fn magnitude(scale: Scale) -> i32 {
   if (scale.exponent > EXPONENT_RANGE || scale.peak >= INFINITE_BITS) { return NOT_FINITE; }

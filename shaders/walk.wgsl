@@ -21,7 +21,7 @@ struct Job {
 @group(0) @binding(6) var<storage> indices: array<vec2u>;
 
 // Where a state's largest entry goes before the product, to leave room below it.
-const LEVEL = 60;
+const PEAK_EXPONENT = 60;
 
 @compute @workgroup_size(THREADS)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) local: u32) {
@@ -40,7 +40,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lo
   let parent = job.parentStart + path % job.parents;
   var peak = 0u;
   for (var l = 0u; l < job.left; l++) { peak = max(peak, sizeBits(parents[parent + l * job.parents])); }
-  let shift = LEVEL - exponentOf(peak);
+  let shift = PEAK_EXPONENT - exponentOf(peak);
 
   var sums: array<Real, BLOCK>;
   for (var run = 0u; run < job.left; run += RUN) {

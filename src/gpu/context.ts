@@ -43,6 +43,9 @@ export class DeviceContext {
   fault: VolterraError | undefined;
   /** Absent where the device cannot time its passes. */
   timer: GPUQuerySet | undefined;
+  /** Set for a precision once a self-test has failed in it. */
+  readonly inexact: Partial<Record<Precision, VolterraError>> = {};
+  private readonly selfTests = new Map<string, Promise<void>>();
   private readonly pipelines = new Map<string, Promise<Pipeline>>();
   private readonly fixtures = new Map<string, Promise<Pooled>>();
 
@@ -108,6 +111,11 @@ export class DeviceContext {
       this.pool.discard(entry);
       throw error;
     });
+  }
+
+  /** Runs a test once, or again if it did not get as far as a verdict. */
+  selfTest(key: string, run: () => Promise<void>): Promise<void> {
+    return cached(this.selfTests, key, run);
   }
 
   pipeline(

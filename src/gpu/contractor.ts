@@ -4,6 +4,7 @@ import { ROUNDOFF } from './numbers.js';
 import { packInOrder } from './packing.js';
 import type { Recorder } from './recorder.js';
 import { Scheduler } from './scheduler.js';
+import { testKernel } from './self-tests.js';
 import { runSketches, sketchSizes } from './sketch.js';
 import { balance, runWalks, stateSize, walkSizes, type Walk } from './walk.js';
 
@@ -36,6 +37,7 @@ export class GpuContractor implements Contractor {
 
   sketch(job: SketchJob): Promise<Core[]> {
     return new Promise((resolve, reject) => {
+      testKernel(this.recorder, 'sketch');
       this.scheduler.add({ kind: 'sketch', job, sizes: sketchSizes(job), resolve, reject });
     });
   }
@@ -76,6 +78,7 @@ export class GpuContractor implements Contractor {
 
   private walk(job: Walk): Promise<Float64Array> {
     return new Promise((resolve, reject) => {
+      testKernel(this.recorder, 'walk');
       this.scheduler.add({ kind: 'walk', job, sizes: walkSizes(job), resolve, reject });
     });
   }

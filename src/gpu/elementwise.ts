@@ -5,15 +5,46 @@ import { workgroupThreads } from './limits.js';
 import { exponentialWeight, packWeights, timesPowerOfTwo, weightOf } from './numbers.js';
 import type { Weight } from './numbers.js';
 import type { Pooled } from './pool.js';
-import type { ShaderName } from './program.js';
-import type { Recorder } from './recorder.js';
+import type { Program, ShaderName } from './program.js';
+import type { Dispatch, Recorder } from './recorder.js';
 import { rowExponent, scalesSpan } from './transfer.js';
-import { newVector, SCALE_CONSTANTS, viewParams, type GpuVector } from './vector.js';
+import { newVector, PEAK_EXPONENT, SCALE_CONSTANTS, viewParams, type GpuVector } from './vector.js';
 
 /** Entries a thread. */
 const ENTRIES = 16;
 
 export type Term = readonly [PerRow, GpuVector];
+
+interface EachEntry extends Pick<Dispatch, 'params' | 'outputs' | 'inputs'> {
+  readonly kernel: ShaderName;
+  readonly constants?: Program['constants'];
+  readonly rows: number;
+  readonly length: number;
+  readonly workPerEntry?: number;
+}
+
+/** Runs a kernel in the frame of shaders/each-entry.wgsl. */
+export function dispatchEachEntry(recorder: Recorder, job: EachEntry): void {
+  const { kernel, constants, rows, length, params, outputs, inputs, workPerEntry = 4 } = job;
+  const THREADS = workgroupThreads(recorder.limits);
+  recorder.dispatch({
+    program: {
+      files: ['scales', 'each-entry', kernel],
+      constants: {
+        ...SCALE_CONSTANTS,
+        PEAK_EXPONENT: `${PEAK_EXPONENT}`,
+        THREADS,
+        ENTRIES,
+        ...constants,
+      },
+    },
+    params: [rows, bitsFor(length), ...params],
+    outputs,
+    inputs,
+    groups: Math.ceil((rows * length) / (THREADS * ENTRIES)),
+    work: workPerEntry * rows * length,
+  });
+}
 
 export class Elementwise {
   constructor(
@@ -60,13 +91,13 @@ export class Elementwise {
   levelPeaks(x: GpuVector): Promise<Float64Array[]> {
     const { recorder, rows } = this;
     const levels = bitsFor(x.length) + 1;
-    const peaks = recorder.upload(new Float32Array(rows * levels));
+    const peaks = recorder.zeros(4 * rows * levels);
     this.run('level-peaks', x.length, viewParams(x), [peaks], [x.data]);
     const spans = [scalesSpan(x, rows), { from: peaks, start: 0, count: rows * levels }];
     const result = recorder.download(spans, ([scales, stored]) =>
       Array.from({ length: rows }, (_, row) =>
         Float64Array.from(stored.subarray(row * levels, (row + 1) * levels), (peak) =>
-          timesPowerOfTwo(peak, rowExponent(scales, row)),
+          timesPowerOfTwo(peak, rowExponent(x, scales, row)),
         ),
       ),
     );
@@ -81,18 +112,6 @@ export class Elementwise {
     outputs: readonly Pooled[],
     inputs: readonly Pooled[],
   ): void {
-    const { recorder, rows } = this;
-    const THREADS = workgroupThreads(recorder.limits);
-    recorder.dispatch({
-      program: {
-        files: ['scales', 'each-entry', kernel],
-        constants: { ...SCALE_CONSTANTS, THREADS, ENTRIES },
-      },
-      params: [rows, bitsFor(length), ...params],
-      outputs,
-      inputs,
-      groups: Math.ceil((rows * length) / (THREADS * ENTRIES)),
-      work: 4 * rows * length,
-    });
+    dispatchEachEntry(this.recorder, { kernel, rows: this.rows, length, params, outputs, inputs });
   }
 }

@@ -68,8 +68,24 @@ export function planTransform(bits: number, target: Target): Pass[] {
 }
 
 /** There and back. The last forward pass and the first backward one are a single pass. */
-export function planRoundTrip(bits: number, target: Target): Pass[] {
-  const there = planTransform(bits, target);
+export function roundTripOf(there: readonly Pass[]): Pass[] {
   const back = there.map((pass) => ({ ...pass, forward: false, backward: true })).reverse();
   return [...there.slice(0, -1), { ...back[0], forward: true }, ...back.slice(1)];
+}
+
+export function planRoundTrip(bits: number, target: Target): Pass[] {
+  return roundTripOf(planTransform(bits, target));
+}
+
+/**
+ * A short transform that runs the same pipelines, forward and in a round trip: those of a first
+ * pass, a middle one and a last one. A tile takes two stages, so that it meets its barriers.
+ */
+export function smallestPlanLike(passes: readonly Pass[]): Pass[] {
+  let doneBits = 0;
+  return passes.slice(0, 3).map((pass) => {
+    const passBits = pass.kernel === 'fft-tiles' ? TILE_RADIX_BITS + 1 : pass.passBits;
+    doneBits += passBits;
+    return { ...pass, doneBits: doneBits - passBits, passBits };
+  });
 }

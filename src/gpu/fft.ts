@@ -2,7 +2,7 @@ import { maxAbs } from '../base/arrays.js';
 import { bitsFor } from '../base/bits.js';
 import type { ComplexArray } from '../engine/engine.js';
 import type { DeviceContext } from './context.js';
-import { planRoundTrip, planTransform, type Pass, type Target } from './fft-plan.js';
+import { planTransform, roundTripOf, type Pass } from './fft-plan.js';
 import { exponentOf, joinInto, packWeights, splitInto, weightOf, WORDS } from './numbers.js';
 import type { Precision } from './numbers.js';
 import { USAGE, type Pooled } from './pool.js';
@@ -78,29 +78,28 @@ interface Run {
 
 /** Transforms, convolutions and circulant inverses of power-of-two length. */
 export class GpuFft {
-  private readonly target: Target;
-
   constructor(
     private readonly recorder: Recorder,
-    private readonly roots: Pooled,
-  ) {
-    const { context, precision, limits } = recorder;
-    this.target = { software: context.info.software, precision, limits };
-  }
+    readonly roots: Pooled,
+    private readonly plan = (bits: number): Pass[] => planTransform(bits, recorder.target),
+  ) {}
 
   spectrum(source: GpuVector, rows: number): GpuKernel {
     const { length } = source;
+    const shared = source.stride === 0;
+    if (shared) rows = 1;
     const data = this.allocatePoints(rows * length);
-    const passes = planTransform(bitsFor(length), this.target);
+    const passes = this.plan(bitsFor(length));
     this.record({ passes, rows, length, source, target: data });
-    return { data, scales: this.recorder.lease.hold(source.scales), length };
+    const scales = this.recorder.lease.hold(source.scales);
+    return { data, scales, length, stride: shared ? 0 : length };
   }
 
   /** Part of factor · (kernel ∗ source) modulo x^2n + 1, where n is the kernel's length. */
   convolve(kernel: GpuKernel, source: GpuVector, rows: number, half: Half, factor = 1): GpuVector {
     const { length } = kernel;
     const target = newVector(this.recorder, rows, half === 'both' ? 2 * length : length);
-    const passes = planRoundTrip(bitsFor(length), this.target);
+    const passes = roundTripOf(this.plan(bitsFor(length)));
     this.record({ passes, rows, length, source, target, kernel, half, factor });
     return target;
   }
@@ -108,7 +107,7 @@ export class GpuFft {
   invertCirculant(source: GpuVector, rows: number): GpuVector {
     const { length } = source;
     const target = newVector(this.recorder, rows, length);
-    const passes = planRoundTrip(bitsFor(length), this.target);
+    const passes = roundTripOf(this.plan(bitsFor(length)));
     this.record({ passes, rows, length, source, target, cyclic: true });
     return target;
   }
@@ -134,7 +133,7 @@ export class GpuFft {
       await recorder.task.breathe();
     }
     const target = this.allocatePoints(length);
-    const passes = planTransform(bits, this.target);
+    const passes = this.plan(bits);
     this.record({ passes, rows: 1, length, source, target, cyclic: true });
     const scale = inverse ? exponent - bits : exponent;
     const span = { from: target, start: 0, count: step * length };
@@ -162,6 +161,7 @@ export class GpuFft {
     const commonParams = [
       run.cyclic ? 0 : 1,
       ...(realSource ? viewParams(realSource) : [0, 0, 0]),
+      kernel?.stride ?? 0,
       half === 'upper' ? 0 : 1,
       half === 'lower' ? 0 : 1,
       ...packWeights([weightOf(factor)]),

@@ -2,9 +2,11 @@ import type { Sequence } from '../base/sequence.js';
 import type { Engine, PerRow } from '../engine/engine.js';
 import { Elementwise, type Term } from './elementwise.js';
 import type { GpuFft } from './fft.js';
+import type { Loader } from './loader.js';
 import { ROUNDOFF } from './numbers.js';
 import type { Recorder } from './recorder.js';
-import { downloadRows, uploadRows } from './transfer.js';
+import { testFft, testKernel } from './self-tests.js';
+import { downloadRows } from './transfer.js';
 import type { GpuKernel, GpuVector } from './vector.js';
 
 /** Full format on the GPU. Each operation records its work before it first waits; parts and padding are views. */
@@ -18,6 +20,7 @@ export class GpuFullEngine implements Engine<GpuVector, GpuKernel, Float64Array>
   constructor(
     private readonly recorder: Recorder,
     private readonly fft: GpuFft,
+    private readonly loader: Loader,
     readonly rows: number,
   ) {
     this.roundoff = ROUNDOFF[recorder.precision];
@@ -25,7 +28,7 @@ export class GpuFullEngine implements Engine<GpuVector, GpuKernel, Float64Array>
   }
 
   async load(sequences: readonly Sequence[], length: number): Promise<GpuVector> {
-    return this.recorded(await uploadRows(this.recorder, sequences, length));
+    return this.recorded(await this.loader.load(sequences, length));
   }
 
   length(x: GpuVector): number {
@@ -51,11 +54,13 @@ export class GpuFullEngine implements Engine<GpuVector, GpuKernel, Float64Array>
   }
 
   async concat(lower: GpuVector, upper: GpuVector): Promise<GpuVector> {
+    testKernel(this.recorder, 'combine');
     const terms = [[1, this.use(lower)] as const, [1, this.use(upper)] as const] as const;
     return this.recorded(this.elementwise.combine(...terms, lower.length));
   }
 
   async combine(terms: readonly Term[]): Promise<GpuVector> {
+    testKernel(this.recorder, 'combine');
     for (const [, x] of terms) this.use(x);
     const nothing: Term = [0, { ...terms[0][1], count: 0 }];
     let sum = this.elementwise.combine(terms[0], terms[1] ?? nothing);
@@ -68,11 +73,13 @@ export class GpuFullEngine implements Engine<GpuVector, GpuKernel, Float64Array>
   }
 
   async scaleByPowers(x: GpuVector, rate: PerRow): Promise<GpuVector> {
+    testKernel(this.recorder, 'scaleByPowers');
     return this.recorded(this.elementwise.scaleByPowers(this.use(x), rate));
   }
 
   async prepare(kernel: GpuVector): Promise<GpuKernel> {
-    return this.recorded(this.fft.spectrum(this.use(kernel), this.rows));
+    testFft(this.recorder, this.fft.roots, 'product', kernel.length);
+    return this.recorded(this.loader.spectrum(this.use(kernel), this.rows));
   }
 
   async multiply(kernel: GpuKernel, x: GpuVector, factor = 1): Promise<GpuVector> {
@@ -95,10 +102,12 @@ export class GpuFullEngine implements Engine<GpuVector, GpuKernel, Float64Array>
   }
 
   async invertCirculant(column: GpuVector): Promise<GpuVector> {
+    testFft(this.recorder, this.fft.roots, 'circulant', column.length);
     return this.recorded(this.fft.invertCirculant(this.use(column), this.rows));
   }
 
   async levelPeaks(x: GpuVector): Promise<Float64Array[]> {
+    testKernel(this.recorder, 'levelPeaks');
     return this.elementwise.levelPeaks(this.use(x));
   }
 

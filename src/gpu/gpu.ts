@@ -25,8 +25,7 @@ export interface GpuOptions {
 }
 
 /**
- * A WebGPU device that has passed the exactness test, from {@link openGpu}. Any number of calls may
- * use it at once.
+ * A WebGPU device, from {@link openGpu}. Any number of calls may use it at once.
  *
  * @example
  * ```ts
@@ -64,8 +63,8 @@ export class Gpu {
 }
 
 /**
- * Opens the best adapter with its own limits, or adopts your device, and tests its arithmetic.
- * Rejects with `GPU_UNAVAILABLE` where there is no adapter, and with `GPU_INEXACT` if the test fails.
+ * Opens the best adapter with its own limits, or adopts your device. Rejects with `GPU_UNAVAILABLE`
+ * where there is no adapter. Each kernel's arithmetic is tested when a call first uses it.
  *
  * @example
  * ```ts

@@ -1,4 +1,6 @@
 // What the contraction kernels share on the host: see shaders/job-list.wgsl.
+import { maxAbs } from '../base/arrays.js';
+import { VolterraError } from '../base/errors.js';
 import { bindingBytes, workgroupThreads } from './limits.js';
 import { splitInto } from './numbers.js';
 import { packInOrder } from './packing.js';
@@ -8,6 +10,11 @@ import type { Recorder } from './recorder.js';
 
 /** The side of the block of results that one thread keeps in registers. */
 export const BLOCK = 4;
+
+export function contractionOverflow(): VolterraError {
+  const message = "a contraction left the range of the GPU's numbers; use device: 'cpu'";
+  return new VolterraError('GPU_FAILED', message);
+}
 
 export interface Job {
   readonly threads: number;
@@ -40,6 +47,7 @@ export class InputShelf extends Shelf {
     const { precision, words } = recorder;
     const data = new Float32Array(words * this.size);
     for (const [values, start] of this.starts) {
+      if (!(maxAbs(values) < 2 ** 127)) throw contractionOverflow();
       splitInto(data, values, 0, { precision, start: words * start });
     }
     return recorder.upload(data);
@@ -60,6 +68,7 @@ export function recordSteps(
   constants: Program['constants'],
   steps: readonly Step[],
   result: Shelf,
+  otherOutputs: readonly Pooled[] = [],
 ): Pooled {
   const { lease, words } = recorder;
   const THREADS = workgroupThreads(recorder.limits);
@@ -89,7 +98,7 @@ export function recordSteps(
     recorder.dispatch({
       program,
       params: [firstJob, step.jobs.length, threads],
-      outputs: [bufferOf(step.output)],
+      outputs: [bufferOf(step.output), ...otherOutputs],
       inputs: [table, ...step.inputs.map(bufferOf)],
       groups: Math.ceil(threads / THREADS),
       work: step.jobs.reduce((sum, job) => sum + job.work, 0),

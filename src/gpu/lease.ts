@@ -15,6 +15,9 @@ export class Lease {
   /** Released, though recorded work may still use them. Later recorded work may write to them. */
   private readonly spare: Pooled[] = [];
   private readonly verdicts = new Set<Promise<void>>();
+  /** Every buffer that the call has had, and their bytes. */
+  private readonly used = new Set<Pooled>();
+  private usedBytes = 0;
   private failure: VolterraError | undefined;
 
   constructor(
@@ -89,7 +92,10 @@ export class Lease {
 
   take(size: number, usage: number): Pooled {
     const { pool } = this.context;
-    return this.hold(pool.reuse(size, usage) ?? this.watch(() => pool.create(size, usage)));
+    const entry = pool.reuse(size, usage) ?? this.watch(() => pool.create(size, usage));
+    if (!this.used.has(entry)) pool.retain((this.usedBytes += size));
+    this.used.add(entry);
+    return this.hold(entry);
   }
 
   hold(entry: Pooled): Pooled {
@@ -119,6 +125,7 @@ export class Lease {
       else this.spare.push(entry);
     }
     this.holders.clear();
+    pool.retain(this.usedBytes);
     this.recycle();
     for (const entry of this.spare.splice(0)) pool.discard(entry);
     // The failure may have been a lack of memory.

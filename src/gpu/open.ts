@@ -1,12 +1,14 @@
+import { nextTurn } from '../base/task.js';
 import { describeAdapter, requestDevice } from './adapter.js';
 import { DeviceContext } from './context.js';
-import { checkExactness } from './exactness.js';
 import { lowerLimits, type GpuLimits } from './limits.js';
 
-async function prove(context: DeviceContext): Promise<DeviceContext> {
+async function start(context: DeviceContext): Promise<DeviceContext> {
   try {
     await context.startTimer();
-    await checkExactness(context);
+    // A device that is lost already says so within a turn of the event loop.
+    await nextTurn();
+    if (context.fault) throw context.fault;
     return context;
   } catch (error) {
     context.destroy();
@@ -20,7 +22,7 @@ export async function openAdapter(
 ): Promise<DeviceContext> {
   const device = await requestDevice(adapter);
   const info = describeAdapter(adapter.info);
-  return prove(new DeviceContext(device, info, lowerLimits(device.limits, limits), true));
+  return start(new DeviceContext(device, info, lowerLimits(device.limits, limits), true));
 }
 
 export function adoptDevice(
@@ -28,5 +30,5 @@ export function adoptDevice(
   limits?: Partial<GpuLimits>,
 ): Promise<DeviceContext> {
   const info = describeAdapter(device.adapterInfo);
-  return prove(new DeviceContext(device, info, lowerLimits(device.limits, limits), false));
+  return start(new DeviceContext(device, info, lowerLimits(device.limits, limits), false));
 }

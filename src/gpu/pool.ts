@@ -10,6 +10,8 @@ export const USAGE = {
 
 const MAX_IDLE_BYTES = 2 ** 28;
 const MAX_IDLE_BUFFERS = 1024;
+/** A call that needs more keeps its buffers this long, for the next call like it. */
+const RETAIN_MS = 10_000;
 
 /** Removes from `buffers` the last one of this size and usage. */
 export function takeMatch(buffers: Pooled[], size: number, usage: number): Pooled | undefined {
@@ -30,6 +32,8 @@ export class BufferPool {
   private readonly live = new Set<Pooled>();
   private readonly idle: Pooled[] = [];
   private idleBytes = 0;
+  private idleLimit = MAX_IDLE_BYTES;
+  private retention: ReturnType<typeof setTimeout> | undefined;
 
   constructor(private readonly device: GPUDevice) {}
 
@@ -50,7 +54,17 @@ export class BufferPool {
     if (!this.live.has(entry)) return;
     this.idle.push(entry);
     this.idleBytes += entry.size;
-    this.trim(MAX_IDLE_BYTES);
+    this.trim(this.idleLimit);
+  }
+
+  /** Lets this many bytes stay idle for a while. */
+  retain(bytes: number): void {
+    if (bytes <= MAX_IDLE_BYTES || this.live.size === 0) return;
+    this.idleLimit = Math.max(this.idleLimit, bytes);
+    clearTimeout(this.retention);
+    this.retention = setTimeout(() => this.trim((this.idleLimit = MAX_IDLE_BYTES)), RETAIN_MS);
+    // In Node the timer must not keep the process alive.
+    (this.retention as { unref?(): void }).unref?.();
   }
 
   /** Destroys the longest idle buffers, down to `bytes`. */
@@ -69,6 +83,7 @@ export class BufferPool {
   }
 
   destroy(): void {
+    clearTimeout(this.retention);
     this.trim(0);
     for (const entry of this.live) this.discard(entry);
   }

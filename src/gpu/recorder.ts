@@ -1,4 +1,5 @@
-import { nextTurn, type Task } from '../base/task.js';
+import { VolterraError } from '../base/errors.js';
+import { nextTurn, Task } from '../base/task.js';
 import type { GpuStats } from '../engine/info.js';
 import {
   FIRST_INPUT,
@@ -7,9 +8,10 @@ import {
   type DeviceContext,
   type Pipeline,
 } from './context.js';
+import type { Target } from './fft-plan.js';
 import { Lease } from './lease.js';
 import { floorPowerOfTwo, type GpuLimits } from './limits.js';
-import { WORDS, type Precision } from './numbers.js';
+import { ROUNDOFF, WORDS, type Precision } from './numbers.js';
 import { USAGE, type Pooled } from './pool.js';
 import type { Program } from './program.js';
 import { Readback, type Span } from './readback.js';
@@ -48,6 +50,9 @@ const SUBMITS_IN_FLIGHT = 2;
 /** Each launch has one slot of the uniform buffer. Slot 0 holds the submit's serial number. */
 const SLOT_WORDS = 64;
 
+/** In units of round-off. Sound kernels stay below 10, and double-single that loses its low part errs by 2^23. */
+const SELF_TEST_TOLERANCE = 100;
+
 let serial = 0;
 
 /** Records one call's work at once and in order, and submits it late and in bounded pieces. */
@@ -57,11 +62,15 @@ export class Recorder {
   readonly limits: GpuLimits;
   /** f32 words in one real number. */
   readonly words: number;
+  readonly target: Target;
   private readonly maxWork: number;
   private readonly queue: Launch[] = [];
   private readonly inFlight: Promise<unknown>[] = [];
   private readonly timestamps: Span[] = [];
   private readonly requests: Request[] = [];
+  /** Buffers that the next submit zeroes first. */
+  private readonly toClear: Pooled[] = [];
+  private readonly selfTests = new Set<Promise<void>>();
   private lastTurn: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -72,6 +81,7 @@ export class Recorder {
     this.lease = new Lease(context, task);
     this.limits = context.limits;
     this.words = WORDS[precision];
+    this.target = { software: context.info.software, precision, limits: this.limits };
     this.maxWork = SUBMIT_WORK[context.info.software ? 'software' : 'hardware'];
   }
 
@@ -85,6 +95,34 @@ export class Recorder {
     const target = this.lease.allocateForUpload(data.byteLength);
     this.write(target, 0, data);
     return target;
+  }
+
+  zeros(bytes: number): Pooled {
+    const target = this.lease.allocateForUpload(bytes);
+    this.toClear.push(target);
+    return target;
+  }
+
+  /**
+   * Holds back all later read-backs until `test` has shown a small relative error on this device.
+   * It runs beside the call, on a recorder of its own, so it adds no wait and is not counted.
+   */
+  requireTest(name: string, test: (tester: Recorder) => Promise<number>): void {
+    const { context, precision } = this;
+    this.lease.check();
+    if (context.inexact[precision]) throw context.inexact[precision];
+    const run = async (): Promise<void> => {
+      const tester = new Recorder(context, precision, Task.start());
+      const error = await test(tester).finally(() => tester.close());
+      if (error <= SELF_TEST_TOLERANCE * ROUNDOFF[precision]) return;
+      const single = precision === 'double' ? "precision: 'single' or " : '';
+      throw (context.inexact[precision] ??= new VolterraError(
+        'GPU_INEXACT',
+        `${context.info.name} failed the exactness test in precision '${precision}': its ${name} ` +
+          `erred by ${error.toExponential(0)}; update its driver, or use ${single}device: 'cpu'`,
+      ));
+    };
+    this.selfTests.add(context.selfTest(`${precision} ${name}`, run));
   }
 
   dispatch(dispatch: Dispatch): void {
@@ -177,11 +215,13 @@ export class Recorder {
     });
     lease.watch(() => {
       const encoder = device.createCommandEncoder();
+      for (const { buffer } of this.toClear.splice(0)) encoder.clearBuffer(buffer);
       if (launches.length > 0) this.encodePass(encoder, launches, pipelines, uniforms);
       finish?.(encoder, uniforms);
       device.queue.writeBuffer(uniforms.buffer, 0, slots);
       device.queue.submit([encoder.finish()]);
-      if (!finish) this.inFlight.push(device.queue.onSubmittedWorkDone().catch(() => undefined));
+      if (!finish)
+        this.inFlight.push(device.queue.onSubmittedWorkDone().catch((cause) => lease.fail(cause)));
     });
     this.queue.splice(0, launches.length);
     this.stats.submits++;
@@ -242,6 +282,7 @@ export class Recorder {
       const [stamp, ...parts] = await readback.map();
       // A dropped submit leaves zeros or an earlier result, and some devices do not say so.
       if (stamp[0] !== expected) throw gpuFailure('the GPU dropped its work', 'a stale read-back');
+      await lease.wait(Promise.all(this.selfTests));
       stats.readbacks++;
       for (const request of requests) {
         const words = parts.splice(0, request.spans.length);
@@ -254,7 +295,7 @@ export class Recorder {
       }
       readback.unmap();
       for (const { from } of spans) lease.release(from);
-      if (this.queue.length === 0) lease.recycle();
+      if (this.queue.length + this.toClear.length === 0) lease.recycle();
     } catch (error) {
       for (const request of requests) request.reject(lease.fail(error));
     }

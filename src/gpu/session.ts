@@ -7,8 +7,10 @@ import { GpuFft, rootTable } from './fft.js';
 import { GpuFullEngine } from './full-engine.js';
 import type { Gpu } from './gpu.js';
 import { bindingBytes, checkBinding } from './limits.js';
+import { Loader } from './loader.js';
 import type { Precision } from './numbers.js';
 import { Recorder } from './recorder.js';
+import { testFft } from './self-tests.js';
 import { sharedContext, sharedHardwareContext } from './shared-device.js';
 import type { GpuKernel, GpuVector } from './vector.js';
 
@@ -23,6 +25,7 @@ export class GpuSession {
   /** Counts on until `close`. */
   readonly stats: GpuStats;
   readonly contractor: Contractor;
+  private readonly loader: Loader;
 
   constructor(
     private readonly recorder: Recorder,
@@ -31,6 +34,7 @@ export class GpuSession {
     this.adapter = recorder.context.info;
     this.stats = recorder.stats;
     this.contractor = new GpuContractor(recorder);
+    this.loader = new Loader(recorder, fft);
   }
 
   /** How many problems of this length one engine may take. Throws `SIZE_LIMIT` if not even one. */
@@ -44,11 +48,12 @@ export class GpuSession {
   }
 
   fullEngine(rows: number): Engine<GpuVector, GpuKernel, Float64Array> {
-    return new GpuFullEngine(this.recorder, this.fft, rows);
+    return new GpuFullEngine(this.recorder, this.fft, this.loader, rows);
   }
 
   /** Of a power of two of finite points, in natural order, with NumPy's sign and scaling. */
-  transform(x: ComplexArray, inverse: boolean): Promise<ComplexArray> {
+  async transform(x: ComplexArray, inverse: boolean): Promise<ComplexArray> {
+    testFft(this.recorder, this.fft.roots, 'transform', x.re.length);
     return this.fft.transform(x, inverse);
   }
 

@@ -6,7 +6,7 @@ import { openAdapter } from './open.js';
 import { loadWebGpu } from './platform-node.js';
 
 interface Shared {
-  hasHardware?: Promise<boolean>;
+  hasHardware?: Promise<boolean | undefined>;
   context?: Promise<DeviceContext>;
 }
 
@@ -18,7 +18,7 @@ function sharedOf(webGpu: GPU): Shared {
   return shared;
 }
 
-/** Any adapter. Opens again after a loss or a failure, but a failed exactness test is final. */
+/** Any adapter. Opens again after a loss or a failure. */
 export async function sharedContext(): Promise<DeviceContext> {
   const webGpu = await loadWebGpu();
   const shared = sharedOf(webGpu);
@@ -31,18 +31,22 @@ export async function sharedContext(): Promise<DeviceContext> {
   return (shared.context ??= requestAdapter(webGpu)
     .then(openAdapter)
     .catch((error) => {
-      if (!hasCode(error, 'GPU_INEXACT')) shared.context = undefined;
+      shared.context = undefined;
       throw error;
     }));
 }
 
+function absentIfUnavailable(error: unknown): undefined {
+  if (!hasCode(error, 'GPU_UNAVAILABLE')) throw error;
+}
+
 /** Undefined where there is no adapter, or only one that runs on the CPU. */
 export async function sharedHardwareContext(): Promise<DeviceContext | undefined> {
-  const webGpu = await loadWebGpu().catch(() => undefined);
+  const webGpu = await loadWebGpu().catch(absentIfUnavailable);
   if (!webGpu) return undefined;
   const hasHardware = (sharedOf(webGpu).hasHardware ??= requestAdapter(webGpu).then(
     (adapter) => !describeAdapter(adapter.info).software,
-    () => false,
+    absentIfUnavailable,
   ));
   if (!(await hasHardware)) return undefined;
   // A browser whose GPU has crashed may come back with a software adapter.

@@ -2,10 +2,16 @@
 // after it, the left environment E[c][a][b][s] passes through
 //   U[w][b][s][a'] (times A), V[z][s][a'][b'] (times B) and E'[c'][a'][b'][s'] (times the test core).
 // The right environment F[c][a][b][t] takes the transposed steps, and V with F' is the sketched core.
-import { allFinite } from '../base/arrays.js';
-import { VolterraError } from '../base/errors.js';
 import type { Core, SketchJob, Train } from '../engine/contractor.js';
-import { BLOCK, InputShelf, recordSteps, Shelf, type Job, type Step } from './job-list.js';
+import {
+  BLOCK,
+  contractionOverflow,
+  InputShelf,
+  recordSteps,
+  Shelf,
+  type Job,
+  type Step,
+} from './job-list.js';
 import { joinInto } from './numbers.js';
 import type { Recorder } from './recorder.js';
 
@@ -190,19 +196,21 @@ export function runSketches(recorder: Recorder, jobs: readonly SketchJob[]): Pro
     jobs.map((job) => padded(job, length)),
     length,
   );
-  const from = recordSteps(recorder, 'contract', {}, plan.steps, plan.result);
-  const span = { from, start: 0, count: words * plan.result.size };
-  const result = recorder.download([span], ([part]) =>
-    plan.cores.map((cores, n) =>
+  const flag = recorder.zeros(4);
+  const from = recordSteps(recorder, 'contract', {}, plan.steps, plan.result, [flag]);
+  const spans = [
+    { from: flag, start: 0, count: 1 },
+    { from, start: 0, count: words * plan.result.size },
+  ];
+  const result = recorder.download(spans, ([overflowed, part]) => {
+    if (overflowed[0] !== 0) throw contractionOverflow();
+    return plan.cores.map((cores, n) =>
       cores.slice(length - jobs[n].a.length).map(({ left, right, start }) => {
         const data = new Float64Array(2 * left * right);
-        joinInto(data, part, 0, { precision, start: words * start });
-        if (allFinite(data)) return { left, right, data };
-        const message = "a contraction left the range of the GPU's numbers; use device: 'cpu'";
-        throw new VolterraError('GPU_FAILED', message);
+        return { left, right, data: joinInto(data, part, 0, { precision, start: words * start }) };
       }),
-    ),
-  );
-  recorder.lease.release(from);
+    );
+  });
+  recorder.lease.release(from, flag);
   return result;
 }

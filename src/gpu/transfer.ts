@@ -4,13 +4,10 @@ import { fillFrom, type Sequence } from '../base/sequence.js';
 import { exponentOf, joinInto, splitInto } from './numbers.js';
 import type { Span } from './readback.js';
 import type { Recorder } from './recorder.js';
-import type { GpuVector } from './vector.js';
+import { PEAK_EXPONENT, type GpuVector } from './vector.js';
 
 /** Entries converted between two looks at the signal. */
 export const CHUNK = 2 ** 16;
-
-/** Where a row's largest entry is stored: high in the range of f32, to leave room below it. */
-const LEVEL = 100;
 
 async function entriesOf(
   recorder: Recorder,
@@ -48,8 +45,8 @@ export async function uploadRows(
     const entries = await entriesOf(recorder, sequence, count);
     const peak = maxAbs(entries);
     const usable = peak > 0 && peak < Infinity;
-    exponents[2 * row] = exponentOf(peak) - LEVEL;
-    peaks[2 * row + 1] = 2 ** LEVEL;
+    exponents[2 * row] = exponentOf(peak) - PEAK_EXPONENT;
+    peaks[2 * row + 1] = 2 ** PEAK_EXPONENT;
     for (let start = 0; start < count; start += CHUNK) {
       const part = entries.subarray(start, start + CHUNK);
       if (usable) splitInto(chunk, part, -exponents[2 * row], { precision, start: filled });
@@ -65,13 +62,14 @@ export async function uploadRows(
 }
 
 export function scalesSpan(x: GpuVector, rows: number): Span {
-  return { from: x.scales, start: 0, count: 2 * rows };
+  return { from: x.scales, start: 0, count: x.stride === 0 ? 2 : 2 * rows };
 }
 
 /** A row's exponent, from the words of `scalesSpan`. NaN for a row that is not finite. */
-export function rowExponent(scales: Float32Array, row: number): number {
-  const exponent = new Int32Array(scales.buffer, scales.byteOffset + 8 * row, 1)[0];
-  return Number.isFinite(scales[2 * row + 1]) && exponent < 2046 ? exponent : NaN;
+export function rowExponent(x: GpuVector, scales: Float32Array, row: number): number {
+  const stored = x.stride === 0 ? 0 : row;
+  const exponent = new Int32Array(scales.buffer, scales.byteOffset + 8 * stored, 1)[0];
+  return Number.isFinite(scales[2 * stored + 1]) && exponent < 2046 ? exponent : NaN;
 }
 
 export function downloadRows(
@@ -91,7 +89,7 @@ export function downloadRows(
     Array.from({ length: rows }, (_, row) => {
       const values = new Float64Array(count);
       const layout = { precision, start: words * row * x.stride };
-      joinInto(values.subarray(0, stored), data, rowExponent(scales, row), layout);
+      joinInto(values.subarray(0, stored), data, rowExponent(x, scales, row), layout);
       return values;
     }),
   );

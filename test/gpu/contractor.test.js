@@ -110,6 +110,18 @@ gpuTest('a sketch is right at rank 256, and in single precision', async () => {
   await withSession(sharedGpu(), single, { precision: 'single' });
 });
 
+gpuTest('a contraction that would pass the range of f32 is refused', async () => {
+  const scaled = (cores, factor) =>
+    cores.map((core) => ({ ...core, data: core.data.map((value) => factor * value) }));
+  for (const factor of [1e20, 1e60]) {
+    const huge = { ...job(3, 2), a: scaled(job(3, 2).a, factor) };
+    const error = await failureOf(
+      withSession(sharedGpu(), ({ contractor }) => contractor.sketch(huge)),
+    );
+    expect(error.message).toMatch(/left the range/);
+  }
+});
+
 gpuTest(
   'expand and evaluate take any scale of the cores, and share a read-back with a sketch',
   async () => {

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
+import { analyticSequence, expandedSequence } from '../../src/base/analytic.js';
 import { sequenceOf } from '../../src/base/sequence.js';
 import { gpuTest, PLANS, sharedGpu, withSession } from '../support/gpu.js';
 import { noise, plainConvolve, plainSolve, relativeError } from '../support/plain.js';
@@ -113,6 +114,86 @@ gpuTest('load takes long sequences of unequal counts, and asks for nothing past 
       new Float64Array(2 ** 18).map((_, j) => (j < count ? j + 1 : 0)),
     );
     await check(await engine.load(sequences, 2 ** 18), expected, 0);
+  }),
+);
+
+gpuTest('analytic rows are filled on the device, from a few bytes, at any scale', () =>
+  withRows(5, async ({ engine, get, stats }) => {
+    const n = 2 ** 14;
+    const functions = [
+      (j) => 1e200 * (j + 1) ** -0.7,
+      (j) => 1e-200 * j ** 2.5,
+      () => -3,
+      () => 0,
+      (j) => Math.sqrt(j),
+    ];
+    const counts = [n, 2 * n, 5000, n, 40];
+    const x = await engine.load(
+      functions.map((at, row) => analyticSequence(counts[row], at)),
+      n,
+    );
+    expect(stats.bytesMoved).toBeLessThan(n);
+    for (const [row, values] of (await get(x)).entries()) {
+      const expected = values.map((_, j) => (j < counts[row] ? functions[row](j) : 0));
+      for (let end = 1; end <= n; end *= 2) {
+        const [ours, theirs] = [values, expected].map((all) => all.subarray(end >> 1, end));
+        expect(relativeError(ours, theirs), `row ${row} up to ${end}`).toBeLessThan(3e-14);
+      }
+    }
+  }),
+);
+
+gpuTest('modes that ring, turn or grow are filled in too', () =>
+  withRows(3, async ({ engine, check }) => {
+    const n = 2 ** 13;
+    const flat = analyticSequence(n, () => 1).expansion(n);
+    const ringing = { re: 2, im: 0, rate: -1e-4, turns: 0.5, from: 64 };
+    const turning = { re: 1, im: -3, rate: 5e-3, turns: 5 / 1024, from: 256 };
+    for (const rows of [
+      [[ringing], [], [ringing, turning]],
+      [[{ ...turning, rate: 2 ** -5 }], [], []],
+    ]) {
+      const term = ({ re, im, rate, turns, from }, j) => {
+        const angle = 2 * Math.PI * ((turns * j) % 1);
+        return j < from ? 0 : Math.exp(rate * j) * (re * Math.cos(angle) - im * Math.sin(angle));
+      };
+      const expected = rows.map((modes) =>
+        new Float64Array(n).map((_, j) => modes.reduce((sum, mode) => sum + term(mode, j), 1)),
+      );
+      const sequences = rows.map((modes) => expandedSequence(n, { ...flat, modes }));
+      await check(await engine.load(sequences, n), expected);
+    }
+  }),
+);
+
+gpuTest('a sequence that all rows share is uploaded and transformed once, for all parts', () =>
+  withSession(sharedGpu(), async (session) => {
+    const n = 64;
+    const values = noise(n).map((value) => 1e30 * value);
+    const shared = sequenceOf(values);
+    for (const [part, rows] of [3, 1, 2].entries()) {
+      const engine = session.fullEngine(rows);
+      const before = { ...session.stats };
+      const f = await engine.load(Array(rows).fill(shared), n);
+      const kernel = await engine.prepare(f);
+      await engine.levelPeaks(f);
+      expect(Math.floor((session.stats.bytesMoved - before.bytesMoved) / (8 * n))).toBe(
+        part ? 0 : 1,
+      );
+      expect(session.stats.dispatches - before.dispatches).toBe(part ? 1 : 4);
+      const own = scaledRows(n, part, [1, 1e-90, 1e70].slice(0, rows));
+      const x = await engine.load(rows > 1 ? own.map(sequenceOf) : [shared], n);
+      const sum = await engine.combine([
+        [1, await engine.multiply(kernel, x)],
+        [own.map((row) => row[0]), f],
+      ]);
+      for (const [row, found] of (await engine.read(sum, n)).entries()) {
+        const product = plainConvolve(values, rows > 1 ? own[row] : values, n);
+        const expected = product.map((value, j) => value + own[row][0] * values[j]);
+        expect(relativeError(found, expected)).toBeLessThan(5e-14);
+      }
+      engine.dispose();
+    }
   }),
 );
 

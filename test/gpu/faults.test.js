@@ -1,5 +1,13 @@
 import { expect } from 'vitest';
-import { fft, openGpu, solve, solveBatch, VolterraError } from 'volterra-qtt';
+import {
+  convolve,
+  fft,
+  invertToeplitz,
+  openGpu,
+  solve,
+  solveBatch,
+  VolterraError,
+} from 'volterra-qtt';
 import { Task } from '../../src/base/task.js';
 import { openSession } from '../../src/gpu/session.js';
 import {
@@ -30,9 +38,9 @@ async function expectRight(y) {
 }
 
 /** Enough work for 'auto' to want a GPU. It must finish on the CPU, and say why. */
-async function expectFallback(code) {
+async function expectFallback(code, precision = 'single') {
   // Kernels in f32 compile fastest.
-  const options = { steps: 2 ** 16, format: 'full', precision: 'single' };
+  const options = { steps: 2 ** 16, format: 'full', precision };
   const [y] = await solveBatch(Array(16).fill(PROBLEM), options);
   expect(y.info.device).toBe('cpu');
   expect(y.info.fallback).toMatch(RegExp(code));
@@ -65,7 +73,13 @@ const FAULTS = [
     arm: (device) =>
       intercept(device, 'createBindGroup', (create, { layout }) => create({ layout, entries: [] })),
   },
-  { name: 'a lack of memory', code: 'GPU_FAILED', message: /out of memory/, arm: exhaustMemory },
+  {
+    name: 'a lack of memory',
+    code: 'GPU_FAILED',
+    message: /out of memory/,
+    arm: exhaustMemory,
+    steps: 100,
+  },
   {
     name: 'a submit dropped without a word',
     code: 'GPU_FAILED',
@@ -84,7 +98,7 @@ const FAULTS = [
   },
 ];
 
-for (const { name, code, message, arm } of FAULTS) {
+for (const { name, code, message, arm, steps = 8 } of FAULTS) {
   gpuTest(`${name} rejects the call, and spoils no later one`, async () => {
     await solve(PROBLEM, { steps: 8, device: await sharedGpu() });
     const device = await testGpu();
@@ -92,8 +106,8 @@ for (const { name, code, message, arm } of FAULTS) {
     await solve({ ...PROBLEM, y0: 5 }, { steps: 4, device });
     const mend = arm(await commonDevice());
     try {
-      await expectFailure(solve(PROBLEM, { steps: 8, device }), code, message);
-      await expectFailure(solve(PROBLEM, { steps: 8, device, format: 'qtt' }), code, message);
+      await expectFailure(solve(PROBLEM, { steps, device }), code, message);
+      await expectFailure(solve(PROBLEM, { steps, device, format: 'qtt' }), code, message);
     } finally {
       mend();
     }
@@ -145,40 +159,59 @@ gpuTest("a device lost in mid-solve sends 'auto' to the CPU, and is opened again
 });
 
 /** What compilers do to error-free transforms that they see through. */
-const SABOTAGE = [
-  [/let error = .*;/, 'let error = 0.0;'],
-  [/let middle = .*;/, 'let middle = -a.tail * b.tail;'],
-];
+const SABOTAGE = {
+  sum: [/let error = .*;/, 'let error = 0.0;'],
+  product: [/let middle = .*;/, 'let middle = -a.tail * b.tail;'],
+};
 
-async function inexactDevice([pattern, replacement]) {
-  const device = await newDevice();
-  intercept(device, 'createShaderModule', (create, { code }) =>
-    create({ code: code.replace(pattern, replacement) }),
+/** Spoils the kernels whose source matches `only`, until the function that it gives is called. */
+function spoil(device, only, [pattern, replacement] = SABOTAGE.product) {
+  return intercept(device, 'createShaderModule', (create, { code }) =>
+    create({ code: only.test(code) ? code.replace(pattern, replacement) : code }),
   );
-  return device;
 }
 
-gpuTest("a failed exactness test refuses the device, and sends 'auto' to the CPU", async () => {
-  for (const sabotage of SABOTAGE) {
-    await expectFailure(
-      openGpu({ device: await inexactDevice(sabotage) }),
-      'GPU_INEXACT',
-      /exactness test/,
+const ramp = (length) => Float64Array.from({ length }, (_, j) => 1 / (j + 3));
+const inQtt = (device) => solve(PROBLEM, { steps: 1024, format: 'qtt', method: 'newton', device });
+
+for (const [kernel, only, call, { plan, sabotage } = {}] of [
+  [
+    'a tiled transform',
+    /workgroupBarrier/,
+    (device) => fft(ramp(8), { device }),
+    { plan: 'hardware' },
+  ],
+  [
+    'a middle pass on the way back',
+    /FORWARD = false[^]*source: array<Complex>[^]*destination: array<Complex>/,
+    (device) => convolve(ramp(64), ramp(64), { device }),
+    { sabotage: SABOTAGE.sum },
+  ],
+  ['a reciprocal', /fn reciprocal/, (device) => invertToeplitz(ramp(4), { device })],
+  ['a weighted sum', /fn weighted/, (device) => invertToeplitz(ramp(4), { device })],
+  ['a fill', /fn polynomial/, (device) => solve(PROBLEM, { steps: 1024, device })],
+  ['a contraction', /rightSize/, inQtt],
+]) {
+  gpuTest(`inexact arithmetic in ${kernel} alone is GPU_INEXACT`, async () => {
+    const mend = spoil(await commonDevice(), only, sabotage);
+    await expectFailure(call(await testGpu({ plan })), 'GPU_INEXACT', /exactness test/).finally(
+      mend,
     );
-  }
-  await withAdapter(
-    'hardware',
-    () => inexactDevice(SABOTAGE[0]),
-    async () => {
-      await expectFallback('GPU_INEXACT');
-      await expectFailure(
-        solve(PROBLEM, { steps: 4, device: 'gpu' }),
-        'GPU_INEXACT',
-        /exactness test/,
-      );
-    },
-  );
-});
+  });
+}
+
+gpuTest(
+  "a device that is inexact in 'double' serves 'single', and sends 'auto' to the CPU",
+  async () => {
+    const mend = spoil(await commonDevice(), /fn pin/);
+    await withAdapter('hardware', commonDevice, async () => {
+      await expectFailure(fft(ramp(8), { device: 'gpu' }), 'GPU_INEXACT', /precision: 'single'/);
+      await expectFallback('GPU_INEXACT', 'double');
+      const { re } = await fft([1, 2], { device: 'gpu', precision: 'single' });
+      expect([...re]).toEqual([3, -1]);
+    }).finally(mend);
+  },
+);
 
 gpuTest(
   "a size past the limits is refused before allocating, and sends 'auto' to the CPU",

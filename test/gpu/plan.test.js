@@ -1,7 +1,12 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { describeAdapter } from '../../src/gpu/adapter.js';
-import { planRoundTrip, planTransform } from '../../src/gpu/fft-plan.js';
+import {
+  planRoundTrip,
+  planTransform,
+  roundTripOf,
+  smallestPlanLike,
+} from '../../src/gpu/fft-plan.js';
 import { exponentialWeight } from '../../src/gpu/numbers.js';
 import { BufferPool } from '../../src/gpu/pool.js';
 
@@ -64,6 +69,25 @@ test('every plan takes each level once, within the limits', () => {
       }
     }
     expect(done).toBe(bits);
+    // The self-test must run every pipeline of the plan, and no other.
+    const pipelines = (there) =>
+      new Set(
+        [there, roundTripOf(there)].flatMap((passes) =>
+          passes.map(({ kernel, forward, backward, radixBits, threads }, i) =>
+            [
+              kernel,
+              forward,
+              backward,
+              radixBits,
+              threads,
+              i === 0,
+              i === passes.length - 1,
+            ].join(),
+          ),
+        ),
+      );
+    const plan = planTransform(bits, target);
+    expect(pipelines(smallestPlanLike(plan))).toEqual(pipelines(plan));
   });
   fc.assert(property, { numRuns: 500 });
 });
@@ -105,6 +129,19 @@ test('the pool keeps at most 256 MiB of idle buffers, the newest', () => {
   expect([pool.liveBytes, destroyed]).toEqual([2 ** 28, [0, 1]]);
   expect(pool.reuse(2 ** 26, 128)).toBe(entries[5]);
   expect(pool.reuse(2 ** 26, 64)).toBeUndefined();
+});
+
+test("the pool keeps a large call's buffers for ten seconds", () => {
+  vi.useFakeTimers();
+  const pool = new BufferPool({ createBuffer: () => ({ destroy() {} }) });
+  const entries = Array.from({ length: 6 }, () => pool.create(2 ** 26, 128));
+  pool.retain(6 * 2 ** 26);
+  for (const entry of entries) pool.giveBack(entry);
+  vi.advanceTimersByTime(9_999);
+  expect(pool.liveBytes).toBe(6 * 2 ** 26);
+  vi.advanceTimersByTime(1);
+  expect(pool.liveBytes).toBe(2 ** 28);
+  vi.useRealTimers();
 });
 
 test('a power keeps its digits where rate times index would round, and past the range of doubles', () => {

@@ -1,4 +1,4 @@
-// The part of Vitest that the GPU suites use, for a browser page.
+// The part of Vitest that the GPU suites use, for a browser page or Deno.
 export const tests = new Map();
 
 export function test(name, body) {

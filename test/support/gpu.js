@@ -1,4 +1,4 @@
-// Devices for the GPU suites, which run both under Dawn and in Chromium.
+// Devices for the GPU suites, which run under Dawn, in Chromium and under Deno.
 import { afterAll, expect, test } from 'vitest';
 import { Task } from '../../src/base/task.js';
 import { requestAdapter } from '../../src/gpu/adapter.js';
@@ -12,7 +12,7 @@ const { webGpu, missing } = await loadWebGpu()
   .catch((error) => ({ missing: error.message }));
 
 // Dawn polls in a busy loop while it waits, which takes a core from a software adapter.
-if (globalThis.process) {
+if (globalThis.process && !globalThis.Deno) {
   const cell = new Int32Array(new SharedArrayBuffer(4));
   const nap = () => setImmediate(() => nap(Atomics.wait(cell, 0, 0, 0.1))).unref();
   nap();
