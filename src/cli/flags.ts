@@ -1,8 +1,6 @@
 import { Option, type Command } from 'commander';
 import { parseFormula } from 'volterra-qtt';
-import { parseSize } from '../formula/size.js';
 import { quoted, usageError } from './errors.js';
-import { DELIMITERS } from './table/rows.js';
 
 type Parser<T> = (flag: string, text: string) => T;
 
@@ -28,12 +26,35 @@ export function readPositive(flag: string, text: string): number {
   throw usageError(`${flag} must be greater than 0; got ${quoted(text)}`);
 }
 
+/** Splits at the commas outside brackets. */
+export function splitList(text: string): string[] {
+  const items = [''];
+  let depth = 0;
+  for (const character of text) {
+    depth += character === '(' ? 1 : character === ')' ? -1 : 0;
+    if (character === ',' && depth <= 0) items.push('');
+    else items[items.length - 1] += character;
+  }
+  return items;
+}
+
 export function readList(flag: string, text: string): number[] {
-  return text.split(/,(?![^(]*\))/).map((item) => readConstant(flag, item));
+  return splitList(text).map((item) => readConstant(flag, item));
 }
 
 export function valueOption<T>(flags: string, description: string, parse: Parser<T>): Option {
   return new Option(flags, description).argParser((text) => parse(flags.split(' ')[0], text));
+}
+
+/** A flag that gives values to names, and may be repeated. A later value replaces an earlier one. */
+export function repeatedOption<T>(
+  flags: string,
+  description: string,
+  parse: Parser<(readonly [string, T])[]>,
+): Option {
+  return new Option(flags, description).argParser<Map<string, T>>(
+    (text, earlier) => new Map([...(earlier ?? []), ...parse(flags.split(' ')[0], text)]),
+  );
 }
 
 export function choiceOption(flags: string, description: string, choices: string[]): Option {
@@ -44,27 +65,10 @@ export function deviceOption(): Option {
   return choiceOption('--device <name>', 'where to compute', ['auto', 'cpu', 'gpu']);
 }
 
-export function tableOptions(): Option[] {
-  const readSkip: Parser<number> = (flag, text) => (text === '0' ? 0 : parseSize(flag, text));
-  return [
-    new Option('--time <column>', 'column of times, by name or by number from 1'),
-    new Option('--column <column>', 'column of values, by name or by number from 1'),
-    valueOption(
-      '--step <h>',
-      'time between rows, in place of a time column',
-      readPositive,
-    ).conflicts('time'),
-    new Option('--resample', 'interpolate uneven times onto an even grid'),
-    choiceOption('--delimiter <name>', 'what parts the cells', Object.keys(DELIMITERS)),
-    choiceOption('--decimal <mark>', 'the decimal mark', ['point', 'comma']),
-    valueOption('--skip <lines>', 'lines to leave out at the top', readSkip),
-  ];
-}
-
 export function outputOptions(): Option[] {
   return [
     new Option('--out <file>', 'write the CSV here, not to standard output'),
-    new Option('--plot <file.svg>', 'also draw the result'),
+    new Option('--plot <file.svg>', 'also draw the result, as an SVG file'),
     new Option('--quiet', 'no progress bar and no summary'),
   ];
 }

@@ -2,6 +2,7 @@ import type { TaskOptions } from 'volterra-qtt';
 import { renderFigure, type Figure } from '../plot/figure.js';
 import { fileError, usageError } from './errors.js';
 import { checkWritable, isSameFile, replaceFile } from './files.js';
+import { printWarning } from './messages.js';
 import { printLine, ProgressBar } from './progress.js';
 
 export interface OutputFlags {
@@ -10,14 +11,23 @@ export interface OutputFlags {
   quiet?: boolean;
 }
 
+export interface Column {
+  /** Written as it is, so it holds no comma, quote or line break. */
+  readonly name: string;
+  readonly values: Float64Array;
+}
+
 export interface Result {
   readonly t: Float64Array;
-  readonly y: Float64Array;
+  /** The one column y, or several with their names. */
+  readonly y: Float64Array | readonly Column[];
   readonly summary: string;
+  /** Shown even with --quiet. */
+  readonly warnings?: readonly { readonly message: string }[];
   figure(): Figure;
 }
 
-const ROWS_A_CHUNK = 2 ** 13;
+const CELLS_A_CHUNK = 2 ** 13;
 const EXIT_CODES = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129 };
 
 /** start + j · step, without the round-off that would print 0.3 as 0.30000000000000004. */
@@ -32,11 +42,16 @@ export function gridTimes(start: number, step: number, count: number): Float64Ar
 }
 
 function* csv({ t, y }: Result, onProgress?: (fraction: number) => void): Generator<string> {
-  yield 't,y\n';
-  for (let first = 0; first < t.length; first += ROWS_A_CHUNK) {
+  const columns = y instanceof Float64Array ? [{ name: 'y', values: y }] : y;
+  const rowsAChunk = Math.ceil(CELLS_A_CHUNK / columns.length);
+  yield `t,${columns.map(({ name }) => name).join()}\n`;
+  for (let first = 0; first < t.length; first += rowsAChunk) {
     let chunk = '';
-    for (let j = first; j < Math.min(t.length, first + ROWS_A_CHUNK); j++)
-      chunk += `${t[j]},${y[j]}\n`;
+    for (let j = first; j < Math.min(t.length, first + rowsAChunk); j++) {
+      chunk += t[j];
+      for (const { values } of columns) chunk += `,${values[j]}`;
+      chunk += '\n';
+    }
     onProgress?.(first / t.length);
     yield chunk;
   }
@@ -99,6 +114,7 @@ export async function runJob(
     for (const name of Object.keys(EXIT_CODES)) process.off(name, stop);
     signal.throwIfAborted();
     if (out === '-') await print(csv(result));
+    for (const { message } of result.warnings ?? []) printWarning(message);
     if (!quiet) printLine(`${result.summary}; ${seconds.toFixed(3)} s`);
   } catch (error) {
     bar.clear();

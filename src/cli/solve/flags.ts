@@ -1,0 +1,162 @@
+import { Option } from 'commander';
+import { parseSize } from '../../formula/size.js';
+import { readAssignments, readValues, setOption } from '../assignments.js';
+import { quoted, usageError } from '../errors.js';
+import {
+  choiceOption,
+  deviceOption,
+  outputOptions,
+  readConstant,
+  readFormula,
+  readPositive,
+  repeatedOption,
+  splitList,
+  valueOption,
+} from '../flags.js';
+import type { OutputFlags } from '../job.js';
+import { tableOptions } from '../table/flags.js';
+import type { ForcingFileFlags } from '../table/forcing-file.js';
+
+export interface Sweep {
+  readonly name: string;
+  readonly values: readonly number[];
+}
+
+export interface SolveFlags extends OutputFlags, ForcingFileFlags {
+  alpha?: number;
+  mass?: number;
+  forcing?: string;
+  forcingFile?: string;
+  /** Values without a name are under ''. */
+  y0?: Map<string, number[]>;
+  set?: Map<string, number | string>;
+  sweep?: Sweep;
+  breakpoints?: number[];
+  at?: number[];
+  samples?: number | 'all';
+  spacing?: 'linear' | 'log';
+  maxStep?: number;
+  estimate?: boolean;
+}
+
+/** Up to this many steps, every grid point is written unless --samples says otherwise. */
+export const SMALL_GRID = 10_000;
+export const DEFAULT_SAMPLES = 1001;
+const MAX_SWEEP = 1000;
+
+const METHODS =
+  'auto substitution divide-conquer bini modified-bini newton contour trapezoid adams'.split(' ');
+
+function readInitial(flag: string, text: string): [string, number[]][] {
+  return [...readAssignments(flag, text)].map(([name, items]) => [
+    name,
+    items.map((item) => readConstant(flag, item)),
+  ]);
+}
+
+function readSweep(flag: string, text: string): Sweep {
+  const [[name, items], other] = readAssignments(flag, text);
+  if (name === '' || other) {
+    throw usageError(
+      `${flag} takes one parameter and its values, as in a=0.5,0.9 or a=0.2:0.1:0.9; got ${quoted(text)}`,
+    );
+  }
+  const values = readValues(flag, items);
+  if (values.length <= MAX_SWEEP) return { name, values };
+  throw usageError(`${flag} takes at most ${MAX_SWEEP} values; got ${values.length}`);
+}
+
+function sweepOption(): Option {
+  const description = 'solve for each value of one parameter, as in a=0.5,0.9 or a=0.2:0.1:0.9';
+  return new Option('--sweep <name=values>', description).argParser((text, earlier) => {
+    if (earlier) throw usageError('--sweep takes one parameter, so give it once');
+    return readSweep('--sweep', text);
+  });
+}
+
+function readForcing(flag: string, text: string): string {
+  readFormula(flag, text);
+  return text;
+}
+
+function readTimes(flag: string, text: string): number[] {
+  return readValues(flag, splitList(text));
+}
+
+export function solveOptions(): Record<string, Option[]> {
+  return {
+    Problem: [
+      repeatedOption(
+        '--y0 <values>',
+        "initial values: y(0), or y(0),y'(0) for an order above 1; in a system x=1,y=2",
+        readInitial,
+      ),
+      valueOption('--t-end <time>', 'solve from t = 0 to this time', readPositive),
+      setOption(),
+      sweepOption(),
+      valueOption(
+        '--breakpoints <times>',
+        'times of narrow spikes, as in 1,2.5; jumps written with <, > or step are found',
+        readTimes,
+      ),
+      new Option(
+        '--forcing-file <file>',
+        'a table of measurements (- for standard input); in an equation it is the name that has no value',
+      ).conflicts('forcing'),
+    ],
+    'In place of an equation, D^alpha y = mass*y + forcing': [
+      valueOption('--alpha <order>', 'the order of the derivative, between 0 and 2', readPositive),
+      valueOption('--mass <m>', 'the rate coefficient; negative for decay', readConstant),
+      valueOption('--forcing <formula>', 'a formula in t (default: 0)', readForcing),
+    ],
+    Accuracy: [
+      valueOption(
+        '--tolerance <error>',
+        "the error allowed, relative to each unknown's largest value (default: 1e-10); with --steps it bounds only the compression of --format qtt",
+        readPositive,
+      ),
+      valueOption(
+        '--max-step <time>',
+        'the longest step that the solver may choose, so that it cannot miss a short event',
+        readPositive,
+      ).conflicts('steps'),
+      valueOption(
+        '--steps <size>',
+        'use this many equal steps, such as 1e6 or 2^40 (default: the solver chooses)',
+        parseSize,
+      ),
+      new Option('--estimate', 'estimate the error by a second solve (default: where cheap)'),
+      new Option('--no-estimate', 'skip that check'),
+    ],
+    Output: [
+      valueOption('--at <times>', 'write these times, as in 5,10 or 0:0.5:10', readTimes).conflicts(
+        ['samples', 'spacing'],
+      ),
+      valueOption(
+        '--samples <count>',
+        `rows to write, or all (default: all for a table or up to ${SMALL_GRID} --steps, else ${DEFAULT_SAMPLES})`,
+        (flag, text) => (text === 'all' ? text : parseSize(flag, text)),
+      ),
+      choiceOption('--spacing <kind>', 'how those rows are spread in time', ['linear', 'log']),
+      ...outputOptions(),
+    ],
+    'Reading --forcing-file': tableOptions(),
+    'Choosing the engine (rarely needed)': [
+      choiceOption(
+        '--format <name>',
+        'keep plain arrays (full), or compress them to quantized tensor trains (qtt), which allows up to 2^50 steps',
+        ['auto', 'full', 'qtt'],
+      ),
+      deviceOption(),
+      choiceOption(
+        '--method <name>',
+        'the algorithm; only trapezoid and adams take nonlinear equations and systems',
+        METHODS,
+      ),
+      valueOption('--epsilon <e>', "Bini's methods: their scaling, between 0 and 1", readPositive),
+      choiceOption('--convolution <name>', 'qtt: how to convolve', ['direct', 'fft']),
+      choiceOption('--precision <name>', 'gpu: about 14 digits, or 7', ['double', 'single']),
+      valueOption('--max-rank <rank>', 'qtt: fail if the trains pass this width', parseSize),
+    ],
+  };
+}

@@ -1,0 +1,32 @@
+import type { Solution } from 'volterra-qtt';
+
+export type Work = Pick<Solution, 'steps' | 'info'>;
+
+function countText(count: number): string {
+  const power = Math.round(Math.log2(count));
+  return power > 13 && 2 ** power === count ? `2^${power}` : `${count}`;
+}
+
+/** How some solutions were computed. Of figures that differ it gives the largest. */
+export function summaryOf(all: readonly Work[]): string {
+  const kinds = (title: string, pick: (work: Work) => string | undefined): string | false => {
+    const texts = [...new Set(all.flatMap((work) => pick(work) ?? []))];
+    return texts.length > 0 && `${title} ${texts.join(' and ')}`;
+  };
+  const largest = (pick: (work: Work) => number | undefined): number =>
+    all.reduce((most, work) => Math.max(most, pick(work) ?? -1), -1);
+  const steps = largest((work) => work.steps);
+  const rank = largest(({ info }) => info.maxRank);
+  const error = largest(({ info }) => info.error);
+  const parts = [
+    `${all.some((work) => work.steps < steps) ? 'up to ' : ''}${countText(steps)} steps`,
+    kinds('format', ({ info }) => info.format),
+    kinds('device', ({ info }) => info.device + (info.adapter ? ` (${info.adapter.name})` : '')),
+    kinds('method', ({ info }) => info.method),
+    rank >= 0 && `rank ${rank}`,
+    all.every(({ info }) => info.error !== undefined) &&
+      `estimated error ${error.toExponential(1)}`,
+    kinds('fell back:', ({ info }) => info.fallback),
+  ];
+  return parts.filter(Boolean).join(', ');
+}
