@@ -86,7 +86,7 @@ export async function solveRecord(
     return values;
   });
   const difference = maxAbs(other.map((value, j) => value - own[j]));
-  return { curve, error: Math.max(Number.EPSILON, difference && difference / maxAbs(own)) };
+  return { curve, error: response.drift + (difference && difference / maxAbs(own)) };
 }
 
 /** Only the equation is stored, and it is solved again. */

@@ -18,6 +18,7 @@ import type { AdapterInfo, GpuStats } from '../engine/info.js';
 import { MAX_BITS, newCore } from '../qtt/train.js';
 import { gridCurve, gridTime } from './grid-curve.js';
 import { arrayValues, grown, spliced, trainValues, type GridValues } from './grid-values.js';
+import { readRecordCurve } from './record-curve.js';
 import type { Provenance, SolutionInfo } from './solution-info.js';
 
 /**
@@ -204,7 +205,9 @@ function readGrid(data: Readonly<Record<string, unknown>>, depth: number): Curve
 
 function readCurve(json: unknown, depth: number): Curve {
   const data = storedObject('curve', json);
-  switch (storedChoice('the kind of the curve', data.kind, ['grid'])) {
+  switch (storedChoice('the kind of the curve', data.kind, ['grid', 'record'])) {
+    case 'record':
+      return readRecordCurve(data);
     case 'grid':
       return readGrid(data, depth);
   }

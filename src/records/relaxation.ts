@@ -71,6 +71,12 @@ export class RecordResponse {
     return this.checkpoints.reduce((sum, { bytes }) => sum + bytes, 32 * this.t.length);
   }
 
+  /** The error that the rounded rate of the pole builds up while its mode lasts, which no second solve sees. */
+  get drift(): number {
+    const { re, im } = this.modes.rates;
+    return (Number.EPSILON * Math.hypot(re[0], im[0])) / Math.max(1, -re[0]);
+  }
+
   /** Must run before anything is read. */
   *march(onProgress?: (fraction: number) => void): Work {
     const { t, values } = this;
