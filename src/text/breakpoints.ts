@@ -1,4 +1,5 @@
 // The times at which a comparison, step, abs, floor or the like switches, where t alone decides it.
+import { seededRandom } from '../base/random.js';
 import {
   isOperation,
   operation,
@@ -21,8 +22,10 @@ interface Switch {
 
 /** A switch that flips more often than this is an oscillation, and is left to the solver. */
 const MAX_BREAKPOINTS = 4096;
+/** Samples that miss an oscillation turn at two of every three. */
+const SAMPLES_A_TURN = 4;
 /** The scan doubles from the first count to the last, until it finds nothing new. */
-const [FIRST_SCAN, LAST_SCAN] = [128, 8 * MAX_BREAKPOINTS];
+const [FIRST_SCAN, LAST_SCAN] = [128, 4 * SAMPLES_A_TURN * MAX_BREAKPOINTS];
 /** Operations that the search for one problem may work out: some tenths of a second. */
 const MAX_WORK = 2e7;
 /** A call of mittagLeffler costs about this many operations. */
@@ -77,31 +80,36 @@ class Search {
       this.work += cost;
       return this.work > MAX_WORK ? NaN : evaluate(t);
     };
-    let found: number[] = [];
-    for (let count = FIRST_SCAN; count <= LAST_SCAN; count = 2 * count + 1) {
-      const times = this.crossings(counted, piece, this.scan(counted, count, inner));
-      if (this.work > MAX_WORK || times.length > MAX_BREAKPOINTS) break;
-      if (count > FIRST_SCAN && times.length === found.length) return distinct(times, this.tEnd);
-      found = times;
+    let earlier: number[] | undefined;
+    for (let count = FIRST_SCAN; count <= LAST_SCAN && this.work <= MAX_WORK; count *= 2) {
+      const scanned = this.scan(counted, count, inner);
+      const times = scanned && this.crossings(counted, piece, scanned);
+      if (times && (this.work > MAX_WORK || times.length > MAX_BREAKPOINTS)) break;
+      if (times && times.length === earlier?.length) return distinct(times, this.tEnd);
+      earlier = times;
     }
     return [];
   }
 
-  /** Times between which the level is monotonic, if `count` steps resolve it. */
-  private scan(level: Level, count: number, inner: readonly number[]): number[] {
+  /** Times between which the level is monotonic, or undefined if `count` steps do not resolve it. */
+  private scan(level: Level, count: number, inner: readonly number[]): number[] | undefined {
     const { tEnd } = this;
-    const even = Array.from({ length: count + 1 }, (_, j) => (j / count) * tEnd);
+    // On even samples, a fast oscillation can pass for a slow one.
+    const random = seededRandom(count);
+    const spread = Array.from({ length: count }, (_, j) => ((j + random()) / count) * tEnd);
     const sides = inner.flatMap((t) => [t * (1 - ROUND_OFF), t * (1 + ROUND_OFF)]);
-    const times = [...even, ...sides].sort((a, b) => a - b);
+    const times = [0, ...spread, ...sides, tEnd].sort((a, b) => a - b);
     const levels = times.map(level);
-    const peaks = times.flatMap((_, j) => {
+    const turns: { sign: number; from: number; to: number }[] = [];
+    for (let j = 0; j < times.length; j++) {
       // A peak next to an end shows in no sample, so both ends count as turns.
       const [before, after] = [Math.max(0, j - 1), Math.min(times.length - 1, j + 1)];
       const [rise, fall] = [levels[j] - levels[before], levels[j] - levels[after]];
       const sign = Math.sign(rise + fall);
-      if (!(rise * fall >= 0 && sign)) return [];
-      return peakOf((time) => sign * level(time), times[before], times[after]);
-    });
+      if (rise * fall >= 0 && sign) turns.push({ sign, from: times[before], to: times[after] });
+    }
+    if (turns.length > count / SAMPLES_A_TURN + sides.length) return undefined;
+    const peaks = turns.map(({ sign, from, to }) => peakOf((t) => sign * level(t), from, to));
     return [...times, ...peaks].sort((a, b) => a - b);
   }
 

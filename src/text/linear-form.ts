@@ -60,13 +60,14 @@ export function linearForm(
       ? { terms: new Map([[expression, 1]]), rest: 0 }
       : { terms: new Map(), rest: expression };
   }
+  const { operator, operands } = expression;
+  if (operator === '*' && operands.includes(0)) return { terms: new Map(), rest: 0 };
   const forms: LinearForm[] = [];
-  for (const operand of expression.operands) {
+  for (const operand of operands) {
     const form = linearForm(operand, chosen);
     if (!form) return undefined;
     forms.push(form);
   }
-  const { operator, operands } = expression;
   const isFree = (form: LinearForm): boolean => form.terms.size === 0;
   if (forms.every(isFree)) {
     const same = forms.every(({ rest }, j) => rest === operands[j]);
