@@ -1,6 +1,7 @@
 import { hasCode, VolterraError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
-import { invert, type Inversion, type MethodChoice } from '../toeplitz/invert.js';
+import { invertInOneLook } from '../toeplitz/growth-in-one-look.js';
+import { checkDiagonal, invert, type Inversion, type MethodChoice } from '../toeplitz/invert.js';
 import { accuracyLost } from '../toeplitz/accuracy.js';
 import { solveRefined, type Refined, type RefiningBackend } from '../toeplitz/refine.js';
 import { lengthFor } from '../toeplitz/vectors.js';
@@ -13,6 +14,8 @@ export interface Backend<V, K, R> extends RefiningBackend<V, K, R> {
   /** The error allowed relative to the size so far, where a solution grows. */
   readonly pointwiseLimit: number;
   values(result: R, count: number): GridValues;
+  /** Set where the vectors are on a GPU, so that each look at them is slow: runs short work on the CPU. */
+  onHost?<T>(run: (backend: Backend<unknown, unknown, Float64Array>) => Promise<T>): Promise<T>;
 }
 
 export interface SystemSolution<R> {
@@ -20,6 +23,9 @@ export interface SystemSolution<R> {
   /** The solution with entry j times e^(-growth · j), accurate relative to its largest entry. */
   readonly damped: R;
   readonly growth: number;
+  /** About ‖A‖·‖B‖ and ‖B‖ after damping, where the matrix was inverted. */
+  readonly condition?: number;
+  readonly gain?: number;
   /** Leading values that are accurate only relative to later, larger ones, and why. */
   readonly unrefined?: { readonly count: number; readonly cause: VolterraError };
 }
@@ -28,8 +34,10 @@ export interface SystemSolution<R> {
 const UNDERFLOW = 1e-280;
 /** Each pass gains two digits or more, and doubles span about 600. */
 const MAX_PASSES = 300;
+/** The CPU solves this many entries in a few milliseconds, or this share of a call's work unnoticed. */
+const [HOST_ENTRIES, HOST_SHARE] = [2 ** 16, 1 / 8];
 
-function invertFor<V, K, R>(
+async function invertFor<V, K, R>(
   backend: Backend<V, K, R>,
   systems: readonly LinearSystem[],
   count: number,
@@ -49,12 +57,13 @@ function invertFor<V, K, R>(
     goal: backend.accuracy.goal,
     polish: true,
   };
-  return invert(
-    backend.inverter,
-    systems.map((system) => system.column),
-    plan,
-    task,
-  );
+  const columns = systems.map((system) => system.column);
+  if (backend.onHost && condition === undefined && choice.method === 'divide-conquer') {
+    columns.forEach(checkDiagonal);
+    const flat = await invertInOneLook(backend.inverter, columns, plan, task);
+    if (flat) return { ...flat, method: choice.method };
+  }
+  return invert(backend.inverter, columns, plan, task);
 }
 
 /** How many leading values of a pass are too small for its error, and must be solved again by themselves. */
@@ -107,6 +116,19 @@ export async function solveSystems<V, K, R>(
     );
     length = Math.max(...prefixes);
     if (length === 0) break;
+    const entries = prefixes.reduce((sum, prefix) => sum + prefix);
+    if (backend.onHost && entries <= Math.max(HOST_ENTRIES, HOST_SHARE * count * systems.length)) {
+      const plain = { ...choice, method: 'divide-conquer' } as const;
+      for (const [index, row] of open.entries()) {
+        if (prefixes[index] === 0) continue;
+        const system = { ...systems[row], pointwiseDownTo: floors[row] };
+        const [early] = await backend.onHost((host) =>
+          solveSystems(host, [system], prefixes[index], plain, task.part(0.95, 0.95)),
+        );
+        values[row] = spliced(early.values, values[row]);
+      }
+      break;
+    }
     try {
       pass = await solveRefined(backend, systems, inversion, length, task.part(0.95, 0.95));
     } catch (cause) {
@@ -123,5 +145,7 @@ export async function solveSystems<V, K, R>(
     unrefined,
     damped: whole[index].values,
     growth: rates[index],
+    condition: inversion.condition,
+    gain: inversion.gain,
   }));
 }

@@ -1,4 +1,6 @@
+import type { ScaledSequence } from '../base/scaled-sequence.js';
 import type { Sequence } from '../base/sequence.js';
+import { Elementwise } from './elementwise.js';
 import type { GpuFft } from './fft.js';
 import { expansionsOf, fillRows } from './fill.js';
 import type { Recorder } from './recorder.js';
@@ -18,18 +20,15 @@ export class Loader {
     private readonly fft: GpuFft,
   ) {}
 
-  async load(sequences: readonly Sequence[], length: number): Promise<GpuVector> {
+  async load(sequences: readonly ScaledSequence[], length: number): Promise<GpuVector> {
     const { recorder } = this;
     const [sequence] = sequences;
     const shared = sequences.every((other) => other === sequence);
     if (shared && this.kept?.sequence === sequence && this.kept.vector.length === length)
       return this.held(this.kept.vector);
     const distinct = shared ? [sequence] : sequences;
-    const expansions = expansionsOf(distinct, length);
-    if (expansions) {
-      testKernel(recorder, 'fill');
-      return { ...fillRows(recorder, expansions, length), stride: shared ? 0 : length };
-    }
+    const filled = this.fill(distinct, length);
+    if (filled) return shared ? { ...filled, stride: 0 } : filled;
     if (!shared) return uploadRows(recorder, distinct, length);
     this.forget();
     const vector = { ...(await uploadRows(recorder, distinct, length)), stride: 0 };
@@ -44,6 +43,23 @@ export class Loader {
     );
     if (!kept || !isKept) return fft.spectrum(x, rows);
     return this.held((kept.spectrum ??= fft.spectrum(x, rows)));
+  }
+
+  private fill(sequences: readonly ScaledSequence[], length: number): GpuVector | undefined {
+    const { recorder } = this;
+    const expansions = expansionsOf(
+      sequences.map((sequence) => sequence.unscaled ?? sequence),
+      length,
+    );
+    if (!expansions) return undefined;
+    testKernel(recorder, 'fill');
+    const filled = fillRows(recorder, expansions, length);
+    const rates = sequences.map(({ rate = 0 }) => rate);
+    if (rates.every((rate) => rate === 0)) return filled;
+    testKernel(recorder, 'scaleByPowers');
+    const scaled = new Elementwise(recorder, rates.length).scaleByPowers(filled, rates);
+    recorder.lease.release(filled.data, filled.scales);
+    return scaled;
   }
 
   private held<Item extends GpuKernel>(item: Item): Item {

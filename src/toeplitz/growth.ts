@@ -3,6 +3,7 @@
 // the right rate makes the inverse flat.
 import { maxAbs, timesExp } from '../base/arrays.js';
 import { VolterraError } from '../base/errors.js';
+import type { ScaledSequence } from '../base/scaled-sequence.js';
 import { fillFrom, type Sequence } from '../base/sequence.js';
 import type { Task } from '../base/task.js';
 import type { Engine } from '../engine/engine.js';
@@ -13,7 +14,7 @@ import { cut } from './vectors.js';
 /** A new half that outweighs all before it by this much grows faster than a cubic. */
 const GROWTH_RATIO = 16;
 /** e^750 passes the range of doubles from any start near 1. */
-const MAX_GROWTH = 750;
+export const MAX_GROWTH = 750;
 /** A column this much heavier than its diagonal may grow itself, and lose its early entries when loaded whole. */
 const HEAVY_COLUMN = 1e3;
 /** Short enough that no rate can overflow it unnoticed. */
@@ -26,7 +27,7 @@ export function overflow(what: string): VolterraError {
   );
 }
 
-export function damped(sequence: Sequence, rate: number): Sequence {
+export function damped(sequence: Sequence, rate: number): ScaledSequence {
   if (rate === 0) return sequence;
   if (sequence.scaledByPowers) return sequence.scaledByPowers(-rate);
   return {
@@ -34,6 +35,7 @@ export function damped(sequence: Sequence, rate: number): Sequence {
     analytic: sequence.analytic,
     breakpoints: sequence.breakpoints,
     stored: sequence.stored,
+    ...(sequence.expansion && { unscaled: sequence, rate: -rate }),
     at: (j) => timesExp(sequence.at(j), -rate * j),
     fill(out, start) {
       fillFrom(sequence, out, start);
@@ -46,6 +48,14 @@ export function damped(sequence: Sequence, rate: number): Sequence {
 export interface Damping {
   readonly allowed: boolean;
   used: boolean;
+}
+
+export interface GrowthPlan {
+  /** The entries that matter, the power of two that holds them, and how many of the inverse's are wanted. */
+  readonly count: number;
+  readonly length: number;
+  readonly reach: number;
+  readonly damping: Damping;
 }
 
 export interface FlatInverse<V> {
@@ -75,6 +85,10 @@ function growthRatio(peaks: Float64Array, slot = peaks.length - 1): number {
   return (peaks[slot] * slotLength(slot)) / oneNorm(peaks, slot);
 }
 
+export function growsAt(peaks: Float64Array, slot: number): boolean {
+  return slot > 0 && !(growthRatio(peaks, slot) <= GROWTH_RATIO);
+}
+
 /** What to add to a row's rate, judged by the last level of its inverse, unless that is partly padding. */
 function rateChange(peaks: Float64Array, rate: number, padded: boolean): number {
   const ratio = growthRatio(peaks);
@@ -89,12 +103,7 @@ function rateChange(peaks: Float64Array, rate: number, padded: boolean): number 
 export async function invertWatchingGrowth<V, K, R>(
   engine: Engine<V, K, R>,
   columns: readonly Sequence[],
-  {
-    count,
-    length,
-    reach,
-    damping,
-  }: { count: number; length: number; reach: number; damping: Damping },
+  { count, length, reach, damping }: GrowthPlan,
   task: Task,
 ): Promise<FlatInverse<V>> {
   let rates = columns.map(() => 0);
@@ -116,11 +125,7 @@ export async function invertWatchingGrowth<V, K, R>(
   const first = await block(Math.min(reach, engine.directLength));
   let inverse = await invertLeading(engine, first, reach);
   let peaks = await engine.levelPeaks(inverse);
-  if (
-    peaks.some((row) =>
-      row.some((_, slot) => slot > 0 && !(growthRatio(row, slot) <= GROWTH_RATIO)),
-    )
-  ) {
+  if (peaks.some((row) => row.some((_, slot) => growsAt(row, slot)))) {
     engine.release(inverse);
     inverse = await invertLeading(engine, first, FIRST_LENGTH);
     peaks = await engine.levelPeaks(inverse);
