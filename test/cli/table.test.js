@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { VolterraError } from 'volterra-qtt';
-import { onEvenGrid } from '../../src/cli/table/measurements.js';
+import { recordOf } from '../../src/cli/table/record.js';
 import { readTable } from '../../src/cli/table/table.js';
 
 const read = (file, options = {}) =>
-  onEvenGrid(readTable(typeof file === 'string' ? Buffer.from(file) : file, options), options);
+  recordOf(readTable(typeof file === 'string' ? Buffer.from(file) : file, options), options);
 const withTimes = (times) => `t,y\n${times.map((time, j) => `${time},${j}`).join('\n')}`;
 const range = (length, f) => Array.from({ length }, (_, j) => f(j));
 const runs = fc.readConfigureGlobal().numRuns;
@@ -60,6 +60,25 @@ describe('every form gives the clean result', () => {
     ['exponents', CLEAN.replace('0.0001', '1.0E-4').replace('1234.5', '+1.2345D+03')],
     ['notes with numbers', parted('\t', `t,y,note\n${extended('run 123456 789012')}`)],
     ['notes among commas', `t,y,note\n${extended('run 123456 789012')}`],
+    ['a note that starts with a number', parted('\t', `t,y,note\n${extended('20 C; 5 mm')}`)],
+    ['one note', `t,y,note\n${BODY.replace('-1.5', '-1.5,20 C')}`],
+    ['declared names', `# columns: y t\n# units: m s\n#\n${BODY.replace(/(.*),(.*)/g, '$2 $1')}`],
+    [
+      'declared names among commas',
+      `# Columns: y, t\n# a, b\n${BODY.replace(/(.*),(.*)/g, '$2,$1')}`,
+    ],
+    [
+      'declared names with units',
+      `# columns = Level (m) Time (s)\n${BODY.replace(/(.*),(.*)/g, '$2\t$1')}`,
+    ],
+    ['missing values at the ends', `t,y\n-1,NaN\nNaN,3\n${BODY}1,\n#N/A,#N/A`],
+    ['zeros as padding', `${CLEAN}0,0\n`],
+    ['a repeated row as padding', `${CLEAN}-999,-999\n-999,-999`],
+    ['a last row cut short', `${parted(' ')}1`],
+    ['a row out of order', 't,y\n0,-1.5\n0.5,1234.5\n0.25,0.0001\n0.75,7'],
+    ['the first two rows swapped', 't,y\n0.25,0.0001\n0,-1.5\n0.5,1234.5\n0.75,7'],
+    ['a stretch of time', `t,y\n-2,1\n-1,NaN\n${BODY}1,\n2,5`, { from: -1, to: 1.5 }],
+    ['the second run', `t,y\n0,1\n1,2\n2,3\n${BODY}The end,`, { lines: [5, 8] }],
     ['gaps in another column', `t,y,z\n${extended('NaN')}`, { column: 'y' }],
     ['columns by number', extended('9'), { time: '1', column: '2' }],
     ['times second', CLEAN.replace(/(.*),(.*)/g, '$2,$1')],
@@ -73,14 +92,14 @@ describe('every form gives the clean result', () => {
       { step: 0.25, column: '2' },
     ],
   ])('%s', (_, file, options) => {
-    const { start, step, values } = read(file, options);
-    expect([start, step, [...values]]).toEqual([0, 0.25, VALUES]);
+    const { t, step, y } = read(file, options);
+    expect([t[0], step, [...y]]).toEqual([0, 0.25, VALUES]);
   });
 
   test('--decimal settles 1,234', () => {
     const file = 't;y\n0;1,234\n1;5,678';
-    expect([...read(file, { decimal: 'comma' }).values]).toEqual([1.234, 5.678]);
-    expect([...read(file, { decimal: 'point' }).values]).toEqual([1234, 5678]);
+    expect([...read(file, { decimal: 'comma' }).y]).toEqual([1.234, 5.678]);
+    expect([...read(file, { decimal: 'point' }).y]).toEqual([1234, 5678]);
   });
 
   test('any values in any dialect come back exactly', () => {
@@ -101,7 +120,7 @@ describe('every form gives the clean result', () => {
         (y, [gap, mark], head) => {
           const text = head + y.map((value, j) => `${j / 2}_${value}\n`).join('');
           const table = read(text.replaceAll('.', mark).replaceAll('_', gap));
-          expect([table.step, ...table.values]).toEqual([0.5, ...y.map((value) => value + 0)]);
+          expect([table.step, ...table.y]).toEqual([0.5, ...y.map((value) => value + 0)]);
         },
       ),
       { numRuns: 10 * runs },
@@ -121,7 +140,7 @@ describe('times', () => {
     ['in single precision', range(500, (j) => Math.fround(j / 100)), 0.01],
     ['summed', range(5000, () => (sum += 0.1)), 0.1],
   ])('%s', (_, times, step) => {
-    expect(read(withTimes(times))).toMatchObject({ start: Number(times[0]), step });
+    expect(read(withTimes(times))).toMatchObject({ origin: Number(times[0]), step });
   });
 
   test('a step written in full keeps its digits', () => {
@@ -129,7 +148,7 @@ describe('times', () => {
     expect(Math.abs(step / Math.PI - 1)).toBeLessThan(1e-14);
   });
 
-  test('rounded times are read, and a lost row among them never is', () => {
+  test('rounded times are read, and a lost row leaves them as written', () => {
     const rate = fc.integer({ min: 1, max: 300 });
     fc.assert(
       fc.property(
@@ -145,30 +164,69 @@ describe('times', () => {
             );
           }
           times.splice(1 + (pick % (count - 2)), 1);
-          expect(() => read(withTimes(times))).toThrow(/uneven/);
+          expect(read(withTimes(times)).t).toEqual(Float64Array.from(times));
+          expect(read(withTimes(times)).step).toBeUndefined();
         },
       ),
       { numRuns: 10 * runs },
     );
   });
 
-  test('uneven times are resampled on request', () => {
-    const file = 't,y\n1,0\n2,10\n5,40\n7,0';
-    expect(read(file, { resample: true })).toMatchObject({ start: 1, step: 2 });
-    [0, 20, 40, 0].forEach((y, j) =>
-      expect(read(file, { resample: true }).values[j]).toBeCloseTo(y, 12),
-    );
-    expect([...read('0,0\n1,2', { resample: true, steps: 4 }).values]).toEqual([0, 0.5, 1, 1.5, 2]);
+  test.each([
+    [[1, 2, 5, 7]],
+    [['0.000', '0.300', '0.700', '1.000']],
+    [[998.8, 999.4, 1000, 1001, 1001, 1002]],
+  ])('%j stay as written', (times) => {
+    expect(read(withTimes(times))).toMatchObject({ t: Float64Array.from(times), step: undefined });
   });
+
+  test('with --step, rows that are left out keep their time', () => {
+    expect([...read('y\nNaN\n1\n2\n3\n4', { step: 0.1, to: 0.3 }).t]).toEqual([0.1, 0.2, 0.3]);
+  });
+
+  test('any one row that is moved among the others is put back', () => {
+    const place = fc.integer({ min: 1, max: 18 });
+    fc.assert(
+      fc.property(place, place, (from, to) => {
+        const rows = range(20, (j) => `${j * j},${j}`);
+        rows.splice(to, 0, ...rows.splice(from, 1));
+        expect([...read(rows.join('\n')).y]).toEqual(range(20, Number));
+      }),
+    );
+  });
+});
+
+test('the summary says what was done to which lines', () => {
+  const file = 't,y\n-1,NaN\n0,1\n2,3\n1,2\n3,4\n3,5\n4,5\n5,5\n60,6\n61,7\n62,7\n0,0\n0,0';
+  expect(read(file, { to: 61, origin: -2 }).description.split('; ')).toEqual([
+    '9 rows of y against t, uneven times from 0 to 61',
+    'line 2 left out (missing values)',
+    'lines 13-14 left out (padding)',
+    'line 12 left out (outside --from and --to)',
+    'line 5 moved into the order of time',
+    'line 7 read as a jump (repeated time)',
+    'line 10 joined to the row before by a line, across a pause',
+    'the history starts at -2',
+  ]);
+});
+
+test('an input column comes with its rows, and is not taken for the values', () => {
+  const { t, y, input } = read('t,force,strain\n0,NaN,0\n2,20,2\n1,10,1\n3,30,3', {
+    input: 'force',
+  });
+  expect([t, y, input].map((column) => [...column])).toEqual([
+    [1, 2, 3],
+    [1, 2, 3],
+    [10, 20, 30],
+  ]);
 });
 
 describe('refusals name the cause', () => {
   const one = { step: 1 };
   test.each([
-    ['t,y\n0,1\n1,\n2,3', /^line 3: 'y' holds nothing/],
-    ['t,y\n0,\n1,2\n2,3', /^line 2: .*missing/],
-    ['# a\r\n\r\n"t\r\n(s)",y\r\n0,1\r\n1,NaN', /^line 6: .*missing/],
-    ['NaN,NaN\n1,2\n2,3', /^line 1: .*missing/],
+    ['t,y\n0,1\n1,\n2,3', /^line 3: 'y' has a missing value inside .* --to 0 or --from 2$/],
+    ['# a\r\n\r\n"t\r\n(s)",y\r\n0,1\r\nNaN,1\r\n2,3', /^line 6: .*missing/],
+    ['t,y\n0,NaN\n1,NaN', /two rows/],
     ['y\n1\n#N/A\n3', /^line 3: .*missing/, one],
     ['y\n1\n\n3\n4', /^line 3: a blank row/, one],
     ['y\n\n3\n4', /^line 2: a blank row/, one],
@@ -180,9 +238,18 @@ describe('refusals name the cause', () => {
     ['t,y\n0,1\n1,1e999', /^line 3: .*not a finite/],
     ['t,y\n0,1\n1,0x10', /^line 3: .*not a finite/],
     ['t,y\n0,1\n1,2\n2,"3\n3,4', /^line 4: a quote/],
-    ['t,y\n0,1\n1,2\n2,3\n4,4\n5,5', /^line 5: the times are uneven.*--resample/],
-    ['t,y\n0.000,1\n0.300,2\n0.700,3\n1.000,4', /uneven/],
-    ['t,y\n0,1\n1,2\n1,3', /^line 4: times must rise/],
+    [
+      withTimes([0, 1, 2, 0.5, 1.5, 2.5]),
+      /^line 5: the clock restarts.* --lines 1:4 or --lines 5:$/,
+    ],
+    [withTimes([0, 1, 0, 1]), /^line 4: the clock restarts/],
+    [withTimes([5, 6, 7, 0.1]), /^line 5: the clock restarts/],
+    [withTimes([0, 1, 200, 3, 4]), /^line 5: the clock restarts/],
+    [withTimes([3, 2, 1]), /the times fall/],
+    [withTimes([1, 1, 1]), /every row has the time 1/],
+    [CLEAN, /two rows .* between --from and --to/, { from: 0.6 }],
+    [CLEAN, /after the first row.*--from 0.3/, { origin: 0.3 }],
+    ['t,a,b\n0,1 N,2\n1,2 N,3', /--column/],
     ['t;y\n0;1,234\n1;2,345', /^line 2: .*--decimal/],
     ['t;y\n0;1.234\n1;2.345', /^line 2: .*--decimal/],
     ['t;y\n0.5;1,234\n1;2', /different decimal marks/],
@@ -192,7 +259,6 @@ describe('refusals name the cause', () => {
     ['t,y,y\n0,1,2\n1,2,3', /several columns/, { column: 'y' }],
     [CLEAN, /'z' is not a column/, { column: 'z' }],
     [CLEAN, /both times and values/, { column: 't' }],
-    [CLEAN, /3 steps, not 4/, { steps: 4 }],
     ['y\n1\n2', /--step/],
     ['t,y\n0,1', /two rows/],
     ['', /no rows/],
@@ -225,15 +291,16 @@ describe('refusals name the cause', () => {
     const options = fc.constantFrom(
       {},
       one,
-      { resample: true },
+      { from: 0.25 },
       { column: '2', decimal: 'comma' },
       { skip: 2 },
     );
     fc.assert(
       fc.property(file, options, (bytes, chosen) => {
         try {
-          const { start, step, values } = read(bytes, chosen);
-          return step > 0 && [start, step, ...values].every(Number.isFinite);
+          const { t, y } = read(bytes, chosen);
+          const rises = t.every((time, j) => j === 0 || time >= t[j - 1]) && t.at(-1) > t[0];
+          return rises && [...t, ...y].every(Number.isFinite);
         } catch (error) {
           if (!(error instanceof VolterraError)) throw error;
         }
