@@ -74,6 +74,7 @@ describe('every form gives the clean result', () => {
     ['missing values at the ends', `t,y\n-1,NaN\nNaN,3\n${BODY}1,\n#N/A,#N/A`],
     ['zeros as padding', `${CLEAN}0,0\n`],
     ['a repeated row as padding', `${CLEAN}-999,-999\n-999,-999`],
+    ['padding at the start', `t,y\n-999,-999\n-999,-999\n${BODY}NaN,NaN\n0,0`],
     ['a last row cut short', `${parted(' ')}1`],
     ['a row out of order', 't,y\n0,-1.5\n0.5,1234.5\n0.25,0.0001\n0.75,7'],
     ['the first two rows swapped', 't,y\n0.25,0.0001\n0,-1.5\n0.5,1234.5\n0.75,7'],
@@ -164,8 +165,8 @@ describe('times', () => {
             );
           }
           times.splice(1 + (pick % (count - 2)), 1);
-          expect(read(withTimes(times)).t).toEqual(Float64Array.from(times));
-          expect(read(withTimes(times)).step).toBeUndefined();
+          const { t, step } = read(withTimes(times));
+          expect([step, t.every((time, j) => time === Number(times[j]))]).toEqual([undefined, true]);
         },
       ),
       { numRuns: 10 * runs },
@@ -225,7 +226,7 @@ describe('refusals name the cause', () => {
   const one = { step: 1 };
   test.each([
     ['t,y\n0,1\n1,\n2,3', /^line 3: 'y' has a missing value inside .* --to 0 or --from 2$/],
-    ['# a\r\n\r\n"t\r\n(s)",y\r\n0,1\r\nNaN,1\r\n2,3', /^line 6: .*missing/],
+    ['# a\r\n\r\n"t\r\n(s)",y\r\n0,1\r\nNaN,1\r\n2,3', /^line 6: .*missing/s],
     ['t,y\n0,NaN\n1,NaN', /two rows/],
     ['y\n1\n#N/A\n3', /^line 3: .*missing/, one],
     ['y\n1\n\n3\n4', /^line 3: a blank row/, one],

@@ -28,7 +28,7 @@ export function recordOptions(origin = 'the first row'): Option[] {
     valueOption('--from <time>', 'leave out the rows before this time', readConstant),
     valueOption('--to <time>', 'leave out the rows after this time', readConstant),
     valueOption('--origin <time>', `when the history starts (default: ${origin})`, readConstant),
-    choiceOption('--delimiter <name>', 'what parts the cells', Object.keys(DELIMITERS)),
+    choiceOption('--delimiter <name>', 'the character between cells', Object.keys(DELIMITERS)),
     choiceOption('--decimal <mark>', 'the decimal mark', ['point', 'comma']),
     valueOption('--skip <lines>', 'lines to leave out at the top', readSkip),
     valueOption('--lines <first:last>', 'read the rows of these lines only', readLines),

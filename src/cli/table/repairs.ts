@@ -67,16 +67,22 @@ class Rows {
     this.keep((_, place) => place >= first && place <= last, 'missing values');
   }
 
-  /** A logger fills the rest of its buffer with zeros, or with one row over and over. */
+  /** A logger fills the unused part of its buffer with zeros, or with one row over and over. */
   dropPadding(): void {
-    const { kept, times } = this;
+    const { times } = this;
     const { values } = this.table.value;
-    const last = kept[kept.length - 1];
-    const end = kept.findLastIndex(
-      (row) => times[row] !== times[last] || values[row] !== values[last],
-    );
-    const isFill = end < kept.length - 2 || (times[last] === 0 && values[last] === 0);
-    if (isFill && this.timeAt(end) > times[last]) this.keep((_, place) => place <= end, 'padding');
+    const whole = this.kept.filter((row) => this.isWhole(row));
+    const unlike = (fill: number) => (row: number) =>
+      times[row] !== times[fill] || values[row] !== values[fill];
+    const [head, tail] = [whole[0], whole[whole.length - 1]];
+    const [first, last] = [whole.findIndex(unlike(head)), whole.findLastIndex(unlike(tail))];
+    const [start, second, end] = [first, first + 1, last].map((place) => times[whole[place]]);
+    // At the start, a repeated row of zeros may also be the first measurement. Then the next follows closely.
+    const isApart = times[head] === values[head] && start - times[head] > 2 * (second - start);
+    const from = first > 1 && (isApart || start < times[head]) ? whole[first] : head;
+    const isFill = last < whole.length - 2 || (times[tail] === 0 && values[tail] === 0);
+    const to = isFill && end > times[tail] ? whole[last] : tail;
+    this.keep((row) => row >= from && row <= to, 'padding');
   }
 
   takeStretch({ from = -Infinity, to = Infinity }: Stretch): void {
