@@ -1,17 +1,13 @@
 import { chmodSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
+import { minify } from 'terser';
+import { bundleLibrary } from './bundle.mjs';
 import { publicDeclarations } from './declarations.mjs';
 import './kernels.mjs';
 
 const common = { bundle: true, format: 'esm', target: 'es2022', logLevel: 'warning' };
-const library = {
-  ...common,
-  entryPoints: ['src/index.ts'],
-  minifySyntax: true,
-  banner: {
-    js: '/*! volterra-qtt, MIT. Bundles parts of stdlib, jsep and AssemblyScript: see NOTICE. */',
-  },
-};
+const BANNER =
+  '/*! volterra-qtt, MIT. Bundles parts of stdlib, jsep and AssemblyScript: see NOTICE. */';
 
 /** Redirects the imports that match `filter`. */
 const redirect = (filter, target) => ({
@@ -23,16 +19,24 @@ const declarations = publicDeclarations();
 rmSync('dist', { recursive: true, force: true });
 mkdirSync('dist');
 writeFileSync('dist/index.d.ts', declarations);
-await build({ ...library, platform: 'node', external: ['webgpu'], outfile: 'dist/node.js' });
-await build({
-  ...library,
+const forNode = await bundleLibrary({ ...common, platform: 'node', external: ['webgpu'] });
+writeFileSync('dist/node.js', `${BANNER}\n${forNode}`);
+const forBrowsers = await bundleLibrary({
+  ...common,
   platform: 'browser',
-  minifyWhitespace: true,
   plugins: [
     redirect(/platform-node\.js$/, { path: `${process.cwd()}/src/gpu/platform-browser.ts` }),
   ],
-  outfile: 'dist/browser.js',
 });
+// Unlike esbuild, terser keeps the marks of pure values. Inlining would lose them, and slow hot loops.
+const { code } = await minify(forBrowsers, {
+  module: true,
+  ecma: 2020,
+  compress: { inline: false, reduce_funcs: false, reduce_vars: false },
+  keep_classnames: /^_?(Gpu|Qtt|Solution|\w+Error)$/,
+  format: { preamble: BANNER, preserve_annotations: true, comments: false },
+});
+writeFileSync('dist/browser.js', code);
 await build({
   ...common,
   entryPoints: ['src/cli/main.ts'],

@@ -3,34 +3,14 @@ import ts from 'typescript';
 import { expect, test } from 'vitest';
 import * as inBrowser from '../../dist/browser.js';
 import * as inNode from '../../dist/node.js';
-import { read, ROOT, run } from './support.js';
+import { interfaceReport, parseTypes } from './report.js';
+import { read } from './support.js';
 
-const types = ts.createSourceFile(
-  'index.d.ts',
-  read('dist/index.d.ts'),
-  ts.ScriptTarget.Latest,
-  true,
-);
-
+const types = parseTypes(read('dist/index.d.ts'));
 const declarations = types.statements.filter((node) => node.name);
 
-const help = (...command) => run(ROOT, process.execPath, ['dist/cli.js', ...command, '--help']);
-
-/** The usage line, and each flag with its choices and default but without its description. */
-function flagsOf(text) {
-  const flags = [...text.replace(/\n {4,}/g, ' ').matchAll(/^ {2}(-.*?) {2}(.*)/gm)].map(
-    ([, flag, words]) => `  ${flag}${words.match(/ \((choices|default|required).*\)$/)?.[0] ?? ''}`,
-  );
-  return [text.split('\n')[0], ...flags].join('\n');
-}
-
 test('the types and the flags are those of the report', async () => {
-  const overview = await help();
-  const commands = overview.match(/(?<=^ {2})[a-z]+(?= \[options\])/gm);
-  const pages = [overview, ...(await Promise.all(commands.map((name) => help(name))))];
-  const signatures = ts.createPrinter({ removeComments: true, newLine: ts.NewLineKind.LineFeed });
-  const report = `${signatures.printFile(types)}\n${pages.map(flagsOf).join('\n\n')}\n`;
-  await expect(report).toMatchFileSnapshot('interface.txt');
+  await expect(await interfaceReport()).toMatchFileSnapshot('interface.txt');
 });
 
 test('both bundles export just the values that the types declare', () => {
