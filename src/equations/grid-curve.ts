@@ -1,7 +1,7 @@
 import { timesExp } from '../base/arrays.js';
 import { packDoubles } from '../base/stored.js';
 import type { Curve } from '../engine/curve.js';
-import type { GridValues } from './grid-values.js';
+import { partsOf, type GridValues } from './grid-values.js';
 
 /** The integral of e^(-x u) (1 - u) over [0, 1]. */
 function rampTransform(x: number): number {
@@ -79,7 +79,11 @@ export function gridCurve(first: number, later: GridValues, tEnd: number, head?:
       kind: 'grid',
       tEnd,
       first: packDoubles([first]),
-      parts: later.store(),
+      parts: partsOf(later).map(({ values, growth }) => ({
+        count: values.count,
+        growth,
+        ...values.store(),
+      })),
       ...(head && { head: { steps: head.steps, curve: head.curve.toJSON() } }),
     }),
   };

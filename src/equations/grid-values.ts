@@ -15,10 +15,13 @@ import {
 } from '../qtt/train.js';
 import { weightedSum } from '../qtt/weighted-sum.js';
 
-/** A stored stretch of values from index 0 on, with value j times e^(growth · j). */
-export type StoredPart = { count: number; growth: number } & (
-  { values: string } | { ranks: number[]; cores: string[] }
-);
+export type StoredValues = { values: string } | { ranks: number[]; cores: string[] };
+
+/** Values from index 0 on, with value j times e^(growth · j). */
+export interface Part {
+  readonly values: GridValues;
+  readonly growth: number;
+}
 
 /** The values behind a `Solution`, in whichever format. */
 export interface GridValues {
@@ -32,8 +35,14 @@ export interface GridValues {
   weightedSum(rate: number, from: number, to: number, shift: number): number;
   /** For each level [2^t, 2^(t+1)), about where the second difference is largest. */
   sharpestBends(): number[];
-  /** The whole first, and then each shorter part that replaces its start. */
-  store(): StoredPart[];
+  /** Where it is made of plain values: the whole first, and then each shorter part that replaces its start. */
+  readonly parts?: readonly Part[];
+  /** For plain values. */
+  store(): StoredValues;
+}
+
+export function partsOf(values: GridValues): readonly Part[] {
+  return values.parts ?? [{ values, growth: 0 }];
 }
 
 export function arrayValues(values: Float64Array): GridValues {
@@ -65,7 +74,7 @@ export function arrayValues(values: Float64Array): GridValues {
       }
       return indices;
     },
-    store: () => [{ count: values.length, growth: 0, values: packDoubles(values) }],
+    store: () => ({ values: packDoubles(values) }),
   };
 }
 
@@ -86,14 +95,7 @@ export function trainValues(working: Train, count: number): GridValues {
         .map((j) => j + 1)
         .filter((j) => j < count);
     },
-    store: () => [
-      {
-        count,
-        growth: 0,
-        ranks: ranksOf(train),
-        cores: train.map(({ data }) => packDoubles(data)),
-      },
-    ],
+    store: () => ({ ranks: ranksOf(train), cores: train.map(({ data }) => packDoubles(data)) }),
   };
 }
 
@@ -108,7 +110,7 @@ export function grown(values: GridValues, growth: number): GridValues {
       for (let j = 0; j < out.length; j++) out[j] = timesExp(out[j], growth * j);
     },
     weightedSum: (rate, from, to, shift) => values.weightedSum(rate + growth, from, to, shift),
-    store: () => values.store().map((part) => ({ ...part, growth: part.growth + growth })),
+    parts: partsOf(values).map((part) => ({ ...part, growth: part.growth + growth })),
   };
 }
 
@@ -127,6 +129,6 @@ export function spliced(prefix: GridValues, values: GridValues): GridValues {
       (from < cut ? prefix.weightedSum(rate, from, Math.min(to, cut), shift) : 0) +
       (to > cut ? values.weightedSum(rate, Math.max(from, cut), to, shift) : 0),
     sharpestBends: () => [...prefix.sharpestBends(), ...values.sharpestBends()],
-    store: () => [...values.store(), ...prefix.store()],
+    parts: [...partsOf(values), ...partsOf(prefix)],
   };
 }
