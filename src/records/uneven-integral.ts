@@ -151,10 +151,46 @@ class PolynomialHistory extends History {
   }
 
   protected advance(length: number, area: number, tilt: number, count: number): number {
-    const { rates, weights, modes, taylor, series, losses, inverseFactorials } = this;
+    const { taylor } = this;
     this.expand(length, area, tilt);
-    // The interval adds length · Σ taylor[k] · φ_(k+1)(-x) to a mode, with the φ-functions of
-    // exponential integrators. Their recurrence cancels for small x, and their series for large x.
+    let local = 0;
+    for (let k = 0; k < taylor.length; k++) local += taylor[k] * this.ofTaylor[k];
+    // The interval adds length · Σ taylor[k] · φ_(k+1)(-rate · length) to a mode, with the
+    // φ-functions of exponential integrators.
+    const earlier =
+      taylor.length === 3 ? this.byDoubling(length, count) : this.bySeries(length, count);
+    return earlier + length ** this.fraction * local;
+  }
+
+  /** For parabolas. As in `LineHistory`, each octave follows from the one below. */
+  private byDoubling(length: number, count: number): number {
+    const { rates, weights, modes, taylor } = this;
+    const [a, b, c] = [length * taylor[0], length * taylor[1], length * taylor[2]];
+    let sum = weights[0] * modes[0];
+    modes[0] += a + b / 2 + c / 6;
+    for (let first = 1; first <= PER_OCTAVE && first < count; first++) {
+      const x = rates[first] * length;
+      let phi3 = 1 / 6 - x * (1 / 24 - x * (1 / 120 - x * (1 / 720 - x / 5040)));
+      let phi2 = 1 / 2 - x * phi3;
+      let phi1 = 1 - x * phi2;
+      let loss = x * phi1;
+      for (let m = first; m < count; m += PER_OCTAVE) {
+        const left = modes[m] - loss * modes[m];
+        sum += weights[m] * left;
+        modes[m] = left + (a * phi1 + b * phi2 + c * phi3);
+        const twice = 2 - loss;
+        phi3 = 0.125 * (twice * phi3 + (phi2 + 0.5 * phi1));
+        phi2 = 0.25 * (twice * phi2 + phi1);
+        phi1 *= 0.5 * twice;
+        loss *= twice;
+      }
+    }
+    return sum;
+  }
+
+  /** For any degree. The recurrence of the φ-functions cancels for small x, and their series for large x. */
+  private bySeries(length: number, count: number): number {
+    const { rates, weights, modes, taylor, series, losses, inverseFactorials } = this;
     const seriesLimit = 1 + taylor.length / 3;
     let sum = 0;
     let terms = 0;
@@ -179,9 +215,7 @@ class PolynomialHistory extends History {
       sum += weights[m] * left;
       modes[m] = left + length * gain;
     }
-    let local = 0;
-    for (let k = 0; k < taylor.length; k++) local += taylor[k] * this.ofTaylor[k];
-    return sum + length ** this.fraction * local;
+    return sum;
   }
 }
 
