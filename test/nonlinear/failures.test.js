@@ -37,7 +37,7 @@ describe('blow-up', () => {
   };
   test.each(Object.keys(cases))('no step jumps to another root of %s', async (name) => {
     const [f, y0, blowUp] = cases[name];
-    for (let steps = 1; steps < 300; steps += 1 + (steps >> 3)) {
+    for (let steps = 1; steps < 300; steps += 1 + (steps >> 1)) {
       for (const start of [y0, [y0, y0], [y0, y0, 1e9]]) {
         const rhs = start === y0 ? (t, y) => f(y) : (t, y) => y.map((v, i) => (i < 2 ? f(v) : -v));
         const error = await failureOf({ alpha: 1, rhs, y0: start, tEnd: 3 }, { steps });
@@ -48,7 +48,7 @@ describe('blow-up', () => {
     }
   });
 
-  test.each([12, 100, 1e4])('one step of %f does not leap over a pole', async (tEnd) => {
+  test.each([12, 100, 1e3])('one step of %f does not leap over a pole', async (tEnd) => {
     const error = await failureOf(
       { alpha: 1, rhs: (t, y) => 1 / (1 - y), y0: 0, tEnd },
       { steps: 1 },

@@ -1,8 +1,7 @@
 import { maxAbs } from '../../base/arrays.js';
-import { VolterraError } from '../../base/errors.js';
 import type { Equations } from './problem.js';
 import { RECTANGLE, TRAPEZOID } from './rules.js';
-import { checkValues, type Stepper } from './stepper.js';
+import { BLOW_UP, checkValues, StepFailure, type Stepper, SUSPECT_ERROR } from './stepper.js';
 
 /** One or two such steps also occur at a start from rest, and do no lasting harm. */
 const MAX_DOUBTFUL_STEPS = 2;
@@ -15,6 +14,9 @@ export class AdamsStepper implements Stepper {
   doubtfulSteps = 0;
   private readonly predictedRates: Float64Array;
   private peak: number;
+  /** The largest correction that was left out, and the last time that one was large for the solution so far. */
+  private largestError = 0;
+  private lastErrorTime = 0;
   private t = 0;
   private known: readonly Float64Array[] = [];
 
@@ -51,14 +53,21 @@ export class AdamsStepper implements Stepper {
     }
     const diverges = nextCorrection > correction && correction > this.peak;
     if (diverges && (this.doubtfulSteps === MAX_DOUBTFUL_STEPS || t === this.equations.tEnd)) {
-      throw new VolterraError(
+      throw new StepFailure(
         'NOT_CONVERGED',
-        `the Adams corrector diverges at t = ${t}; the solution blows up, or the problem is stiff and needs more steps or the method 'trapezoid'`,
+        `the Adams corrector diverges at t = ${t}, as it does on a stiff problem, which suits the method 'trapezoid'`,
+        BLOW_UP,
       );
     }
     this.doubtfulSteps = diverges ? this.doubtfulSteps + 1 : 0;
     if (!diverges) this.peak = Math.max(this.peak, maxAbs(y));
+    this.largestError = Math.max(this.largestError, nextCorrection);
+    if (nextCorrection > SUSPECT_ERROR * this.peak) this.lastErrorTime = t;
     return true;
+  }
+
+  get suspectUntil(): number {
+    return this.largestError > SUSPECT_ERROR * this.peak ? this.lastErrorTime : 0;
   }
 
   private evaluate(y: Float64Array, out: Float64Array): void {

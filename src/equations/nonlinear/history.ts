@@ -1,7 +1,7 @@
 import type { Work } from '../../base/work.js';
 import { inPieces, resultArray } from '../../cpu/pieces.js';
 import type { Workspace } from '../../cpu/workspace.js';
-import { trapezoidScale } from '../weights.js';
+import { trapezoidScale } from '../../special/trapezoid-weights.js';
 import { BandKernel } from './band-kernel.js';
 import type { Band } from './memory.js';
 import type { Rule } from './rules.js';
@@ -47,7 +47,7 @@ function* tabulate(
 /** For each component and step, the fractional integral of the right-hand side over earlier steps. */
 export class History {
   private constructor(
-    private readonly kernels: readonly (readonly BandKernel[])[],
+    private readonly quadratures: readonly Quadrature[],
     /** Entry n of a component is complete once step n - 1 has been added. */
     readonly sums: readonly Float64Array[],
   ) {}
@@ -60,7 +60,7 @@ export class History {
     firstRates: Float64Array,
   ): Work<History> {
     const byOrder = new Map<number, Quadrature>();
-    const kernels = [];
+    const quadratures = [];
     const sums = [];
     for (const [i, alpha] of alphas.entries()) {
       const quadrature = byOrder.get(alpha) ?? (yield* tabulate(space, rule, alpha, grid));
@@ -71,20 +71,32 @@ export class History {
           sum[n] = firstRates[i] * quadrature.firstWeights[n];
       });
       yield;
-      kernels.push(quadrature.kernels);
+      quadratures.push(quadrature);
       sums.push(sum);
     }
-    return new History(kernels, sums);
+    return new History(quadratures, sums);
   }
 
   addValues(step: number, rates: Float64Array): void {
     for (let i = 0; i < rates.length; i++) {
-      for (const kernel of this.kernels[i]) kernel.addValue(step, rates[i], this.sums[i]);
+      for (const kernel of this.quadratures[i].kernels)
+        kernel.addValue(step, rates[i], this.sums[i]);
+    }
+  }
+
+  /** Makes the integrand of the interval that ends at `step` constant, at its value there. */
+  *flatten(step: number, pastRates: readonly Float64Array[]): Work {
+    for (const [i, sum] of this.sums.entries()) {
+      const { firstWeights } = this.quadratures[i];
+      const jump = pastRates[i][step] - pastRates[i][step - 1];
+      yield* inPieces(sum.length - 1 - step, (from, count) => {
+        for (let k = from; k < from + count; k++) sum[step + 1 + k] += jump * firstWeights[k + 2];
+      });
     }
   }
 
   *addBlock(step: number, pastRates: readonly Float64Array[]): Work {
-    for (const [i, kernels] of this.kernels.entries()) {
+    for (const [i, { kernels }] of this.quadratures.entries()) {
       if (i > 0) yield;
       for (const kernel of kernels) yield* kernel.addBlock(step, pastRates[i], this.sums[i]);
     }

@@ -1,89 +1,135 @@
 import { VolterraError } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
-import type { Work } from '../../base/work.js';
+import { finishWith, type Work } from '../../base/work.js';
 import { nextBatchSize, resultArray } from '../../cpu/pieces.js';
-import type { Workspace } from '../../cpu/workspace.js';
-import { arrayValues } from '../grid-values.js';
-import { gridCurve } from '../grid-curve.js';
-import { Solution } from '../solution.js';
-import { trapezoidScale } from '../weights.js';
+import { Workspace } from '../../cpu/workspace.js';
+import { trapezoidScale } from '../../special/trapezoid-weights.js';
 import { AdamsStepper } from './adams.js';
 import { BLOCK } from './band-kernel.js';
+import { BarrierWatch } from './barriers.js';
+import { DampedStepper } from './damped.js';
 import { type Grid, History } from './history.js';
-import { NonlinearError } from './nonlinear-error.js';
 import type { Equations } from './problem.js';
-import { checkValues, type Stepper } from './stepper.js';
+import { checkValues, StepFailure, type Stepper } from './stepper.js';
 import { TrapezoidStepper } from './trapezoid.js';
 
-const STEPPERS = { trapezoid: TrapezoidStepper, adams: AdamsStepper };
+const STEPPERS = { trapezoid: TrapezoidStepper, damped: DampedStepper, adams: AdamsStepper };
+
+export type Scheme = keyof typeof STEPPERS;
 
 /** The most turns of a scalar stepper between two looks at the clock. */
 const MAX_BATCH = 256;
 const PROGRESS_REPORTS = 1000;
 
-/** One solve, step by step from t = 0. */
-export class March {
+/** What one pass through a grid found. */
+export interface Run {
+  readonly grid: Grid;
+  /** The last step that can be kept: `grid.steps` unless there is a failure. */
+  readonly reached: number;
+  readonly failure?: VolterraError;
+  /** By component: y from step 1 on, and rhs from step 0 on. */
+  readonly values: readonly Float64Array[];
+  readonly rates: readonly Float64Array[];
+  readonly dampedSteps: readonly number[];
+  readonly suspectUntil: number;
+}
+
+export function timeOf({ steps, tEnd }: Grid, step: number): number {
+  return step === steps ? tEnd : (step * tEnd) / steps;
+}
+
+/** Steps from t = 0 to the end of the grid, or to the first step that fails. */
+export async function march(
+  equations: Equations,
+  grid: Grid,
+  scheme: Scheme,
+  task: Task,
+): Promise<Run> {
+  const space = new Workspace();
+  try {
+    const pass = new March({ ...equations, tEnd: grid.tEnd }, grid, scheme);
+    return await finishWith(task, pass.run(space, task));
+  } finally {
+    space.dispose();
+  }
+}
+
+class March {
   private readonly stepper: Stepper;
+  private readonly barriers: BarrierWatch;
   private readonly histories: History[] = [];
   private readonly known: Float64Array[];
-  /** By component: y from step 1 on, and rhs from step 0 on. */
   private readonly values: Float64Array[];
-  private readonly pastRates: Float64Array[];
+  private readonly rates: Float64Array[];
+  private readonly firstRates: Float64Array;
+  private readonly dampedSteps: number[] = [];
+  private failure?: VolterraError;
   private done = 0;
+  private t = 0;
   private midStep = false;
 
   constructor(
     private readonly equations: Equations,
     private readonly grid: Grid,
-    private readonly method: keyof typeof STEPPERS,
+    scheme: Scheme,
   ) {
-    const { alphas } = equations;
+    const { alphas, y0 } = equations;
     const gains = alphas.map((alpha) => trapezoidScale(alpha, grid.tEnd / grid.steps));
-    this.stepper = new STEPPERS[method](equations, gains);
+    this.firstRates = new Float64Array(y0.length);
+    equations.rhs(0, y0, this.firstRates);
+    checkValues('rhs', this.firstRates, 0);
+    this.stepper = new STEPPERS[scheme](equations, gains, this.firstRates);
+    this.barriers = new BarrierWatch(equations, gains);
+    this.barriers.accept(y0, this.firstRates);
     this.known = this.stepper.rules.map(() => new Float64Array(alphas.length));
     this.values = Array.from(alphas, () => resultArray(grid.steps));
-    this.pastRates = Array.from(alphas, () => resultArray(grid.steps + 1));
+    this.rates = Array.from(this.firstRates, (rate) =>
+      resultArray(grid.steps + 1).fill(rate, 0, 1),
+    );
   }
 
-  *run(space: Workspace, task: Task): Work<Solution | Solution[]> {
-    const { equations, grid } = this;
-    const { alphas, y0 } = equations;
-    const firstRates = new Float64Array(y0.length);
-    equations.rhs(0, y0, firstRates);
-    checkValues('rhs', firstRates, 0);
-    for (const rule of this.stepper.rules) {
-      this.histories.push(yield* History.start(space, rule, alphas, grid, firstRates));
+  *run(space: Workspace, task: Task): Work<Run> {
+    const { equations, grid, stepper, values, rates, dampedSteps } = this;
+    for (const rule of stepper.rules) {
+      this.histories.push(
+        yield* History.start(space, rule, equations.alphas, grid, this.firstRates),
+      );
     }
-    const largestBatch = Math.ceil(MAX_BATCH / y0.length);
-    for (let batch = 1; this.done < grid.steps;) {
+    const largestBatch = Math.ceil(MAX_BATCH / values.length);
+    for (let batch = 1; this.done < grid.steps && !this.failure;) {
       const started = Date.now();
-      const blockEnded = this.takeTurns(batch);
+      const sumsAreDue = this.takeTurns(batch);
       batch = nextBatchSize(batch, started, largestBatch);
-      if (blockEnded && this.done < grid.steps) {
-        for (const history of this.histories) yield* history.addBlock(this.done, this.pastRates);
+      for (const history of sumsAreDue && this.done < grid.steps ? this.histories : []) {
+        if (stepper.isDamped) yield* history.flatten(this.done, rates);
+        if (this.done % BLOCK === 0) yield* history.addBlock(this.done, rates);
       }
       task.progress(Math.floor((PROGRESS_REPORTS * this.done) / grid.steps) / PROGRESS_REPORTS);
       yield;
     }
-    return this.solutionUpTo(grid.steps);
+    const { failure } = this;
+    const reached = this.done - (failure ? stepper.doubtfulSteps : 0);
+    const suspectUntil = stepper.suspectUntil ?? 0;
+    return { grid, reached, failure, values, rates, dampedSteps, suspectUntil };
   }
 
-  /** Stops early, and says so, at the end of a block or of the grid. */
+  /** Stops early, and says so, after a damped step and at the end of a block or of the grid. */
   private takeTurns(turns: number): boolean {
+    const { stepper } = this;
     try {
       for (let turn = 0; turn < turns; turn++) {
         if (!this.midStep) this.beginStep();
-        this.midStep = !this.stepper.advance();
+        this.midStep = !stepper.advance() || this.retakesStep();
         if (this.midStep) continue;
         this.recordStep();
-        if (this.done % BLOCK === 0 || this.done === this.grid.steps) return true;
+        if (this.done % BLOCK === 0 || this.done === this.grid.steps || stepper.isDamped)
+          return true;
       }
-      return false;
     } catch (error) {
       if (!(error instanceof VolterraError)) throw error;
-      const reached = this.done - this.stepper.doubtfulSteps;
-      throw new NonlinearError(error, this.timeOf(reached), this.solutionUpTo(reached));
+      this.failure = error;
     }
+    return false;
   }
 
   private beginStep(): void {
@@ -93,30 +139,33 @@ export class March {
       const { sums } = this.histories[rule];
       for (let i = 0; i < y0.length; i++) this.known[rule][i] = y0[i] + sums[i][step];
     }
-    this.stepper.begin(this.timeOf(step), this.known);
+    this.t = timeOf(this.grid, step);
+    this.stepper.begin(this.t, this.known);
+  }
+
+  private retakesStep(): boolean {
+    const { stepper, t } = this;
+    const barrier = this.barriers.find(t, stepper.y, stepper.rates);
+    if (!barrier) return false;
+    if (stepper.retake?.(barrier)) return true;
+    const name = this.equations.scalar ? 'y' : `component ${barrier.component} of y`;
+    const place = Number(barrier.value.toPrecision(3));
+    throw new StepFailure(
+      'NOT_CONVERGED',
+      `the step to t = ${t} takes ${name} across a zero or pole of rhs near ${place}`,
+      'the solution ends there, so use a smaller tEnd',
+    );
   }
 
   private recordStep(): void {
-    const { y, rates } = this.stepper;
+    const { y, rates, isDamped } = this.stepper;
     const step = ++this.done;
     for (let i = 0; i < y.length; i++) {
       this.values[i][step - 1] = y[i];
-      this.pastRates[i][step] = rates[i];
+      this.rates[i][step] = rates[i];
     }
+    if (isDamped) this.dampedSteps.push(step);
+    this.barriers.accept(y, rates);
     for (const history of this.histories) history.addValues(step, rates);
-  }
-
-  private timeOf(step: number): number {
-    const { steps, tEnd } = this.grid;
-    return step === steps ? tEnd : (step * tEnd) / steps;
-  }
-
-  private solutionUpTo(step: number): Solution | Solution[] {
-    const info = { format: 'full', device: 'cpu', method: this.method } as const;
-    const solutions = this.values.map((all, i) => {
-      const later = arrayValues(step === all.length ? all : all.slice(0, step));
-      return new Solution(gridCurve(this.equations.y0[i], later, this.timeOf(step)), info);
-    });
-    return this.equations.scalar ? solutions[0] : solutions;
   }
 }

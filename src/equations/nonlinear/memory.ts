@@ -45,3 +45,8 @@ export function bandsOf(memory: unknown, steps: number, tEnd: number): Band[] {
   }
   return bands;
 }
+
+/** Nested memory stands for full memory, at a lower accuracy. Fixed memory is another equation, and stays. */
+export function withoutNesting(bands: readonly Band[]): readonly Band[] {
+  return bands.length > 1 ? [{ from: 0, to: Infinity, spacing: 1 }] : bands;
+}

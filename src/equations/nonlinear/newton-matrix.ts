@@ -1,20 +1,37 @@
 import { allFinite, maxAbs } from '../../base/arrays.js';
-import { Lu } from './lu.js';
+import { Jacobian } from '../../cpu/jacobian.js';
+import { Lu } from '../../cpu/lu.js';
 import type { Equations } from './problem.js';
 
 const DIFFERENCE = Math.sqrt(Number.EPSILON);
 
-/** The factored derivative I - gains · J of an implicit step. */
+/** Fills `lu` with shift · I - gains · J. */
+export function fillShifted(lu: Lu, shift: number, gains: Float64Array, jacobian: Jacobian): void {
+  lu.clear();
+  for (let i = 0; i < gains.length; i++) {
+    const to = lu.index(i, 0);
+    const from = jacobian.index(i, 0);
+    for (let j = jacobian.first(i), last = jacobian.last(i); j <= last; j++) {
+      lu.re[to + j] = -gains[i] * jacobian.values[from + j];
+    }
+    lu.re[to + i] += shift;
+  }
+}
+
+/** The factored derivative I - gains · J of an implicit step, dense or banded. */
 export class NewtonMatrix {
+  /** J where the matrix was last made. */
+  readonly jacobian: Jacobian;
   private readonly lu: Lu;
-  private readonly shiftedRates: Float64Array;
+  private readonly shifts: Float64Array;
 
   constructor(
     private readonly equations: Equations,
     private readonly gains: Float64Array,
   ) {
-    this.lu = new Lu(gains.length);
-    this.shiftedRates = new Float64Array(gains.length);
+    this.jacobian = new Jacobian(gains.length, equations.band);
+    this.lu = new Lu(gains.length, equations.band);
+    this.shifts = new Float64Array(gains.length);
   }
 
   /**
@@ -22,47 +39,29 @@ export class NewtonMatrix {
    * in the right half plane, so determinant and trace are positive. `sizes` are typical for y.
    */
   update(t: number, y: Float64Array, rates: Float64Array, sizes: Float64Array): boolean {
-    const { matrix } = this.lu;
-    const size = y.length;
-    if (this.equations.jacobian) this.equations.jacobian(t, y, matrix);
-    else this.takeDifferences(t, y, rates, sizes);
+    const { equations, jacobian, lu } = this;
+    if (equations.jacobian) equations.jacobian(t, y, jacobian.values);
+    else jacobian.differences(equations.rhs, t, y, rates, this.chooseShifts(y, rates, sizes));
+    fillShifted(lu, 1, this.gains, jacobian);
     let trace = 0;
-    for (let i = 0; i < size; i++) {
-      for (let j = 0; j < size; j++) matrix[i * size + j] *= -this.gains[i];
-      trace += matrix[i * size + i] += 1;
-    }
-    return trace > 0 && allFinite(matrix) && this.lu.factor() > 0;
+    for (let i = 0; i < y.length; i++) trace += lu.re[lu.index(i, i)];
+    return trace > 0 && allFinite(lu.re) && lu.factor() > 0;
   }
 
   solve(x: Float64Array): void {
     this.lu.solve(x);
   }
 
-  private takeDifferences(
-    t: number,
-    y: Float64Array,
-    rates: Float64Array,
-    sizes: Float64Array,
-  ): void {
-    const { shiftedRates } = this;
-    const size = y.length;
-    for (let j = 0; j < size; j++) {
-      const centre = y[j];
+  private chooseShifts(y: Float64Array, rates: Float64Array, sizes: Float64Array): Float64Array {
+    const largest = maxAbs(sizes) || 1;
+    for (let j = 0; j < y.length; j++) {
       const drift = Math.abs(this.gains[j] * rates[j]);
-      const typical = Math.max(Math.abs(centre), 1e-3 * sizes[j]) || drift || maxAbs(sizes) || 1;
+      const typical = Math.max(Math.abs(y[j]), 1e-3 * sizes[j]) || drift || largest;
       // However small y is, the shift must show above the round-off of rhs.
       const length = Math.max(DIFFERENCE * typical, 1e3 * Number.EPSILON * drift, 1e-300);
-      // Away from zero first, where the domain of rhs often ends; then the other way.
-      const shift = centre < 0 ? -length : length;
-      for (let side = 1; side >= -1; side -= 2) {
-        y[j] = centre + side * shift;
-        this.equations.rhs(t, y, shiftedRates);
-        if (allFinite(shiftedRates)) break;
-      }
-      for (let i = 0; i < size; i++) {
-        this.lu.matrix[i * size + j] = (shiftedRates[i] - rates[i]) / (y[j] - centre);
-      }
-      y[j] = centre;
+      // Away from zero first, where the domain of rhs often ends.
+      this.shifts[j] = y[j] < 0 ? -length : length;
     }
+    return this.shifts;
   }
 }

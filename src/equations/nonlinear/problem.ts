@@ -64,6 +64,7 @@ export interface Equations {
   readonly rhs: Evaluate;
   /** Row after row. */
   readonly jacobian?: Evaluate;
+  readonly band?: readonly [lower: number, upper: number];
 }
 
 type Callback = (t: number, y: number | Float64Array) => unknown;

@@ -1,6 +1,6 @@
 // Product rules on one band of ages. Like the weights they build on, they leave out the factor
 // h^α / Γ(α + 2), so a weight is α (α + 1) times the integral of s^(α-1) against a node's shape.
-import { interiorWeight, startWeight } from '../weights.js';
+import { interiorWeight, startWeight } from '../../special/trapezoid-weights.js';
 import type { Band } from './memory.js';
 
 /** The weight of a node that is `age` steps old. */

@@ -1,13 +1,10 @@
-import { MAX_FULL_LENGTH, MAX_STEPS } from '../../base/bits.js';
-import { VolterraError } from '../../base/errors.js';
+import { MAX_STEPS } from '../../base/bits.js';
 import { Task, TASK_KEYS, type TaskOptions } from '../../base/task.js';
 import { checkChoice, checkInteger, checkKeys } from '../../base/validate.js';
-import { finishWith } from '../../base/work.js';
-import { Workspace } from '../../cpu/workspace.js';
 import type { Solution } from '../solution.js';
-import { March } from './march.js';
-import { bandsOf, type Memory } from './memory.js';
+import type { Memory } from './memory.js';
 import { checkProblem, type NonlinearProblem, type NonlinearSystem } from './problem.js';
+import { solveOnGrid } from './solve-on-grid.js';
 
 export { NonlinearError } from './nonlinear-error.js';
 export type { Memory, NonlinearProblem, NonlinearSystem };
@@ -28,24 +25,6 @@ export interface NonlinearOptions extends TaskOptions {
   method?: 'trapezoid' | 'adams';
   /** `'full'` by default. */
   memory?: Memory;
-}
-
-/** Newton's method factors a dense matrix of this order, and cannot pause meanwhile. */
-const MAX_COMPONENTS = { trapezoid: 2 ** 10, adams: 2 ** 16 };
-
-function checkSize(components: number, steps: number, method: keyof typeof MAX_COMPONENTS): void {
-  if (components > MAX_COMPONENTS[method]) {
-    throw new VolterraError(
-      'SIZE_LIMIT',
-      `y0 has ${components} components; the method 'trapezoid' takes ${MAX_COMPONENTS.trapezoid} and 'adams' ${MAX_COMPONENTS.adams}`,
-    );
-  }
-  if (components * steps > MAX_FULL_LENGTH) {
-    throw new VolterraError(
-      'SIZE_LIMIT',
-      `steps times components must be at most 2^${Math.log2(MAX_FULL_LENGTH)} in a nonlinear solve, and is ${components * steps}; use fewer steps`,
-    );
-  }
 }
 
 /**
@@ -88,16 +67,7 @@ export async function solveNonlinear(
 ): Promise<Solution | Solution[]> {
   const equations = checkProblem(problem);
   checkKeys('the options', options, ['steps', 'method', 'memory', ...TASK_KEYS]);
-  const { tEnd } = equations;
   const steps = checkInteger('steps', options.steps, 1, MAX_STEPS);
   const method = checkChoice('method', options.method, ['trapezoid', 'adams']);
-  checkSize(equations.y0.length, steps, method);
-  const grid = { steps, tEnd, bands: bandsOf(options.memory, steps, tEnd) };
-  const task = Task.start(options);
-  const space = new Workspace();
-  try {
-    return await finishWith(task, new March(equations, grid, method).run(space, task));
-  } finally {
-    space.dispose();
-  }
+  return solveOnGrid(equations, { steps, method, memory: options.memory }, Task.start(options));
 }

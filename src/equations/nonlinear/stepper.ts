@@ -1,5 +1,12 @@
-import { VolterraError } from '../../base/errors.js';
+import { type ErrorCode, VolterraError } from '../../base/errors.js';
+import type { Barrier } from './barriers.js';
 import type { Rule } from './rules.js';
+
+/**
+ * Local errors of this share of the solution call for a second solve. It is a thirtieth of the error
+ * that gets a warning, since the equation may amplify them.
+ */
+export const SUSPECT_ERROR = 1e-3;
 
 /** A way to take one step. Its work comes in short turns, so that a long step can be stopped. */
 export interface Stepper {
@@ -14,7 +21,27 @@ export interface Stepper {
   begin(t: number, known: readonly Float64Array[]): void;
   /** Says whether the step is complete. */
   advance(): boolean;
+  /** Begins the complete step again, from before a barrier that it leapt. Says whether it can. */
+  retake?(barrier: Barrier): boolean;
+  /** Whether the last step held its rate from the step's start on. */
+  readonly isDamped?: boolean;
+  /** The last time at which the stepper itself saw an error above `SUSPECT_ERROR`. */
+  readonly suspectUntil?: number;
 }
+
+/** A failure that may be the grid's fault. Its message gives the cause alone. */
+export class StepFailure extends VolterraError {
+  /** `otherwise` is the cause and cure if finer grids fail at the same time. */
+  constructor(
+    code: ErrorCode,
+    message: string,
+    readonly otherwise: string,
+  ) {
+    super(code, message);
+  }
+}
+
+export const BLOW_UP = 'the solution blows up there, so use a smaller tEnd';
 
 /** Throws unless all values of the solution, or of the right-hand side, are finite. */
 export function checkValues(name: 'y' | 'rhs', values: Float64Array, t: number): void {
@@ -22,10 +49,15 @@ export function checkValues(name: 'y' | 'rhs', values: Float64Array, t: number):
     if (Number.isFinite(values[i])) continue;
     const subject = values.length > 1 ? `component ${i} of ${name}` : name;
     if (name === 'rhs' && (t === 0 || Number.isNaN(values[i]))) {
-      const message = `${subject} is ${values[i]} at t = ${t}; it must be finite on and near the solution`;
-      throw new VolterraError('INVALID_ARGUMENT', message);
+      const message = `${subject} is ${values[i]} at t = ${t}`;
+      const cure = 'it must be finite on and near the solution';
+      if (t === 0) throw new VolterraError('INVALID_ARGUMENT', `${message}; ${cure}`);
+      throw new StepFailure('INVALID_ARGUMENT', message, cure);
     }
-    const message = `${subject} passes the range of doubles at t = ${t}; the solution blows up, so use a smaller tEnd`;
-    throw new VolterraError('OVERFLOW', message);
+    throw new StepFailure(
+      'OVERFLOW',
+      `${subject} passes the range of doubles at t = ${t}`,
+      BLOW_UP,
+    );
   }
 }

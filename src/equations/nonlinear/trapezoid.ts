@@ -2,11 +2,11 @@
 // reached from the last value without passing a singular derivative. So Newton's method starts
 // there, and shortens each move until the equation is nearly linear along it.
 import { maxAbs } from '../../base/arrays.js';
-import { VolterraError } from '../../base/errors.js';
+import { FastModes } from './fast-modes.js';
 import { NewtonMatrix } from './newton-matrix.js';
 import type { Equations } from './problem.js';
 import { TRAPEZOID } from './rules.js';
-import { checkValues, type Stepper } from './stepper.js';
+import { BLOW_UP, checkValues, StepFailure, type Stepper } from './stepper.js';
 
 const MAX_TRIALS = 400;
 const FIRST_PROBE = 2 ** -52;
@@ -36,6 +36,8 @@ export class TrapezoidStepper implements Stepper {
   private trialMove: Float64Array;
   private readonly peaks: Float64Array;
   private readonly matrix: NewtonMatrix;
+  private readonly fastModes: FastModes;
+  private matrixChecked = true;
   /** The matrix is kept from step to step while moves bend less than this. Large ones cost more to renew. */
   private readonly reuseBend: number;
   private matrixState: 'none' | 'old' | 'fresh' = 'none';
@@ -58,7 +60,20 @@ export class TrapezoidStepper implements Stepper {
     this.trialRates = vector();
     this.trialMove = vector();
     this.matrix = new NewtonMatrix(equations, gains);
+    this.fastModes = new FastModes(equations, gains);
     this.reuseBend = Math.min(0.1, 1e-3 * gains.length);
+  }
+
+  /** Goes on from a value that another rule found. */
+  restart(y: Float64Array, peaks: Float64Array): void {
+    this.y.set(y);
+    this.peaks.set(peaks);
+    this.matrixState = 'none';
+  }
+
+  /** Turns a change of `known` into the change of y that it would cause, which stiffness makes smaller. */
+  respondTo(change: Float64Array): void {
+    if (this.matrixState !== 'none') this.matrix.solve(change);
   }
 
   begin(t: number, known: readonly Float64Array[]): void {
@@ -132,6 +147,7 @@ export class TrapezoidStepper implements Stepper {
   private tryMatrix(): boolean {
     if (!this.matrix.update(this.t, this.y, this.rates, this.peaks)) return false;
     this.matrixState = 'fresh';
+    this.matrixChecked = this.y.length === 1;
     this.findMove(this.rates, 0, this.move);
     return true;
   }
@@ -196,14 +212,25 @@ export class TrapezoidStepper implements Stepper {
       this.rates[i] = this.offset[i] / this.gains[i];
       this.peaks[i] = this.sizeOf(i);
     }
+    if (!this.matrixChecked && this.fastModes.foundIn(this.matrix.jacobian, this.t, this.peaks)) {
+      const message = `the equation grows too fast for the step at t = ${this.t}`;
+      throw new StepFailure('NOT_CONVERGED', message, BLOW_UP);
+    }
+    this.matrixChecked = true;
     return true;
   }
 
-  private failure(): VolterraError {
-    const hint = this.equations.jacobian ? ', or jacobian is not the derivative of rhs' : '';
-    return new VolterraError(
+  private failure(): StepFailure {
+    const { jacobian, band } = this.equations;
+    const hint = jacobian
+      ? ', unless jacobian is not the derivative of rhs'
+      : band
+        ? ', unless band is too narrow for rhs'
+        : '';
+    return new StepFailure(
       'NOT_CONVERGED',
-      `Newton's method finds no value at t = ${this.t} that continues the solution; it blows up there, or needs more steps${hint}`,
+      `Newton's method finds no value at t = ${this.t} that continues the solution`,
+      BLOW_UP + hint,
     );
   }
 }
