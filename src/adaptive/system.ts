@@ -1,12 +1,13 @@
 // What the adaptive solver takes and gives. Its callers check their arguments first.
 import { VolterraError, type ErrorCode } from '../base/errors.js';
+import type { Bandwidths } from '../cpu/lu.js';
 import type { Curve } from '../engine/curve.js';
 
 /** The left side of one equation: the sum of coefficient · D^order y. */
 export interface Equation {
   /**
    * Distinct orders from -3 to 3, in any sequence, with coefficients that are not zero. A negative
-   * order is an integral. The highest is at least 0.
+   * order is an integral. The highest is above 0; in a `LinearEquation` it may be 0.
    */
   readonly terms: readonly { readonly order: number; readonly coefficient: number }[];
   /** y(0), y'(0), ...: as many as the highest order, rounded up. */
@@ -15,9 +16,6 @@ export interface Equation {
 
 /** Writes numbers, which need not be finite: a trial point may lie outside the function's domain. */
 export type Evaluate = (t: number, y: Float64Array, out: Float64Array) => void;
-
-/** Row i of a Jacobian is zero outside the columns from i - lower to i + upper. */
-export type Bandwidths = readonly [lower: number, upper: number];
 
 export interface Span {
   readonly tEnd: number;

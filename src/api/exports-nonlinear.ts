@@ -2,6 +2,7 @@ export {
   NonlinearError,
   solveNonlinear,
   type Memory,
+  type NonlinearMultiTermProblem,
   type NonlinearOptions,
   type NonlinearProblem,
   type NonlinearSystem,

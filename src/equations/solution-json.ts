@@ -1,4 +1,5 @@
 // A solution as plain data, and back. docs/storing.md describes the format.
+import { readPiecewise } from '../adaptive/curve-json.js';
 import { MAX_STEPS } from '../base/bits.js';
 import { messageOf, VolterraError } from '../base/errors.js';
 import {
@@ -205,9 +206,11 @@ function readGrid(data: Readonly<Record<string, unknown>>, depth: number): Curve
 
 function readCurve(json: unknown, depth: number): Curve {
   const data = storedObject('curve', json);
-  switch (storedChoice('the kind of the curve', data.kind, ['grid', 'record'])) {
+  switch (storedChoice('the kind of the curve', data.kind, ['adaptive', 'grid', 'record'])) {
     case 'record':
       return readRecordCurve(data);
+    case 'adaptive':
+      return readPiecewise(data);
     case 'grid':
       return readGrid(data, depth);
   }

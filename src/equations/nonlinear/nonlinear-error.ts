@@ -2,7 +2,7 @@ import { VolterraError } from '../../base/errors.js';
 import type { Solution } from '../solution.js';
 
 /**
- * A nonlinear solve that could not take its next step. It keeps the work done up to there.
+ * A nonlinear solve that did not reach `tEnd`, or not within its tolerance. It keeps the solution up to there.
  *
  * @example
  * ```ts
@@ -17,10 +17,11 @@ import type { Solution } from '../solution.js';
 export class NonlinearError extends VolterraError {
   /** The name of the error's class. */
   override name = 'NonlinearError';
-  /** The last time reached. */
+  /** The last time reached. Without `steps`, the last up to which the tolerance held. */
   readonly time: number;
   /** The solution on [0, time]; for a system, one a component. It has no steps if the first one failed. */
   readonly solution: Solution | Solution[];
+  readonly #failure: VolterraError;
 
   /** @internal */
   constructor(failure: VolterraError, time: number, solution: Solution | Solution[]) {
@@ -28,5 +29,11 @@ export class NonlinearError extends VolterraError {
     super(failure.code, message, failure.cause === undefined ? {} : { cause: failure.cause });
     this.time = time;
     this.solution = solution;
+    this.#failure = failure;
+  }
+
+  /** @internal */
+  withSolution(solution: Solution | Solution[]): NonlinearError {
+    return new NonlinearError(this.#failure, this.time, solution);
   }
 }

@@ -1,6 +1,8 @@
-import { messageOf, VolterraError } from '../../base/errors.js';
+import type { Equation, Evaluate, System } from '../../adaptive/system.js';
 import {
+  checkBreakpoints,
   checkFinite,
+  checkInteger,
   checkKeys,
   checkNumbers,
   checkPositive,
@@ -8,6 +10,10 @@ import {
   isArrayOfAnyKind,
   type Numbers,
 } from '../../base/validate.js';
+import type { Bandwidths } from '../../cpu/lu.js';
+import type { Term } from '../equation.js';
+import { checkInitialOfTerms, checkTerms } from '../problems.js';
+import { scalarFunction, systemJacobian, systemRhs } from './callbacks.js';
 
 /**
  * The equation D^alpha y = rhs(t, y) on [0, tEnd], with the Caputo derivative.
@@ -19,13 +25,34 @@ import {
  * ```
  */
 export interface NonlinearProblem {
-  /** Greater than 0 and at most 1. */
+  /** Greater than 0 and at most 2. */
   alpha: number;
   rhs: (t: number, y: number) => number;
-  /** The derivative of `rhs` by y. Without it, the trapezoid rule takes differences. */
+  /** The derivative of `rhs` by y. Without it, the solver takes differences. */
   jacobian?: (t: number, y: number) => number;
   y0: number;
+  /** y'(0), which an order above 1 needs. */
+  dy0?: number;
   tEnd: number;
+  /** Times where `rhs` jumps or spikes. Without `steps`, intervals end there. */
+  breakpoints?: Numbers;
+}
+
+/**
+ * The sum of coefficient · D^order y equals rhs(t, y) on [0, tEnd].
+ *
+ * @example
+ * ```ts
+ * import type { NonlinearMultiTermProblem } from 'volterra-qtt';
+ * const terms = [{ order: 2, coefficient: 1 }, { order: 0.5, coefficient: 0.1 }];
+ * const pendulum: NonlinearMultiTermProblem = { terms, rhs: (t, y) => -Math.sin(y), y0: [1, 0], tEnd: 20 };
+ * ```
+ */
+export interface NonlinearMultiTermProblem extends Omit<NonlinearProblem, 'alpha' | 'y0' | 'dy0'> {
+  /** Orders from -3 to 3, the highest above 0. A negative order is an integral of y. */
+  terms: readonly Term[];
+  /** y(0), y'(0), ...: as many as the highest order, rounded up. */
+  y0: number | Numbers;
 }
 
 /**
@@ -43,113 +70,118 @@ export interface NonlinearProblem {
  * ```
  */
 export interface NonlinearSystem {
-  /** One order for all components or one for each, greater than 0 and at most 1. */
+  /** One order for all components or one for each, greater than 0 and at most 2. */
   alpha: number | Numbers;
   rhs: (t: number, y: Float64Array) => Numbers;
-  /** Row i holds the derivatives of component i of `rhs`. Without it, the trapezoid rule takes differences. */
+  /** Row i holds the derivatives of component i of `rhs`. Without it, the solver takes differences. */
   jacobian?: (t: number, y: Float64Array) => readonly Numbers[];
+  /** `[lower, upper]`: component i of `rhs` depends only on y[i - lower] to y[i + upper]. */
+  band?: readonly [lower: number, upper: number];
   y0: Numbers;
+  /** y'(0), which orders above 1 need: one for all components or one for each. The others ignore it. */
+  dy0?: number | Numbers;
   tEnd: number;
+  /** Times where `rhs` jumps or spikes. Without `steps`, intervals end there. */
+  breakpoints?: Numbers;
 }
 
-/** Writes numbers, which need not be finite: a trial point may lie outside the function's domain. */
-type Evaluate = (t: number, y: Float64Array, out: Float64Array) => void;
+export type AnyNonlinearProblem = NonlinearProblem | NonlinearMultiTermProblem | NonlinearSystem;
 
 /** A checked problem. A scalar equation is a system of one. */
+export interface CheckedProblem extends System {
+  readonly scalar: boolean;
+}
+
+/** The system D^alpha_i y_i = rhs(t, y)_i with orders up to 1, which the uniform grids take. */
 export interface Equations {
   readonly scalar: boolean;
   readonly alphas: Float64Array;
   readonly y0: Float64Array;
   readonly tEnd: number;
   readonly rhs: Evaluate;
-  /** Row after row. */
+  /** Laid out as in `System`. */
   readonly jacobian?: Evaluate;
-  readonly band?: readonly [lower: number, upper: number];
+  readonly band?: Bandwidths;
 }
 
-type Callback = (t: number, y: number | Float64Array) => unknown;
-
-function call(name: string, f: Callback, t: number, y: number | Float64Array): unknown {
-  try {
-    return f(t, y);
-  } catch (cause) {
-    const message = `${name} threw at t = ${t}: ${messageOf(cause)}`;
-    throw new VolterraError('CALLBACK_FAILED', message, { cause });
-  }
-}
-
-function scalarFunction(name: string, f: Callback): Evaluate {
-  return (t, y, out) => {
-    const value = call(name, f, t, y[0]);
-    if (typeof value !== 'number') throw invalid(`${name} at t = ${t}`, 'a number', value);
-    out[0] = value;
-  };
-}
-
-function copyRow(
+/** One number for all components, or an array like y0; each with its name. */
+function perComponent(
   name: string,
-  t: number,
-  row: unknown,
-  size: number,
-  out: Float64Array,
-  at: number,
-): void {
-  if (!isArrayOfAnyKind(row) || row.length !== size) {
-    throw invalid(`${name} at t = ${t}`, `an array of ${size} numbers, like y0`, row);
-  }
-  for (let i = 0; i < size; i++) {
-    const value = row[i];
-    if (typeof value !== 'number')
-      throw invalid(`entry ${i} of ${name} at t = ${t}`, 'a number', value);
-    out[at + i] = value;
-  }
+  value: unknown,
+  size?: number,
+): (i: number) => [string, number] {
+  if (size === undefined || !isArrayOfAnyKind(value)) return () => [name, checkFinite(name, value)];
+  if (value.length !== size) throw invalid(name, `a number or an array of ${size}, like y0`, value);
+  return (i) => [`${name}[${i}]`, checkFinite(`${name}[${i}]`, value[i])];
 }
 
-function systemFunction(name: 'rhs' | 'jacobian', f: Callback, size: number): Evaluate {
-  // The function gets a copy, which it may overwrite.
-  const argument = new Float64Array(size);
-  return (t, y, out) => {
-    for (let i = 0; i < size; i++) argument[i] = y[i];
-    const value = call(name, f, t, argument);
-    if (name === 'rhs') return copyRow(name, t, value, size, out, 0);
-    if (!isArrayOfAnyKind(value) || value.length !== size) {
-      throw invalid(`jacobian at t = ${t}`, `an array of ${size} rows`, value);
+function checkOneTermEach(problem: NonlinearProblem | NonlinearSystem): Equation[] {
+  const given = isArrayOfAnyKind(problem.y0) ? checkNumbers('y0', problem.y0) : undefined;
+  const orders = perComponent('alpha', problem.alpha, given?.length);
+  const slopes =
+    problem.dy0 === undefined ? undefined : perComponent('dy0', problem.dy0, given?.length);
+  return Array.from(given ?? [checkFinite('y0', problem.y0)], (y0, i) => {
+    const [name, order] = orders(i);
+    if (order <= 0 || order > 2) {
+      throw invalid(name, 'greater than 0 and at most 2 (use terms, or a system, for more)', order);
     }
-    for (let i = 0; i < size; i++) copyRow('a row of jacobian', t, value[i], size, out, i * size);
-  };
+    const slope = slopes?.(i)[1];
+    const terms = [{ order, coefficient: 1 }];
+    if (order <= 1) return { terms, initial: [y0] };
+    if (slope !== undefined) return { terms, initial: [y0, slope] };
+    throw invalid('dy0', `y'(0), since ${name} is above 1 (y0 holds only y(0))`, undefined);
+  });
 }
 
-function checkOrder(name: string, value: unknown): number {
-  const alpha = checkFinite(name, value);
-  if (alpha > 0 && alpha <= 1) return alpha;
-  throw invalid(name, 'greater than 0 and at most 1 (write a higher order as a system)', value);
+function checkSeveralTerms(problem: NonlinearMultiTermProblem): Equation {
+  const terms = checkTerms(problem.terms);
+  const [{ order }] = terms;
+  if (order <= 0) throw invalid('the highest order in terms', 'greater than 0', order);
+  return { terms, initial: checkInitialOfTerms(problem.y0, problem.terms, order) };
 }
 
-export function checkProblem(problem: NonlinearProblem | NonlinearSystem): Equations {
-  checkKeys('the problem', problem, ['alpha', 'rhs', 'jacobian', 'y0', 'tEnd']);
-  const { alpha, rhs, jacobian } = problem;
-  const scalar = !isArrayOfAnyKind(problem.y0);
-  const y0 = scalar
-    ? Float64Array.of(checkFinite('y0', problem.y0))
-    : checkNumbers('y0', problem.y0);
-  const orders = !scalar && isArrayOfAnyKind(alpha) ? alpha : undefined;
-  if (orders && orders.length !== y0.length) {
-    throw invalid('alpha', `a number or an array of ${y0.length}, like y0`, alpha);
+function checkBand(band: unknown, size: number): Bandwidths | undefined {
+  if (band === undefined) return undefined;
+  if (!isArrayOfAnyKind(band) || band.length !== 2) {
+    throw invalid(
+      'band',
+      '[lower, upper], the numbers of diagonals below and above the main one',
+      band,
+    );
   }
-  const wrap = (name: 'rhs' | 'jacobian', f: unknown): Evaluate => {
-    if (typeof f !== 'function') throw invalid(name, 'a function of t and y', f);
-    return scalar
-      ? scalarFunction(name, f as Callback)
-      : systemFunction(name, f as Callback, y0.length);
-  };
+  const width = (k: number): number =>
+    Math.min(size - 1, checkInteger(`band[${k}]`, band[k], 0, 2 ** 30));
+  return [width(0), width(1)];
+}
+
+export function checkProblem(problem: AnyNonlinearProblem): CheckedProblem {
+  const common = ['rhs', 'jacobian', 'y0', 'tEnd', 'breakpoints'];
+  checkKeys('the problem', problem, ['alpha', 'terms', 'dy0', 'band', ...common]);
+  const several = 'terms' in problem && problem.terms !== undefined;
+  const { alpha, dy0, band: givenBand } = problem as Partial<NonlinearSystem>;
+  if (several && alpha !== undefined) throw invalid('alpha', 'left out when terms is given', alpha);
+  if (several && dy0 !== undefined) {
+    throw invalid('dy0', "left out when terms is given, since y0 is then [y(0), y'(0), ...]", dy0);
+  }
+  const equations = several
+    ? [checkSeveralTerms(problem)]
+    : checkOneTermEach(problem as NonlinearProblem | NonlinearSystem);
+  const scalar = several || !isArrayOfAnyKind(problem.y0);
+  const size = equations.length;
+  const band = checkBand(givenBand, size);
+  const tEnd = checkPositive('tEnd', problem.tEnd);
+  const { rhs, jacobian } = problem;
   return {
     scalar,
-    alphas: y0.map((_, i) =>
-      orders ? checkOrder(`alpha[${i}]`, orders[i]) : checkOrder('alpha', alpha),
-    ),
-    y0,
-    tEnd: checkPositive('tEnd', problem.tEnd),
-    rhs: wrap('rhs', rhs),
-    jacobian: jacobian === undefined ? undefined : wrap('jacobian', jacobian),
+    equations,
+    tEnd,
+    breakpoints: checkBreakpoints(problem.breakpoints, tEnd),
+    band,
+    rhs: scalar ? scalarFunction('rhs', rhs) : systemRhs(rhs, size),
+    ...(jacobian !== undefined && {
+      jacobian: scalar
+        ? scalarFunction('jacobian', jacobian)
+        : systemJacobian(jacobian, size, band),
+    }),
   };
 }

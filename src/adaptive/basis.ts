@@ -1,0 +1,83 @@
+import { legendreIntegrals, legendreValues } from './legendre.js';
+import { dot, inverse, product } from './matrices.js';
+
+/**
+ * Nodes are multiples of this, so that their times are mostly doubles and a forcing is sampled
+ * just where the rule assumes. The rule's own error changes by as small a share.
+ */
+const NODE_GRAIN = 2 ** -30;
+
+/** The zeros of P_size - P_(size-1), by Newton's method from their asymptotic places. */
+function radauNodes(size: number): Float64Array {
+  const p = new Float64Array(size + 1);
+  return Float64Array.from({ length: size }, (_, j) => {
+    if (j === size - 1) return 1;
+    let u = Math.sin((Math.PI * (j + 0.75)) / (2 * size)) ** 2;
+    for (let iteration = 0; iteration < 6; iteration++) {
+      legendreValues(u, p);
+      u -= (u * (p[size] - p[size - 1])) / (size * (p[size] + p[size - 1]));
+    }
+    return Math.round(u / NODE_GRAIN) * NODE_GRAIN;
+  });
+}
+
+function tabulate(
+  points: ArrayLike<number>,
+  fill: (u: number, row: Float64Array) => void,
+): Float64Array {
+  const size = points.length;
+  const table = new Float64Array(size * size);
+  for (let j = 0; j < size; j++) fill(points[j], table.subarray(j * size, (j + 1) * size));
+  return table;
+}
+
+/**
+ * Polynomials on [0, 1] through the nodes of Radau IIA. These include the right end, which damps
+ * stiff modes, and never the left, where an equation may be singular.
+ */
+export class Basis {
+  readonly nodes: Float64Array;
+  /** Row j holds the Legendre polynomials at node j. */
+  readonly legendre: Float64Array;
+  /** From the values at the nodes to Legendre coefficients. */
+  readonly toCoefficients: Float64Array;
+  /** The same, of one degree more, from the values at 0 and at the nodes. */
+  readonly closedToCoefficients: Float64Array;
+  private readonly toLeftEnd: Float64Array;
+
+  constructor(readonly size: number) {
+    this.nodes = radauNodes(size);
+    this.legendre = tabulate(this.nodes, legendreValues);
+    this.toCoefficients = inverse(this.legendre, size);
+    this.closedToCoefficients = inverse(tabulate([0, ...this.nodes], legendreValues), size + 1);
+    this.toLeftEnd = this.nodes.map((node) =>
+      this.nodes.reduce((weight, u) => (u === node ? weight : (weight * u) / (u - node)), 1),
+    );
+  }
+
+  /** From the values at the nodes to those of their fractional integral from 0. */
+  integral(order: number): Float64Array {
+    const integrals = tabulate(this.nodes, (u, row) => legendreIntegrals(order, u, row));
+    return product(integrals, this.toCoefficients, this.size);
+  }
+
+  /** The value at 0 of the polynomial whose values at the nodes start at `at`. */
+  leftEnd(values: Float64Array, at: number): number {
+    return dot(this.toLeftEnd, 0, values, at, this.size);
+  }
+
+  /** The size of that polynomial's last two Legendre coefficients. */
+  tail(values: Float64Array, at: number): number {
+    const { size, toCoefficients } = this;
+    return (
+      Math.abs(dot(toCoefficients, (size - 1) * size, values, at, size)) +
+      Math.abs(dot(toCoefficients, (size - 2) * size, values, at, size))
+    );
+  }
+}
+
+const bases: Basis[] = [];
+
+export function basisOf(size: number): Basis {
+  return (bases[size] ??= new Basis(size));
+}

@@ -1,0 +1,210 @@
+import { VolterraError } from '../base/errors.js';
+import type { Task } from '../base/task.js';
+import type { Work } from '../base/work.js';
+import type { Piecewise } from './curve.js';
+import { nextDown, nextUp, rungBelow } from './doubles.js';
+import { EARLIEST } from './growth.js';
+import { findJump } from './jumps.js';
+import { Path } from './path.js';
+import { Scales, type Foresight } from './scales.js';
+import { StepControl } from './step-control.js';
+import type { Obstacle, Scheme, Stepper } from './stepper.js';
+import { stuck, tooManyIntervals } from './stops.js';
+
+export interface Course {
+  readonly tEnd: number;
+  /** Where to stop: tEnd, or earlier. */
+  readonly until: number;
+  readonly breakpoints: readonly number[];
+  readonly maxStep: number;
+  readonly maxIntervals: number;
+}
+
+/** One solve under local error control. */
+export interface Pass {
+  readonly curves: readonly Piecewise[];
+  /** Each unknown's largest value; Infinity for one that is zero but for round-off. */
+  readonly peaks: Float64Array;
+  /** Why it ended early. */
+  readonly failure?: VolterraError;
+}
+
+/** The first interval is at most this share of tEnd, so that the nodes see what happens early on. */
+const FIRST_WIDTH = 2 ** -20;
+/** Narrower intervals would need rates beyond the range of doubles. */
+const NARROWEST = 1e-295;
+/** After a callback has thrown, the march closes in on that time with this many more calls that throw. */
+const MAX_THROWS = 8;
+/** How many times its summed round-off an unknown may be and still count as zero. */
+const ZERO_MARGIN = 16;
+const PROGRESS_REPORTS = 100;
+
+/** Chooses intervals from 0 to the end, and has a stepper solve on each. */
+export class March {
+  private readonly path: Path;
+  private readonly scales: Scales;
+  private readonly control: StepControl;
+  private readonly interval: { origin: number; offset: number; width: number; times: Float64Array };
+  /** The breakpoints ahead, the nearest last. */
+  private readonly stops: number[];
+  private readonly roundoff: Float64Array;
+  private proposed: number;
+  /** The width of the first interval after the latest breakpoint. */
+  private opening = Infinity;
+  private intervals = 0;
+  private thrown?: { error: VolterraError; before: number; count: number };
+
+  constructor(
+    private readonly stepper: Stepper,
+    private readonly scheme: Scheme,
+    private readonly course: Course,
+    foresight: Foresight,
+  ) {
+    const { basis } = scheme;
+    const { until, breakpoints } = course;
+    this.path = new Path(stepper, basis);
+    this.scales = new Scales(stepper.initial, foresight);
+    this.control = new StepControl(basis.size - 1);
+    this.interval = { origin: 0, offset: 0, width: 0, times: new Float64Array(basis.size) };
+    const inside = breakpoints.filter((t) => t > 0 && t < until);
+    this.stops = until > 0 ? [...new Set([until, ...inside])].sort((a, b) => b - a) : [];
+    this.roundoff = new Float64Array(stepper.initial.length);
+    this.proposed = until;
+  }
+
+  *run(task: Task): Work<Pass> {
+    let failure: VolterraError | undefined;
+    while (this.stops.length > 0 && !failure) {
+      failure = this.guardedTurn();
+      const done = Math.max(
+        this.path.time / this.course.until,
+        this.intervals / this.course.maxIntervals,
+      );
+      task.progress(Math.floor(PROGRESS_REPORTS * done) / PROGRESS_REPORTS);
+      yield;
+    }
+    const peaks = this.scales.peaks.map((peak, i) =>
+      peak > 0 && peak < ZERO_MARGIN * this.roundoff[i] ? Infinity : peak,
+    );
+    return { curves: this.path.curves(), peaks, failure: this.thrown?.error ?? failure };
+  }
+
+  /** A callback that throws ends the solve; but its time may lie far beyond what has been accepted. */
+  private guardedTurn(): VolterraError | undefined {
+    const { interval } = this;
+    try {
+      const failure = this.turn();
+      return this.thrown && this.path.time >= this.thrown.before ? this.thrown.error : failure;
+    } catch (error) {
+      if (!(error instanceof VolterraError)) throw error;
+      const count = (this.thrown?.count ?? 0) + 1;
+      this.thrown = { error, count, before: interval.times[interval.times.length - 1] };
+      this.proposed = interval.width / 4;
+      return count > MAX_THROWS || error.code === 'SIZE_LIMIT' ? error : undefined;
+    }
+  }
+
+  /** Tries one interval. Gives the reason if the march cannot go on. */
+  private turn(): VolterraError | undefined {
+    const { interval, stepper, scales, course } = this;
+    if (this.intervals >= course.maxIntervals) return tooManyIntervals(course, this.path.time);
+    const closes = this.place();
+    const obstacle = stepper.attempt(interval, scales);
+    const error = obstacle ? Infinity : this.error();
+    const atZero = interval.origin === 0 && interval.offset === 0;
+    const longest = atZero ? FIRST_WIDTH * course.tEnd : Infinity;
+    const accepted = error <= 1 && interval.width <= longest;
+    if (!obstacle) scales.keep(accepted);
+    if (accepted) {
+      this.accept(error, closes);
+      return undefined;
+    }
+    if (error > 1 && this.stopAtJump()) return undefined;
+    this.proposed = error > 1 ? this.control.afterRejecting(interval, error) : longest;
+    return this.checkWidth(obstacle);
+  }
+
+  /** Sets the interval's width and times. Says whether it ends at the next breakpoint. */
+  private place(): boolean {
+    const { interval, course } = this;
+    const { origin, offset, times } = interval;
+    const stop = this.stops[this.stops.length - 1];
+    const remaining = stop - origin - offset;
+    const wanted = Math.min(this.proposed, course.maxStep);
+    const closes = wanted >= remaining;
+    interval.width = closes ? remaining : rungBelow(wanted);
+    const [earliest, latest] = [nextUp(origin), nextDown(stop)];
+    const { nodes } = this.scheme.basis;
+    for (let j = 0; j < times.length; j++) {
+      const t = origin + (offset + nodes[j] * interval.width);
+      times[j] = Math.max(earliest, Math.min(latest, t));
+    }
+    return closes;
+  }
+
+  /** The largest error of an unknown, as a multiple of what is allowed. */
+  private error(): number {
+    const { path, interval } = this;
+    const { origin, offset, width } = interval;
+    const { orders, hidden, noise } = this.stepper;
+    const { trial, terms } = path;
+    path.interpolate(interval);
+    // An error before the first time that anyone may ask for counts only by what it leaves behind.
+    const firstAsked = origin > 0 ? nextUp(origin) - origin : EARLIEST * this.course.tEnd;
+    const nearness = Math.min(1, (offset + width) / firstAsked);
+    // The coefficients of a singular start fall slowly, so the last two understate their sum.
+    const margin = offset > 0 ? 1 : terms;
+    let largest = 0;
+    for (let i = 0, last = terms - 1; i < orders.length; i++, last += terms) {
+      const size = this.scales.sizes[i];
+      const tail = Math.abs(trial[last]) + Math.abs(trial[last - 1]);
+      const visible = Math.max(tail - 4 * Number.EPSILON * size, hidden[i]) - 2 * noise[i];
+      const lasting = nearness < 1 && orders[i] < 1 ? nearness ** (1 - orders[i]) : 1;
+      largest = Math.max(largest, (margin * lasting * visible) / (this.scheme.tolerance * size));
+    }
+    return largest >= 0 ? largest : Infinity;
+  }
+
+  private accept(error: number, closes: boolean): void {
+    const { interval, stepper, roundoff } = this;
+    const stop = this.stops[this.stops.length - 1];
+    const arrives = closes || interval.offset + interval.width >= stop - interval.origin;
+    this.path.extend(interval, arrives ? stop : undefined);
+    stepper.accept(interval);
+    for (let i = 0; i < roundoff.length; i++) roundoff[i] += stepper.noise[i];
+    this.intervals++;
+    if (interval.offset === 0) this.opening = interval.width;
+    this.proposed = this.control.afterAccepting(interval, error);
+    interval.offset += interval.width;
+    if (arrives) this.restart();
+  }
+
+  /** The solution is as singular after a breakpoint as at 0, so the intervals start small again. */
+  private restart(): void {
+    this.interval.origin = this.stops.pop()!;
+    this.interval.offset = 0;
+    this.proposed = this.opening * 2 ** 8;
+    this.control.restart();
+  }
+
+  /** Looks for a jump in the rejected interval, and makes it a breakpoint. */
+  private stopAtJump(): boolean {
+    const { origin, offset, width, times } = this.interval;
+    const from = offset > 0 ? Math.max(nextUp(origin), nextDown(origin + offset)) : times[0];
+    const probe = (t: number): number => this.stepper.probe(t, this.scales);
+    const jump = findJump(probe, from, times[times.length - 1]);
+    if (jump === undefined) return false;
+    this.stops.push(jump);
+    this.proposed = width;
+    if (jump - origin > offset) return true;
+    this.path.endAt(jump);
+    this.restart();
+    return true;
+  }
+
+  private checkWidth(obstacle?: Obstacle): VolterraError | undefined {
+    const { offset } = this.interval;
+    if (this.proposed > Math.max(NARROWEST, 8 * Number.EPSILON * offset)) return undefined;
+    return stuck(this.path.time, obstacle, this.path.curves());
+  }
+}
