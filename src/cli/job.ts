@@ -22,6 +22,8 @@ export interface Result {
   /** The one column y, or several with their names. */
   readonly y: Float64Array | readonly Column[];
   readonly summary: string;
+  /** For standard output in place of the CSV, which then goes only to --out. */
+  readonly report?: string;
   /** Shown even with --quiet. */
   readonly warnings?: readonly { readonly message: string }[];
   figure(): Figure;
@@ -113,7 +115,8 @@ export async function runJob(
     // Nothing is left to tidy, and a stalled reader must not hold up Ctrl-C.
     for (const name of Object.keys(EXIT_CODES)) process.off(name, stop);
     signal.throwIfAborted();
-    if (out === '-') await print(csv(result));
+    if (result.report !== undefined) await print([result.report]);
+    else if (out === '-') await print(csv(result));
     for (const { message } of result.warnings ?? []) printWarning(message);
     if (!quiet) printLine(`${result.summary}; ${seconds.toFixed(3)} s`);
   } catch (error) {

@@ -15,8 +15,8 @@ import type { CheckedRecord } from '../records/record.js';
 import { constantForm, product, quotient } from './linear-form.js';
 import type { Model } from './model.js';
 
-/** The orders that solveMultiTerm takes, either way from zero. */
-const MAX_ORDER = 3;
+/** The orders that `terms` may have, either way from zero. */
+export const MAX_TERM_ORDER = 3;
 
 export interface LinearEquation {
   /** Highest first. */
@@ -26,7 +26,7 @@ export interface LinearEquation {
 
 export function linearEquation({ residuals }: Model): LinearEquation | undefined {
   const form = residuals.length === 1 ? constantForm(residuals[0].expression) : undefined;
-  if (!form || [...form.terms.keys()].some(({ order }) => Math.abs(order) > MAX_ORDER))
+  if (!form || [...form.terms.keys()].some(({ order }) => Math.abs(order) > MAX_TERM_ORDER))
     return undefined;
   const terms = [...form.terms]
     .map(([{ order }, coefficient]) => ({ order, coefficient }))
@@ -74,7 +74,7 @@ export function linearProblem(
   const forcingOf = (expression: Expression): Forcing =>
     typeof expression === 'number'
       ? expression + 0
-      : ((asRecord(expression, records) as Forcing | undefined) ?? functionOfTime(expression));
+      : (asRecord(expression, records) ?? functionOfTime(expression));
   const [top, ...lower] = terms;
   const values = initial.slice(0, Math.max(0, Math.ceil(top.order)));
   const y0 = values.length === 1 ? values[0] : values;

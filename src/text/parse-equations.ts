@@ -1,7 +1,7 @@
 import { VolterraError } from '../base/errors.js';
 import { checkBreakpoints, checkKeys, invalid, type Numbers } from '../base/validate.js';
 import { checkEnd } from '../equations/forcing.js';
-import type { NonlinearSystem } from '../equations/nonlinear/problem.js';
+import type { NonlinearMultiTermProblem, NonlinearSystem } from '../equations/nonlinear/problem.js';
 import type { MultiTermProblem, Problem } from '../equations/problems.js';
 import { breakpointsOf } from './breakpoints.js';
 import { parseEquation, type Equation } from './equation-syntax.js';
@@ -47,7 +47,10 @@ export interface EquationValues {
 export type EquationProblem =
   | { readonly solver: 'solve'; readonly problem: Problem }
   | { readonly solver: 'solveMultiTerm'; readonly problem: MultiTermProblem }
-  | { readonly solver: 'solveNonlinear'; readonly problem: NonlinearSystem };
+  | {
+      readonly solver: 'solveNonlinear';
+      readonly problem: NonlinearMultiTermProblem | NonlinearSystem;
+    };
 
 /**
  * Equations that have been read, and wait for values.

@@ -2,7 +2,13 @@ import type { SolveOptions } from '../api/options.js';
 import { solve, solveMultiTerm } from '../api/solve.js';
 import { VolterraError } from '../base/errors.js';
 import { describe } from '../base/validate.js';
-import { solveNonlinear, type NonlinearOptions } from '../equations/nonlinear/solve-nonlinear.js';
+import {
+  NonlinearError,
+  solveNonlinear,
+  type NonlinearMultiTermProblem,
+  type NonlinearOptions,
+  type NonlinearSystem,
+} from '../equations/nonlinear/solve-nonlinear.js';
 import type { Solution } from '../equations/solution.js';
 import { entriesOf } from './parameters.js';
 import { Equations, type EquationValues } from './parse-equations.js';
@@ -45,6 +51,21 @@ function nonlinearOptions(options: ReadonlyMap<string, unknown>): NonlinearOptio
   return Object.fromEntries(kept) as unknown as NonlinearOptions;
 }
 
+/** Without the components that only serve the equations, in an error's solution too. */
+async function solveUnknowns(
+  problem: NonlinearMultiTermProblem | NonlinearSystem,
+  count: number,
+  options: NonlinearOptions,
+): Promise<Solution[]> {
+  const unknownsOf = (solution: Solution | Solution[]): Solution[] =>
+    [solution].flat().slice(0, count);
+  try {
+    return unknownsOf(await solveNonlinear(problem as NonlinearSystem, options));
+  } catch (error) {
+    throw error instanceof NonlinearError ? error.withSolution(unknownsOf(error.solution)) : error;
+  }
+}
+
 /**
  * Solves equations written as text, and gives each unknown's solution under its name. The text is
  * parsed, never run as code.
@@ -59,7 +80,6 @@ function nonlinearOptions(options: ReadonlyMap<string, unknown>): NonlinearOptio
  * const { x, y } = await solveEquations(
  *   ['D^0.8 x = 1 - 4*x + x^2*y', 'D^0.7 y = b*x - x^2*y'],
  *   { y0: { x: 1.2, y: 2.8 }, tEnd: 10, parameters: { b: 3 } },
- *   { steps: 1000 },
  * );
  * console.log(x.at(10), y.at(10));
  * ```
@@ -75,7 +95,7 @@ export async function solveEquations(
   const { solver, problem } = equations.problemFor(values, !stepping);
   const solutions =
     solver === 'solveNonlinear'
-      ? await solveNonlinear(problem, nonlinearOptions(given))
+      ? await solveUnknowns(problem, equations.unknowns.length, nonlinearOptions(given))
       : solver === 'solve'
         ? [await solve(problem, options as SolveOptions)]
         : [await solveMultiTerm(problem, options as SolveOptions)];

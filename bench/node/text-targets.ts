@@ -1,0 +1,38 @@
+// Typed equations against hand-written functions, parsing included.
+import { solveEquations, parseEquations, type Solution } from 'volterra-qtt';
+import reference from '../../test/fixtures/test-problems.json' with { type: 'json' };
+import { expectClose } from '../checks.js';
+import { ratio, type Measurement, type Target } from '../targets.js';
+import { solveStated, testProblems, trueError, type TestProblem } from '../test-problems.js';
+import { bestOfFive, checkedTrial, type Trial } from '../timing.js';
+import { TYPED_PROBLEMS, type TypedProblem } from './typed-problems.js';
+
+const TOLERANCE = 1e-10;
+const ROUND_MS = 500;
+
+async function trialOf(known: TestProblem, work: () => Promise<Solution[]>): Promise<Trial> {
+  const check = (solutions: Solution[]): void =>
+    expectClose(`the error of ${known.name}`, trueError(known, solutions), 0, TOLERANCE);
+  return bestOfFive(await checkedTrial(work, check), ROUND_MS);
+}
+
+async function measureTyped({ name, texts, parameters }: TypedProblem): Promise<Measurement> {
+  const known = testProblems().find((problem) => problem.name === name) as TestProblem;
+  const initial = reference.cases.find((one) => one.name === name)?.y0 as (number | number[])[];
+  const y0 = Object.fromEntries(parseEquations(texts).unknowns.map((u, k) => [u, initial[k]]));
+  const values = { y0, tEnd: known.problem.tEnd, parameters };
+  const options = { tolerance: TOLERANCE };
+  return ratio(
+    await trialOf(known, async () => Object.values(await solveEquations(texts, values, options))),
+    await trialOf(known, () => solveStated(known.problem, options)),
+  );
+}
+
+export function textTargets(): Target[] {
+  return TYPED_PROBLEMS.map((problem) => ({
+    name: `typed-${problem.name}`,
+    unit: '× hand-written functions',
+    limit: 2,
+    measure: () => measureTyped(problem),
+  }));
+}
