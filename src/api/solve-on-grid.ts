@@ -1,14 +1,17 @@
 // Linear equations on a given number of steps.
+import { VolterraError } from '../base/errors.js';
 import type { Warning } from '../base/warnings.js';
-import { discretize } from '../equations/discretize.js';
+import { discretize, discretizeBatch } from '../equations/discretize.js';
 import type { Discretized, LinearEquation } from '../equations/equation.js';
 import { spliced, type GridValues } from '../equations/grid-values.js';
 import type { Provenance } from '../equations/solution.js';
+import { contourProblem, type ContourProblem } from '../equations/solve-by-contour.js';
 import { TRUSTED_CONDITION } from '../toeplitz/accuracy.js';
 import { gridAdviser } from './advice.js';
-import type { Settings } from './options.js';
-import { planGrid, repaysGpu, type Workload } from './plan.js';
-import { runRoutes } from './run-routes.js';
+import { noClosedForm, type Settings } from './options.js';
+import { planGrid, repaysGpu, type GridRoute, type Workload } from './plan.js';
+import { runContour } from './run-contour.js';
+import { runRoutes, type Attempt } from './run-routes.js';
 import { runSystems, type Solved } from './run-systems.js';
 
 export interface GridSolution {
@@ -18,11 +21,19 @@ export interface GridSolution {
   readonly info: Provenance;
 }
 
+interface Row extends Discretized {
+  /** Its place in the batch. */
+  readonly index: number;
+  /** Set where the closed form is wanted, and covers it. */
+  readonly problem?: ContourProblem;
+}
+
 /** Early values that QTT cannot hold to their own size go in an array, up to this many. */
 const MAX_EARLY_VALUES = 2 ** 18;
 
 /** Whether QTT is the faster format on the CPU; docs/performance.md has the measurements. */
-function isFasterInQtt({ grid, sampled, system }: Discretized): boolean {
+function isFasterInQtt({ grid, sampled, system, problem }: Row): boolean {
+  if (problem) return !sampled && grid.steps > 2 ** 19;
   // Full format is quickest with a constant forcing and no refinement, and QTT is with almost no mass.
   const { rhs, condition = Infinity } = system;
   const easyInFull = rhs !== undefined && condition > 1.01 && condition <= TRUSTED_CONDITION;
@@ -49,26 +60,38 @@ async function withEarlyValues(
   ];
 }
 
-export async function solveOnGrid(
-  equations: readonly LinearEquation[],
+function notCovered(): VolterraError {
+  return new VolterraError(
+    'ACCURACY_LOST',
+    'the closed form does not cover a solution that grows or oscillates this fast, or scales this extreme',
+  );
+}
+
+/** Rows that take the same routes, which start with the closed form if `contour` is set. */
+async function solveAlike(
+  rows: readonly Row[],
+  contour: boolean,
   steps: number,
   settings: Settings,
 ): Promise<GridSolution[]> {
-  const rows = equations.map((equation) => discretize(equation, steps));
   const work: Workload = {
     count: steps,
     faster: rows.every(isFasterInQtt) ? 'qtt' : 'full',
     eitherFormat: true,
     repaysGpu: repaysGpu(steps * rows.length),
+    contour,
   };
-  const systems = rows.map(({ system }) => system);
+  const run = (attempt: Attempt<GridRoute>): Promise<Solved[]> => {
+    const systems = rows.map(({ system }) => system);
+    if (attempt.route.method !== 'contour') return runSystems(systems, steps, attempt, settings);
+    const covered = rows.flatMap(({ problem, system }) => (problem ? [{ problem, system }] : []));
+    if (covered.length < rows.length) throw notCovered();
+    return runContour(covered, steps, attempt, settings);
+  };
   const [{ solved, route }, placement] = await runRoutes(
     planGrid(settings, work),
     settings,
-    async (attempt) => ({
-      ...attempt,
-      solved: await runSystems(systems, steps, attempt, settings),
-    }),
+    async (attempt) => ({ ...attempt, solved: await run(attempt) }),
     gridAdviser(settings, work),
   );
   const solutions: GridSolution[] = [];
@@ -77,6 +100,37 @@ export async function solveOnGrid(
     const warnings = [...row.warnings, ...doubts];
     const info = { format: route.format, method: route.method, ...placement, warnings };
     solutions.push({ first: row.first, later, info });
+  }
+  return solutions;
+}
+
+export async function solveOnGrid(
+  equations: readonly LinearEquation[],
+  steps: number,
+  settings: Settings,
+): Promise<GridSolution[]> {
+  const { method, convolution, task } = settings;
+  const isRelaxation = (equation: LinearEquation): boolean =>
+    equation.kind === 'fractional' && equation.relaxation !== undefined;
+  if (method === 'contour' && !equations.every(isRelaxation)) throw noClosedForm();
+  // A choice of convolution is one for the inversions.
+  const wanted = method === 'contour' || (method === 'auto' && convolution === 'direct');
+  const rows: Row[] = (
+    equations.length === 1 ? [discretize(equations[0], steps)] : discretizeBatch(equations, steps)
+  ).map((row, index) => ({
+    ...row,
+    index,
+    problem: wanted ? contourProblem(equations[index], row) : undefined,
+  }));
+  const solutions = new Array<GridSolution>(rows.length);
+  let done = 0;
+  for (const covered of [true, false]) {
+    const group = rows.filter(({ problem }) => (problem !== undefined) === covered);
+    if (group.length === 0) continue;
+    const share = task.part(done / rows.length, (done += group.length) / rows.length);
+    const contour = covered || method === 'contour';
+    const solved = await solveAlike(group, contour, steps, { ...settings, task: share });
+    group.forEach(({ index }, place) => (solutions[index] = solved[place]));
   }
   return solutions;
 }

@@ -27,6 +27,10 @@ export interface Engine<Vector, Kernel, Result> {
    * `negligible`, laid out like `levelPeaks`, is an absolute error that it may make as well. */
   withTolerance?(roundoff: number, negligible?: Float64Array): Engine<Vector, Kernel, Result>;
 
+  /** Where accuracy costs rank: an engine on the same vectors with this `roundoff`, as far as doubles
+   * allow, whose products need no later check. */
+  tightened?(roundoff: number): Engine<Vector, Kernel, Result>;
+
   /** Where accuracy costs rank: rounds an inverse down to what the round-off in products with its column leaves meaningful. */
   trimInverse?(inverse: Vector, column: Vector): Promise<Vector>;
 

@@ -5,6 +5,7 @@ import { fillFrom, type Sequence } from '../base/sequence.js';
 import type { Work } from '../base/work.js';
 import { levelTolerances } from './level-tolerances.js';
 import { cross, type CrossSettings } from './cross.js';
+import { fromExpansion } from './from-expansion.js';
 import { roundLevels } from './round-levels.js';
 import { mask } from './shifts.js';
 import { entry, expander, pad, scaleByPowers, subtrain, type Train } from './train.js';
@@ -58,6 +59,11 @@ export function* compress(sequence: Sequence, bits: number, settings: CrossSetti
   }
   const used = Math.max(1, bitsFor(sequence.count));
   if (used < bits) return pad(yield* compress(sequence, used, settings), bits);
+  if (sequence.expansion) {
+    const truncation = { ...settings, floor: 0 };
+    const train = yield* fromExpansion(sequence.expansion(2 ** bits), bits, truncation);
+    return mask(train, sequence.count);
+  }
   const build =
     sequence.analytic || (!sequence.stored && bits > EXHAUSTIVE_BITS) ? cross : fromAllEntries;
   const coarsest = settings.limit / 4;

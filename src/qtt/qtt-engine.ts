@@ -13,6 +13,7 @@ import { THRESHOLD_SHARE } from './half-spectrum.js';
 import {
   multiplyTrains,
   roundOnAverage,
+  WIDE_OVERSAMPLING,
   type ProductKind,
   type SketchSettings,
 } from './product.js';
@@ -46,6 +47,9 @@ const INVERSE_NOISE = 100;
 /** Transforms are accurate in the 2-norm only, which is weak on a long tail, so they get more digits. */
 const FOURIER_SHARE = 1 / 5;
 
+/** The error of a product on a device, in units of the round-off of its arithmetic. */
+const DEVICE_ROUNDINGS = 8;
+
 function floorOf(roundoff: number): number {
   return Math.max(2 * Number.EPSILON, FLOOR_SHARE * roundoff);
 }
@@ -62,7 +66,7 @@ export class QttEngine implements Engine<Train, QttKernel, Train> {
     looser: Partial<SketchSettings> = {},
   ) {
     const { roundoff, maxRank, oversampling, slack, contractor } = settings;
-    const tolerance = Math.max(roundoff, 8 * (contractor?.roundoff ?? 0));
+    const tolerance = Math.max(roundoff, DEVICE_ROUNDINGS * (contractor?.roundoff ?? 0));
     const floor = Math.max(floorOf(tolerance), contractor?.roundoff ?? 0);
     this.truncation = { tolerance, floor, maxRank, oversampling, slack, ...looser };
     this.roundoff = this.truncation.tolerance;
@@ -74,6 +78,23 @@ export class QttEngine implements Engine<Train, QttKernel, Train> {
     const floor = Math.max(this.truncation.floor, negligible ? 0 : floorOf(tolerance));
     const absolute = negligible && ((t: number): number => negligible[t + 1]);
     return new QttEngine(this.settings, this.task, { tolerance, floor, absolute });
+  }
+
+  tightened(wanted: number): QttEngine {
+    const { contractor, ...settings } = this.settings;
+    const roundoff = Math.max(wanted, 4 * Number.EPSILON);
+    const isFineEnough = contractor && DEVICE_ROUNDINGS * contractor.roundoff <= roundoff;
+    return new QttEngine(
+      {
+        ...settings,
+        roundoff,
+        oversampling: WIDE_OVERSAMPLING,
+        slack: 1,
+        convolution: 'direct',
+        contractor: isFineEnough ? contractor : undefined,
+      },
+      this.task,
+    );
   }
 
   private finish<T>(work: Work<T>): Promise<T> {
