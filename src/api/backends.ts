@@ -2,7 +2,6 @@
 import { bitsFor, MAX_FULL_LENGTH } from '../base/bits.js';
 import { VolterraError } from '../base/errors.js';
 import { createCpuEngine } from '../cpu/full-engine.js';
-import type { Engine } from '../engine/engine.js';
 import { arrayValues, trainValues } from '../equations/grid-values.js';
 import type { Backend } from '../equations/solve-systems.js';
 import type { GpuSession } from '../gpu/session.js';
@@ -33,14 +32,17 @@ const COARSEST_RESIDUAL = 1e-7;
 /** A coarser inverse fails on stiff problems, and a finer one only keeps more of its own noise. */
 const INVERSE_ROUNDOFF = 1e-12;
 
-export function fullBackend(
-  { task, precision }: Settings,
-  session?: GpuSession,
-  rows = 1,
-): FullBackend {
-  const engine: Engine<unknown, unknown, Float64Array> = session
-    ? session.fullEngine(rows)
-    : createCpuEngine(task);
+export interface FullSettings extends Settings {
+  /** Replaces the GPU's engine by one whose results stay on the device. */
+  readonly resident?: (rows: number) => Pick<FullBackend, 'engine' | 'values'>;
+}
+
+export function fullBackend(settings: FullSettings, session?: GpuSession, rows = 1): FullBackend {
+  const { task, precision, resident } = settings;
+  const { engine, values }: Pick<FullBackend, 'engine' | 'values'> =
+    session && resident
+      ? resident(rows)
+      : { engine: session ? session.fullEngine(rows) : createCpuEngine(task), values: arrayValues };
   const accuracy = FULL_ACCURACY[session ? precision : 'cpu'];
   return {
     format: 'full',
@@ -49,7 +51,8 @@ export function fullBackend(
     accuracy,
     refinement: REFINE_WHOLE,
     pointwiseLimit: POINTWISE_FACTOR * accuracy.limit,
-    values: arrayValues,
+    values,
+    ...(session && { onHost: (run) => using(fullBackend(settings), run) }),
   };
 }
 
