@@ -1,6 +1,6 @@
 import { VolterraError } from '../base/errors.js';
 import { Task, TASK_KEYS, type TaskOptions } from '../base/task.js';
-import { checkChoice, checkFinite, checkKeys, invalid } from '../base/validate.js';
+import { checkChoice, checkFinite, checkKeys, checkPositive, invalid } from '../base/validate.js';
 import { Gpu } from '../gpu/gpu.js';
 import { checkMaxRank, checkTolerance } from '../qtt/qtt.js';
 
@@ -19,7 +19,10 @@ export interface EngineOptions extends TaskOptions {
   device?: 'auto' | 'cpu' | 'gpu' | Gpu;
   /** GPU only: pairs of f32 (about 48 bits), or plain f32. */
   precision?: 'double' | 'single';
-  /** QTT only: the error allowed at every entry, relative to the largest. 1e-10 by default, down to 1e-12. */
+  /**
+   * The error allowed, relative to the largest value: 1e-10 by default, down to 1e-12. A solver without
+   * `steps` holds it against the true solution. Elsewhere it bounds the rounding in QTT.
+   */
   tolerance?: number;
   /** QTT only: past it the call fails. 128 by default, 512 at most. */
   maxRank?: number;
@@ -57,8 +60,12 @@ export interface ToeplitzOptions extends EngineOptions {
  * ```
  */
 export interface SolveOptions extends ToeplitzOptions {
-  /** Any integer from 1 to 2^50. The grid is t_j = j · tEnd / steps. */
-  steps: number;
+  /** From 1 to 2^50, for the grid t_j = j · tEnd / steps. Left out, the solver meets `tolerance` on a grid of its own. */
+  steps?: number;
+  /** Whether to put the error against the true solution in `info.error`. By default, only without `steps`. */
+  estimate?: boolean;
+  /** Without `steps`: no interval is longer. */
+  maxStep?: number;
 }
 
 export const ENGINE_KEYS = [...TASK_KEYS, 'device', 'precision', 'tolerance', 'maxRank'];
@@ -66,12 +73,13 @@ export const TOEPLITZ_KEYS = [...ENGINE_KEYS, 'format', 'method', 'convolution',
 
 export type Settings = Required<Omit<ToeplitzOptions, keyof TaskOptions | 'epsilon'>> & {
   readonly epsilon?: number;
+  readonly maxStep?: number;
   readonly task: Task;
 };
 
-export function settle(options: ToeplitzOptions, keys: readonly string[]): Settings {
+export function settle(options: SolveOptions, keys: readonly string[]): Settings {
   checkKeys('options', options, keys);
-  const { device, epsilon } = options;
+  const { device, epsilon, maxStep } = options;
   if (epsilon !== undefined && !(checkFinite('epsilon', epsilon) > 0 && epsilon < 1)) {
     throw invalid('epsilon', 'between 0 and 1, exclusive', epsilon);
   }
@@ -92,6 +100,7 @@ export function settle(options: ToeplitzOptions, keys: readonly string[]): Setti
     tolerance: checkTolerance(options.tolerance, 1e-12),
     maxRank: checkMaxRank(options.maxRank),
     epsilon,
+    maxStep: maxStep === undefined ? undefined : checkPositive('maxStep', maxStep),
     task: Task.start(options),
   };
   if (settings.method === 'substitution' && (settings.format === 'qtt' || wantsGpu(settings))) {
@@ -101,6 +110,18 @@ export function settle(options: ToeplitzOptions, keys: readonly string[]): Setti
     );
   }
   return settings;
+}
+
+/** For the library's own further solves, which the caller's choice of engine does not bind. */
+export function withFreeChoices(settings: Settings): Settings {
+  return {
+    ...settings,
+    format: 'auto',
+    device: 'cpu',
+    method: 'auto',
+    convolution: 'direct',
+    maxRank: checkMaxRank(undefined),
+  };
 }
 
 export function wantsGpu({ device }: Pick<Settings, 'device'>): boolean {

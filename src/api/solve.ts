@@ -1,9 +1,5 @@
-import { hasCode, VolterraError } from '../base/errors.js';
-import { invalid } from '../base/validate.js';
-import type { LinearEquation } from '../equations/equation.js';
-import { checkSteps } from '../equations/forcing.js';
-import { gridCurve } from '../equations/grid-curve.js';
 import {
+  checkBatch,
   checkMultiTermProblem,
   checkProblem,
   checkVolterraProblem,
@@ -11,53 +7,28 @@ import {
   type Problem,
   type VolterraProblem,
 } from '../equations/problems.js';
-import { Solution } from '../equations/solution.js';
-import { settle, TOEPLITZ_KEYS, type SolveOptions } from './options.js';
-import { solveOnGrid } from './solve-on-grid.js';
-
-async function solveAll(
-  equations: readonly LinearEquation[],
-  options: SolveOptions,
-): Promise<Solution[]> {
-  const settings = settle(options, ['steps', ...TOEPLITZ_KEYS]);
-  const steps = checkSteps(options.steps);
-  const solved = equations.length === 0 ? [] : await solveOnGrid(equations, steps, settings);
-  settings.task.progress(1);
-  return solved.map(
-    ({ first, later, info }, row) =>
-      new Solution(gridCurve(first, later, equations[row].tEnd), info),
-  );
-}
-
-export function checkBatch(problems: readonly Problem[]): LinearEquation[] {
-  if (!Array.isArray(problems)) throw invalid('problems', 'an array of problems', problems);
-  return Array.from(problems as Problem[], (problem, index) => {
-    try {
-      return checkProblem(problem);
-    } catch (error) {
-      if (!hasCode(error, 'INVALID_ARGUMENT')) throw error;
-      throw new VolterraError(error.code, `problems[${index}]: ${error.message}`);
-    }
-  });
-}
+import type { Solution } from '../equations/solution.js';
+import type { SolveOptions } from './options.js';
+import { solveLinearEquations } from './solve-linear.js';
 
 /**
- * Solves D^alpha y = mass · y + forcing by product-trapezoid collocation.
+ * Solves D^alpha y = mass · y + forcing with Caputo's derivative: to a tolerance, or on `steps` equal steps.
  *
  * @example
  * ```ts
  * import { solve } from 'volterra-qtt';
  * const problem = { alpha: 0.8, mass: -1, forcing: (t: number) => t ** 0.75, y0: 1, tEnd: 10 };
- * const y = await solve(problem, { steps: 2 ** 40 });
- * console.log(y.at(2.5));
+ * const y = await solve(problem);
+ * console.log(y.at(2.5), y.info.error);
+ * const onGrid = await solve(problem, { steps: 2 ** 40 });
  * ```
  */
-export async function solve(problem: Problem, options: SolveOptions): Promise<Solution> {
-  return (await solveAll([checkProblem(problem)], options))[0];
+export async function solve(problem: Problem, options: SolveOptions = {}): Promise<Solution> {
+  return (await solveLinearEquations([checkProblem(problem)], options))[0];
 }
 
 /**
- * Solves many problems on the same number of steps. On the GPU they share their dispatches.
+ * Solves many problems. With `steps`, on the GPU, they share their dispatches.
  *
  * @example
  * ```ts
@@ -69,13 +40,13 @@ export async function solve(problem: Problem, options: SolveOptions): Promise<So
  */
 export async function solveBatch(
   problems: readonly Problem[],
-  options: SolveOptions,
+  options: SolveOptions = {},
 ): Promise<Solution[]> {
-  return solveAll(checkBatch(problems), options);
+  return solveLinearEquations(checkBatch(problems), options);
 }
 
 /**
- * Solves a linear equation with several Caputo derivatives, of orders from 0 to 3.
+ * Solves a linear equation with several Caputo derivatives, of orders up to 3. A negative order is an integral.
  *
  * @example
  * ```ts
@@ -89,9 +60,9 @@ export async function solveBatch(
  */
 export async function solveMultiTerm(
   problem: MultiTermProblem,
-  options: SolveOptions,
+  options: SolveOptions = {},
 ): Promise<Solution> {
-  return (await solveAll([checkMultiTermProblem(problem)], options))[0];
+  return (await solveLinearEquations([checkMultiTermProblem(problem)], options))[0];
 }
 
 /**
@@ -106,7 +77,7 @@ export async function solveMultiTerm(
  */
 export async function solveVolterra(
   problem: VolterraProblem,
-  options: SolveOptions,
+  options: SolveOptions = {},
 ): Promise<Solution> {
-  return (await solveAll([checkVolterraProblem(problem)], options))[0];
+  return (await solveLinearEquations([checkVolterraProblem(problem)], options))[0];
 }

@@ -108,7 +108,7 @@ describe('bad input', () => {
   });
 
   test.each([
-    ...[0, -1, 1.5, NaN, '8', undefined, 2 ** 50 + 1].map((steps) => [{ steps }, /steps/]),
+    ...[0, -1, 1.5, NaN, '8', null, 2 ** 50 + 1].map((steps) => [{ steps }, /steps/]),
     [{ format: 'tt' }, /format/],
     [{ device: 'cuda' }, /device/],
     [{ method: 'lu' }, /method/],
@@ -117,13 +117,15 @@ describe('bad input', () => {
     [{ maxRank: 0 }, /maxRank/],
     [{ epsilon: 1 }, /epsilon/],
     [{ signal: {} }, /signal/],
+    [{ maxStep: 0 }, /maxStep/],
+    [{ estimate: 1 }, /estimate/],
     [{ tol: 1e-6 }, /unknown key 'tol'/],
   ])('the options %o', (change, pattern) =>
     expectFailure(() => solve(problem, { steps: 4, ...change }), 'INVALID_ARGUMENT', pattern),
   );
 
   test('missing arguments, and a bad member of a batch', async () => {
-    await expectFailure(() => solve(problem), 'INVALID_ARGUMENT', /options/);
+    await expectFailure(() => solve(problem, null), 'INVALID_ARGUMENT', /options/);
     await expectFailure(() => solve(null, { steps: 1 }), 'INVALID_ARGUMENT', /problem/);
     await expectFailure(
       () => solveBatch([problem, { ...problem, alpha: -1 }], { steps: 4 }),

@@ -1,0 +1,43 @@
+// A linear equation by the adaptive solver.
+import { solveLinear } from '../adaptive/solve.js';
+import type { Result } from '../adaptive/system.js';
+import { VolterraError } from '../base/errors.js';
+import type { Curve } from '../engine/curve.js';
+import type { LinearEquation } from '../equations/equation.js';
+import { forcingFunction } from '../equations/forcing.js';
+import type { Provenance } from '../equations/solution.js';
+import { recordAsFunction } from '../records/record.js';
+import type { Settings } from './options.js';
+
+export interface SolvedCurve {
+  readonly curve: Curve;
+  readonly info: Provenance;
+}
+
+export function adaptiveCurve(
+  { curves, error }: Result,
+  { warnings }: LinearEquation,
+): SolvedCurve {
+  const info = { format: 'adaptive', device: 'cpu', method: 'collocation', warnings } as const;
+  return { curve: curves[0], info: error === undefined ? info : { ...info, error } };
+}
+
+export async function solveAdaptively(
+  equation: LinearEquation,
+  { tolerance, maxStep, task }: Settings,
+  estimate: boolean,
+  maxIntervals?: number,
+): Promise<SolvedCurve> {
+  const { forcing, tEnd } = equation;
+  const kinks = forcing.kind === 'record' ? recordAsFunction(forcing).breakpoints : [];
+  const known = {
+    forcing: forcing.kind === 'constant' ? forcing.value : forcingFunction(forcing),
+    breakpoints: [...equation.breakpoints, ...kinks],
+    tEnd,
+  };
+  const settings = { tolerance, estimate, maxStep, maxIntervals };
+  if (equation.kind !== 'fractional')
+    throw new VolterraError('SIZE_LIMIT', 'the adaptive solver takes no general kernel');
+  const { terms, initial } = equation;
+  return adaptiveCurve(await solveLinear({ terms, initial, ...known }, settings, task), equation);
+}
