@@ -125,7 +125,7 @@ describe('callbacks', () => {
 
 test.each([
   [{ alpha: 0 }, {}, /^alpha/],
-  [{ alpha: 1.5 }, {}, /^alpha.*system/],
+  [{ alpha: 2.5 }, {}, /^alpha.*system/],
   [{ alpha: [0.5] }, {}, /^alpha/],
   [{ ...PAIR, alpha: [0.5] }, {}, /^alpha.*array of 2/],
   [{ ...PAIR, alpha: [0.5, NaN] }, {}, /^alpha\[1\]/],
