@@ -166,7 +166,10 @@ describe('times', () => {
           }
           times.splice(1 + (pick % (count - 2)), 1);
           const { t, step } = read(withTimes(times));
-          expect([step, t.every((time, j) => time === Number(times[j]))]).toEqual([undefined, true]);
+          expect([step, t.every((time, j) => time === Number(times[j]))]).toEqual([
+            undefined,
+            true,
+          ]);
         },
       ),
       { numRuns: 10 * runs },

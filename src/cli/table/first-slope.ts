@@ -15,12 +15,14 @@ function estimate({ t, y }: TimeRecord, i: number, j: number): { slope: number; 
 
 /** Compares the slopes that every row, every second and every fourth row give. */
 export function slopeWarning(record: TimeRecord, alpha: number, peak: number): Warning | undefined {
-  const { t } = record;
+  const { t, y } = record;
   const last = t.length - 1;
   const fine = estimate(record, 1, 2);
   const middle = estimate(record, 2, Math.min(4, last));
   const coarse = last >= 8 ? estimate(record, 4, 8) : undefined;
   const change = middle.slope - fine.slope;
+  const roundOff = (64 * Number.EPSILON * Math.max(Math.abs(y[0]), Math.abs(y[2]))) / (t[1] - t[0]);
+  if (Math.abs(change) <= roundOff && t[1] > t[0]) return undefined;
   // An error in the slope adds a multiple of t^(1-α) / Γ(2-α), which is largest at the second row.
   const doubt = Math.abs(change) * (t[1] - t[0]) ** (1 - alpha) * mittagLeffler(0, 1, 2 - alpha);
   const rate =
