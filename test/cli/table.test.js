@@ -264,6 +264,7 @@ describe('refusals name the cause', () => {
     [CLEAN, /'z' is not a column/, { column: 'z' }],
     [CLEAN, /both times and values/, { column: 't' }],
     ['y\n1\n2', /--step/],
+    ['time,y\n1,\n2,', /needs a column of values$/],
     ['t,y\n0,1', /two rows/],
     ['', /no rows/],
     ['PK\x03\x04\0\0 and so on, in a workbook', /save the table as CSV/],

@@ -87,7 +87,9 @@ function chooseAmong(
   }
   if (columns.length === 1 && (value ?? columns[0]) === columns[0] && choice.time === undefined) {
     throw dataError(
-      'only one column holds numbers; if they are values at even times, give the time between rows with --step',
+      timed.length > 0
+        ? `only the times, ${quoted(nameOf(layout, timed[0]))}, are numbers; the table needs a column of values`
+        : 'only one column holds numbers; if they are values at even times, give the time between rows with --step',
     );
   }
 

@@ -50,7 +50,7 @@ class CellReader {
     if (!number || !Number.isFinite(number.value)) {
       if (cell === '' || isMissing(cell)) return undefined;
       throw dataError(
-        `${quoted(nameOf(this.layout, column))} holds ${quoted(cell)}, which is not a finite number; mend or remove the row`,
+        `${quoted(nameOf(this.layout, column))} holds ${quoted(cell)}, which is not a finite number; mend or remove the row, or end the table before it with --lines :${line - 1}`,
         line,
       );
     }
