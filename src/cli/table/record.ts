@@ -33,7 +33,7 @@ export function recordOf(table: Table, flags: RecordFlags): MeasuredRecord {
   const times = time?.values ?? Array.from(gridTimes(0, flags.step ?? 1, table.lines.length));
   const { rows, notes } = repairRows(table, times, flags);
   const taken = ({ values }: Pick<Column, 'values'>): Float64Array =>
-    Float64Array.from(rows, (row) => values[row]);
+    new Float64Array(rows.map((row) => values[row]));
   const written = taken({ values: times });
   const span = written[rows.length - 1] - written[0];
   if (span === 0) throw dataError(`every row has the time ${written[0]}; choose another --time`);

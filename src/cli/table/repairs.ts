@@ -8,8 +8,8 @@ export interface Stretch {
 }
 
 const LISTED_RUNS = 4;
-/** An interval this many times longer than both its neighbours looks like a pause in the logging. */
-const PAUSE_RATIO = 10;
+/** An interval this many times longer than the few on either side looks like a pause in the logging. */
+const [PAUSE_RATIO, PAUSE_NEIGHBOURS] = [10, 4];
 
 /** As in "lines 2-4, 9 and 31 more". */
 function listLines(lines: readonly number[]): string {
@@ -167,8 +167,9 @@ class Rows {
     );
     this.note(
       this.kept.filter((_, place) => {
-        const [before, after] = [gap(place - 1), gap(place + 1)];
-        return before > 0 && after > 0 && gap(place) > PAUSE_RATIO * Math.max(before, after);
+        for (let near = place - PAUSE_NEIGHBOURS; near <= place + PAUSE_NEIGHBOURS; near++)
+          if (near !== place && PAUSE_RATIO * gap(near) >= gap(place)) return false;
+        return place > 1 && place < this.kept.length - 1;
       }),
       'joined to the row before by a line, across a pause',
     );
