@@ -68,6 +68,20 @@ describe('a log that starts late', () => {
   });
 });
 
+test('a solver on a grid is used only if every row is on the grid', async () => {
+  const line = `${RELAXATION} - --method newton --steps 2000`;
+  const y = [0, 3, 1];
+  for (const [t, summary, error] of [
+    [[0, 1, 2], /method newton/, 1e-5],
+    [[0, 0.001, 2], /no solver on a grid/, 1e-12],
+  ]) {
+    const found = await result(line, table(t, y));
+    const [exact] = plainRelaxation({ alpha: 0.5, mass: -1, y0: 0, forcing: { t, y } }, [2]);
+    expect(Math.abs(found.y[2000] - exact)).toBeLessThan(error);
+    expect(found.stderr).toMatch(summary);
+  }
+});
+
 describe("y'(0)", () => {
   const times = Array.from({ length: 201 }, (_, j) => j / 200);
 

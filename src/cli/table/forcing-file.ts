@@ -46,9 +46,8 @@ export async function readForcingFile(path: string, flags: ForcingFileFlags): Pr
   const intervals = table.t.length - 1;
   const { steps = intervals } = flags;
   if (table.step === undefined || origin < table.t[0] || steps % intervals !== 0) {
-    throw usageError(
-      `the solvers on a grid need every row of ${path} on a grid point; leave out --format, --method, --device and their settings, and the table is solved exactly at its own times`,
-    );
+    const note = 'no solver on a grid is used, since a grid would miss rows';
+    return { ...file, description: `${description}; ${note}` };
   }
   const split = steps / intervals;
   const forcing = Float64Array.from({ length: steps + 1 }, (_, j) => {
