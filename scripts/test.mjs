@@ -1,6 +1,6 @@
 // Runs Vitest with the given arguments, on SwiftShader where it is bundled and else on the machine's adapter.
 // TEST_ADAPTER=llvmpipe or lavapipe picks Mesa's software adapter for OpenGL or Vulkan, and
-// TEST_ADAPTER=system the machine's own.
+// TEST_ADAPTER=system the machine's own. Dawn refuses Debian 12's lavapipe, so that is for Deno's tests.
 import { fileURLToPath } from 'node:url';
 import { LAVAPIPE_DRIVER, runWith, softwareGpuEnvironment } from './software-gpu.mjs';
 

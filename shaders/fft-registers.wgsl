@@ -1,11 +1,19 @@
 // An FFT pass with one column a thread, wholly in registers. For software adapters, where barriers
 // and workgroup memory cost more than further passes.
 
+// A software adapter multiplies faster than it reads, so most twiddles are products of two others.
 fn applyTwiddles(points: ptr<function, Points>, column: Column) {
   let turn = blockTurn(column.block, params.doneBits + RADIX_BITS);
   if (turn != 0u) {
+    var twiddles: Points;
     for (var r = 1u; r < RADIX; r++) {
-      (*points)[r] = complexTimes((*points)[r], twiddle(r * turn));
+      const low = r % (1u << (RADIX_BITS / 2u));
+      if (low == 0u || low == r) {
+        twiddles[r] = twiddle(r * turn);
+      } else {
+        twiddles[r] = complexTimes(twiddles[r - low], twiddles[low]);
+      }
+      (*points)[r] = complexTimes((*points)[r], twiddles[r]);
     }
   }
 }

@@ -7,6 +7,7 @@ import { spliced, type GridValues } from '../equations/grid-values.js';
 import type { Provenance } from '../equations/solution.js';
 import { contourProblem, type ContourProblem } from '../equations/solve-by-contour.js';
 import { TRUSTED_CONDITION } from '../toeplitz/accuracy.js';
+import { inAlikeGroups } from '../toeplitz/alike.js';
 import { gridAdviser } from './advice.js';
 import { noClosedForm, type Settings } from './options.js';
 import { planGrid, repaysGpu, type GridRoute, type Workload } from './plan.js';
@@ -83,7 +84,11 @@ async function solveAlike(
   };
   const run = (attempt: Attempt<GridRoute>): Promise<Solved[]> => {
     const systems = rows.map(({ system }) => system);
-    if (attempt.route.method !== 'contour') return runSystems(systems, steps, attempt, settings);
+    if (attempt.route.method !== 'contour') {
+      return inAlikeGroups(systems, (group, from, to) =>
+        runSystems(group, steps, attempt, { ...settings, task: settings.task.part(from, to) }),
+      );
+    }
     const covered = rows.flatMap(({ problem, system }) => (problem ? [{ problem, system }] : []));
     if (covered.length < rows.length) throw notCovered();
     return runContour(covered, steps, attempt, settings);

@@ -6,7 +6,8 @@ import type { GridValues } from './grid-values.js';
 
 const EVEN_SAMPLES = 256;
 
-function sampleIndices(count: number): number[] {
+/** The values that `inaccuratePrefix` needs. It looks at others only to shorten its answer. */
+export function sampleIndices(count: number): number[] {
   const indices = new Set([count - 1]);
   for (let j = 1; j <= count; j *= 2) indices.add(j - 1);
   for (let i = 0; i < EVEN_SAMPLES; i++) indices.add(Math.floor((i / EVEN_SAMPLES) * count));

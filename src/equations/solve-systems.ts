@@ -66,6 +66,17 @@ async function invertFor<V, K, R>(
   return invert(backend.inverter, columns, plan, task);
 }
 
+/**
+ * A correction that the condition number explains leaves only round-off behind. Another round would
+ * merely confirm that, which on a GPU is not worth a read-back.
+ */
+function withGoalFor<V, K, R>(backend: Backend<V, K, R>, condition: number): Backend<V, K, R> {
+  if (!backend.onHost) return backend;
+  const { accuracy, engine } = backend;
+  const explained = Math.min(100 * engine.roundoff * condition, accuracy.limit / 10);
+  return { ...backend, accuracy: { ...accuracy, goal: Math.max(accuracy.goal, explained) } };
+}
+
 /** How many leading values of a pass are too small for its error, and must be solved again by themselves. */
 function prefixToRedo<V, K, R>(
   backend: Backend<V, K, R>,
@@ -100,7 +111,8 @@ export async function solveSystems<V, K, R>(
   const { rates } = inversion;
   const valuesOf = (pass: readonly Refined<R>[], row: number, length: number): GridValues =>
     grown(backend.values(pass[row].values, length), rates[row]);
-  const whole = await solveRefined(backend, systems, inversion, count, task.part(0.6, 0.95));
+  const refiner = withGoalFor(backend, inversion.condition);
+  const whole = await solveRefined(refiner, systems, inversion, count, task.part(0.6, 0.95));
   const values = systems.map((_, row) => valuesOf(whole, row, count));
 
   let unrefined: SystemSolution<R>['unrefined'];
@@ -130,7 +142,7 @@ export async function solveSystems<V, K, R>(
       break;
     }
     try {
-      pass = await solveRefined(backend, systems, inversion, length, task.part(0.95, 0.95));
+      pass = await solveRefined(refiner, systems, inversion, length, task.part(0.95, 0.95));
     } catch (cause) {
       // Data can compress as a whole but not at its own small scale. The caller mends that, or warns.
       if (!hasCode(cause, 'RANK_LIMIT', 'NOT_CONVERGED')) throw cause;

@@ -1,5 +1,5 @@
 // The kernels that take a vector entry by entry.
-import { bitsFor } from '../base/bits.js';
+import { bitsFor, ceilPowerOfTwo } from '../base/bits.js';
 import { forRow, type PerRow } from '../engine/engine.js';
 import { workgroupThreads } from './limits.js';
 import { exponentialWeight, packWeights, timesPowerOfTwo, weightOf } from './numbers.js';
@@ -16,7 +16,7 @@ const ENTRIES = 16;
 export type Term = readonly [PerRow, GpuVector];
 
 interface EachEntry extends Pick<Dispatch, 'params' | 'outputs' | 'inputs'> {
-  readonly kernel: ShaderName;
+  readonly files: readonly ShaderName[];
   readonly constants?: Program['constants'];
   readonly rows: number;
   readonly length: number;
@@ -25,11 +25,11 @@ interface EachEntry extends Pick<Dispatch, 'params' | 'outputs' | 'inputs'> {
 
 /** Runs a kernel in the frame of shaders/each-entry.wgsl. */
 export function dispatchEachEntry(recorder: Recorder, job: EachEntry): void {
-  const { kernel, constants, rows, length, params, outputs, inputs, workPerEntry = 4 } = job;
+  const { files, constants, rows, length, params, outputs, inputs, workPerEntry = 4 } = job;
   const THREADS = workgroupThreads(recorder.limits);
   recorder.dispatch({
     program: {
-      files: ['scales', 'each-entry', kernel],
+      files: ['scales', 'each-entry', ...files],
       constants: {
         ...SCALE_CONSTANTS,
         PEAK_EXPONENT: `${PEAK_EXPONENT}`,
@@ -44,6 +44,24 @@ export function dispatchEachEntry(recorder: Recorder, job: EachEntry): void {
     groups: Math.ceil((rows * length) / (THREADS * ENTRIES)),
     work: workPerEntry * rows * length,
   });
+}
+
+/** The table and the parameters of shaders/powers.wgsl, for the first `count` powers at each rate. */
+export function uploadPowers(
+  recorder: Recorder,
+  rates: readonly number[],
+  count: number,
+): { table: Pooled; params: number[] } {
+  const fineBits = Math.ceil(bitsFor(count) / 2);
+  const fineCount = 2 ** fineBits;
+  const powers: Weight[] = [];
+  for (const rate of rates) {
+    for (let j = 0; j < fineCount; j++) powers.push(exponentialWeight(rate, j));
+    for (let j = 0; j < count; j += fineCount) powers.push(exponentialWeight(rate, j));
+    powers.push(exponentialWeight(rate, rate <= 0 ? 0 : Math.max(0, count - 1)));
+  }
+  const tableLength = powers.length / Math.max(1, rates.length);
+  return { table: recorder.upload(packWeights(powers)), params: [fineBits, tableLength] };
 }
 
 export class Elementwise {
@@ -62,7 +80,7 @@ export class Elementwise {
     const table = recorder.upload(packWeights(weights));
     const params = [...viewParams(x), ...viewParams(y), start];
     const inputs = [x.data, x.scales, y.data, y.scales, table];
-    this.run('combine', sum.length, params, [sum.scales, sum.data], inputs);
+    this.run(['combine'], sum.length, params, [sum.scales, sum.data], inputs);
     recorder.lease.release(table);
     return sum;
   }
@@ -70,21 +88,32 @@ export class Elementwise {
   scaleByPowers(x: GpuVector, rates: PerRow): GpuVector {
     const { recorder, rows } = this;
     const scaled = newVector(recorder, rows, x.length);
-    const fineBits = Math.ceil(bitsFor(x.count) / 2);
-    const fineCount = 2 ** fineBits;
-    const powers: Weight[] = [];
-    for (let row = 0; row < rows; row++) {
-      const rate = forRow(rates, row);
-      for (let j = 0; j < fineCount; j++) powers.push(exponentialWeight(rate, j));
-      for (let j = 0; j < x.count; j += fineCount) powers.push(exponentialWeight(rate, j));
-      powers.push(exponentialWeight(rate, rate <= 0 ? 0 : Math.max(0, x.count - 1)));
-    }
-    const table = recorder.upload(packWeights(powers));
-    const params = [...viewParams(x), fineBits, powers.length / rows];
-    const inputs = [x.data, x.scales, table];
-    this.run('scale-by-powers', x.length, params, [scaled.scales, scaled.data], inputs);
+    const perRow = Array.from({ length: rows }, (_, row) => forRow(rates, row));
+    const { table, params } = uploadPowers(recorder, perRow, x.count);
+    const [outputs, inputs] = [
+      [scaled.scales, scaled.data],
+      [x.data, x.scales, table],
+    ];
+    this.run(
+      ['powers', 'scale-by-powers'],
+      x.length,
+      [...viewParams(x), ...params],
+      outputs,
+      inputs,
+    );
     recorder.lease.release(table);
     return scaled;
+  }
+
+  pick(x: GpuVector, indices: readonly number[]): GpuVector {
+    const { recorder, rows } = this;
+    const picked = newVector(recorder, rows, ceilPowerOfTwo(indices.length));
+    const table = recorder.upload(Uint32Array.from(indices));
+    const params = [...viewParams(x), indices.length];
+    const inputs = [x.data, x.scales, table];
+    this.run(['pick'], picked.length, params, [picked.scales, picked.data], inputs);
+    recorder.lease.release(table);
+    return picked;
   }
 
   /** To the 24 bits of the high parts. */
@@ -92,7 +121,7 @@ export class Elementwise {
     const { recorder, rows } = this;
     const levels = bitsFor(x.length) + 1;
     const peaks = recorder.zeros(4 * rows * levels);
-    this.run('level-peaks', x.length, viewParams(x), [peaks], [x.data]);
+    this.run(['level-peaks'], x.length, viewParams(x), [peaks], [x.data]);
     const spans = [scalesSpan(x, rows), { from: peaks, start: 0, count: rows * levels }];
     const result = recorder.download(spans, ([scales, stored]) =>
       Array.from({ length: rows }, (_, row) =>
@@ -106,12 +135,12 @@ export class Elementwise {
   }
 
   private run(
-    kernel: ShaderName,
+    files: readonly ShaderName[],
     length: number,
     params: readonly number[],
     outputs: readonly Pooled[],
     inputs: readonly Pooled[],
   ): void {
-    dispatchEachEntry(this.recorder, { kernel, rows: this.rows, length, params, outputs, inputs });
+    dispatchEachEntry(this.recorder, { files, rows: this.rows, length, params, outputs, inputs });
   }
 }

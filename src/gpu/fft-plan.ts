@@ -23,7 +23,7 @@ export interface Pass {
 }
 
 const REGISTER_RADIX_BITS = { double: 2, single: 3 };
-/** Twice the radix runs faster, and takes three times as long to compile. That pays from here on. */
+/** Four times the radix runs faster, but takes several times as long to compile. That pays from here on. */
 const LONG_BITS = 20;
 const TILE_RADIX_BITS = 3;
 /** 128 threads, which compatibility mode allows too, and 16 KiB in double-single. */
@@ -45,7 +45,7 @@ function tileBitsFor({ software, precision, limits }: Target): number {
 export function planTransform(bits: number, target: Target): Pass[] {
   const tileBits = tileBitsFor(target);
   const tiled = tileBits > 0;
-  const inRegisters = REGISTER_RADIX_BITS[target.precision] + (bits >= LONG_BITS ? 1 : 0);
+  const inRegisters = REGISTER_RADIX_BITS[target.precision] + (bits >= LONG_BITS ? 2 : 0);
   const most = tiled ? tileBits - TILE_COLUMN_BITS : inRegisters;
   const passes: Pass[] = [];
   let doneBits = 0;

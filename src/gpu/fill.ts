@@ -106,7 +106,7 @@ export function fillRows(recorder: Recorder, rows: readonly Row[], length: numbe
   const vector = newVector(recorder, rows.length, length);
   const inputs = [recorder.upload(headers), recorder.upload(tables)];
   dispatchEachEntry(recorder, {
-    kernel: 'fill',
+    files: ['fill'],
     constants: { HEAD_BITS, TERMS, DIGIT_BITS },
     rows: rows.length,
     length,

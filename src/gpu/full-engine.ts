@@ -18,7 +18,7 @@ export class GpuFullEngine implements Engine<GpuVector, GpuKernel, Float64Array>
   private readonly live = new Set<GpuKernel>();
 
   constructor(
-    private readonly recorder: Recorder,
+    protected readonly recorder: Recorder,
     private readonly fft: GpuFft,
     private readonly loader: Loader,
     readonly rows: number,

@@ -7,6 +7,34 @@ import { adoptDevice, openAdapter } from './open.js';
 import { loadWebGpu } from './platform-node.js';
 
 /**
+ * `GPUDevice` where your program has WebGPU's types, and else the little that can be said without them.
+ *
+ * @example
+ * ```ts
+ * import { openGpu, type WebGpuDevice } from 'volterra-qtt';
+ * const gpu = await openGpu();
+ * const device: WebGpuDevice = gpu.device;
+ * gpu.destroy();
+ * ```
+ */
+export type WebGpuDevice = typeof globalThis extends { GPUDevice: { prototype: infer Device } }
+  ? Device
+  : NonNullable<GpuOptions['device']>;
+
+/**
+ * `GPUBuffer` where your program has WebGPU's types, and else the little that can be said without them.
+ *
+ * @example
+ * ```ts
+ * import type { WebGpuBuffer } from 'volterra-qtt';
+ * const valuesIn = (buffer: WebGpuBuffer): number => buffer.size / 4;
+ * ```
+ */
+export type WebGpuBuffer = typeof globalThis extends { GPUBuffer: { prototype: infer Buffer } }
+  ? Buffer
+  : { readonly size: number; destroy(): void };
+
+/**
  * Options of {@link openGpu}.
  *
  * @example
@@ -49,6 +77,11 @@ export class Gpu {
     this.context = context;
     this.info = context.info;
     this.limits = Object.freeze(context.limits);
+  }
+
+  /** The `GPUDevice`, for your own shaders to use the buffers of {@link solveToBuffer}. */
+  get device(): WebGpuDevice {
+    return this.context.device;
   }
 
   /** The bytes of all buffers that the library now holds on the device, idle ones included. */

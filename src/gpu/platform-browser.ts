@@ -3,6 +3,10 @@ import { VolterraError } from '../base/errors.js';
 export const ADAPTER_ADVICE =
   "turn on the browser's hardware acceleration and WebGPU, or use device: 'cpu'";
 
+export async function mayHaveHardware(): Promise<boolean> {
+  return true;
+}
+
 export async function loadWebGpu(): Promise<GPU> {
   const webGpu = globalThis.navigator?.gpu;
   if (webGpu) return webGpu;

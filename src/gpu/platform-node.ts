@@ -23,6 +23,20 @@ async function lacksVulkan(): Promise<boolean> {
   return !readFileSync(known).includes(loader);
 }
 
+/** Beside the render nodes in /dev/dri, Linux reaches a GPU through these: NVIDIA's, WSL's, Arm's and Qualcomm's. */
+const GPU_FILES = ['nvidiactl', 'dxg', 'mali0', 'kgsl-3d0'];
+
+/** False where there is surely no GPU. Dawn and Vulkan's drivers would print warnings as they looked for one. */
+export async function mayHaveHardware(): Promise<boolean> {
+  if (globalThis.navigator?.gpu || process.platform !== 'linux') return true;
+  const { existsSync, readdirSync } = await import('node:fs');
+  const renderNodes = existsSync('/dev/dri') ? readdirSync('/dev/dri') : [];
+  return (
+    renderNodes.some((name) => name.startsWith('renderD')) ||
+    GPU_FILES.some((name) => existsSync(`/dev/${name}`))
+  );
+}
+
 async function loadDawn(): Promise<GPU> {
   if (await lacksVulkan()) {
     throw new VolterraError(

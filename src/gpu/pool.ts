@@ -1,8 +1,11 @@
 // The values of GPUBufferUsage, which is not a global in Node.
-const [MAP_READ, COPY_SRC, COPY_DST, UNIFORM, STORAGE, QUERY_RESOLVE] = [1, 4, 8, 64, 128, 512];
+const [MAP_READ, COPY_SRC, COPY_DST, VERTEX, UNIFORM, STORAGE, QUERY_RESOLVE] = [
+  1, 4, 8, 32, 64, 128, 512,
+];
 
 export const USAGE = {
   storage: STORAGE | COPY_SRC | COPY_DST,
+  result: STORAGE | VERTEX | COPY_SRC | COPY_DST,
   uniform: UNIFORM | COPY_SRC | COPY_DST,
   staging: MAP_READ | COPY_DST,
   timestamps: QUERY_RESOLVE | COPY_SRC,

@@ -16,11 +16,18 @@ import { USAGE, type Pooled } from './pool.js';
 import type { Program } from './program.js';
 import { Readback, type Span } from './readback.js';
 
+/** A buffer, or with `offset` some of its bytes. */
+export interface Binding {
+  readonly buffer: GPUBuffer;
+  readonly offset?: number;
+  readonly size?: number;
+}
+
 export interface Dispatch {
   readonly program: Program;
   /** The words of the kernel's `Params`. */
   readonly params: readonly number[];
-  readonly outputs: readonly Pooled[];
+  readonly outputs: readonly Binding[];
   readonly inputs: readonly Pooled[];
   readonly groups: number;
   /** About how many multiply-adds it takes. */
@@ -85,8 +92,8 @@ export class Recorder {
     this.maxWork = SUBMIT_WORK[context.info.software ? 'software' : 'hardware'];
   }
 
-  /** The target must come from `allocateForUpload`. */
-  write(target: Pooled, word: number, data: ArrayBufferView<ArrayBuffer>): void {
+  /** The write overtakes recorded work, so none may use the target: see `allocateForUpload`. */
+  write(target: Binding, word: number, data: ArrayBufferView<ArrayBuffer>): void {
     this.lease.watch(() => this.context.device.queue.writeBuffer(target.buffer, 4 * word, data));
     this.stats.bytesMoved += data.byteLength;
   }
@@ -247,8 +254,11 @@ export class Recorder {
           }
         : {},
     );
-    const bind = (first: number, buffers: readonly Pooled[]): GPUBindGroupEntry[] =>
-      buffers.map(({ buffer }, i) => ({ binding: first + i, resource: { buffer } }));
+    const bind = (first: number, buffers: readonly Binding[]): GPUBindGroupEntry[] =>
+      buffers.map(({ buffer, offset, size }, i) => ({
+        binding: first + i,
+        resource: offset === undefined ? { buffer } : { buffer, offset, size },
+      }));
     launches.forEach(({ dispatch, width, height }, i) => {
       const size = 4 * SLOT_WORDS;
       const entries = [

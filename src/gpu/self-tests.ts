@@ -11,12 +11,14 @@ import { Elementwise } from './elementwise.js';
 import { GpuFft } from './fft.js';
 import { planTransform, smallestPlanLike } from './fft-plan.js';
 import { fillRows } from './fill.js';
+import { exponentOf, ROUNDOFF } from './numbers.js';
 import type { Pooled } from './pool.js';
 import type { Recorder } from './recorder.js';
 import { runSketches } from './sketch.js';
 import { downloadRows, uploadRows } from './transfer.js';
 import type { GpuVector } from './vector.js';
 import { balance, runWalks } from './walk.js';
+import { writeF32 } from './write-f32.js';
 
 /** Long enough that a thread of an element-wise kernel takes several entries. */
 const LENGTH = 256;
@@ -124,6 +126,29 @@ const KERNEL_TESTS = {
     const [peaks] = await new Elementwise(recorder, 1).levelPeaks(await upload(recorder, x));
     const expected = peaks.map((_, slot) => maxAbs(x, Math.floor(2 ** (slot - 1)), 2 ** slot));
     return relativeError(peaks, expected);
+  },
+
+  async pick(recorder: Recorder): Promise<number> {
+    const x = noise(LENGTH, 1);
+    const indices = Array.from({ length: LENGTH / 2 }, (_, k) => (7 * k) % LENGTH);
+    const picked = new Elementwise(recorder, 1).pick(await upload(recorder, x), indices);
+    const expected = Float64Array.from(indices, (j) => x[j]);
+    return errorOf(recorder, picked, expected);
+  },
+
+  /** Its error is that beyond the rounding to f32. */
+  async writeF32(recorder: Recorder): Promise<number> {
+    const [x, growth] = [noise(LENGTH, 1), RATIO / LENGTH];
+    const [vector, target] = [await upload(recorder, x), recorder.zeros(4 * LENGTH)];
+    const stretch = { row: 0, start: 0, end: LENGTH, growth, place: 0 };
+    const expected = x.map((value, j) => value * Math.exp(growth * j));
+    const [[exponent], error] = await Promise.all([
+      writeF32(recorder, vector, [stretch], target.buffer),
+      recorder.download([{ from: target, start: 0, count: LENGTH }], ([words]) =>
+        relativeError(words, expected),
+      ),
+    ]);
+    return exponent === exponentOf(maxAbs(expected)) ? error - ROUNDOFF.single : 1;
   },
 
   async sketch(recorder: Recorder): Promise<number> {

@@ -2,6 +2,7 @@ import type { Task } from '../base/task.js';
 import type { Contractor } from '../engine/contractor.js';
 import type { ComplexArray, Engine } from '../engine/engine.js';
 import type { AdapterInfo, GpuStats } from '../engine/info.js';
+import type { DeviceContext } from './context.js';
 import { GpuContractor } from './contractor.js';
 import { GpuFft, rootTable } from './fft.js';
 import { GpuFullEngine } from './full-engine.js';
@@ -25,11 +26,11 @@ export class GpuSession {
   /** Counts on until `close`. */
   readonly stats: GpuStats;
   readonly contractor: Contractor;
-  private readonly loader: Loader;
+  readonly loader: Loader;
 
   constructor(
-    private readonly recorder: Recorder,
-    private readonly fft: GpuFft,
+    readonly recorder: Recorder,
+    readonly fft: GpuFft,
   ) {
     this.adapter = recorder.context.info;
     this.stats = recorder.stats;
@@ -63,16 +64,27 @@ export class GpuSession {
   }
 }
 
-/** With 'auto', undefined where there is no hardware adapter. */
-export async function openSession(
-  device: 'auto' | 'gpu' | Gpu,
-  { precision, task }: { precision: Precision; task: Task },
-): Promise<GpuSession | undefined> {
-  const shared = device === 'auto' ? sharedHardwareContext : sharedContext;
-  const context = typeof device === 'string' ? await shared() : device.context;
-  if (!context) return undefined;
+interface SessionOptions {
+  readonly precision: Precision;
+  readonly task: Task;
+}
+
+export async function sessionOn(
+  context: DeviceContext,
+  { precision, task }: SessionOptions,
+): Promise<GpuSession> {
   const recorder = new Recorder(context, precision, task);
   recorder.lease.check();
   const roots = await recorder.lease.wait(rootTable(context, precision));
   return new GpuSession(recorder, new GpuFft(recorder, roots));
+}
+
+/** With 'auto', undefined where there is no hardware adapter. */
+export async function openSession(
+  device: 'auto' | 'gpu' | Gpu,
+  options: SessionOptions,
+): Promise<GpuSession | undefined> {
+  const shared = device === 'auto' ? sharedHardwareContext : sharedContext;
+  const context = typeof device === 'string' ? await shared() : device.context;
+  return context && sessionOn(context, options);
 }

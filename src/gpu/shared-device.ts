@@ -3,7 +3,7 @@ import { hasCode } from '../base/errors.js';
 import { describeAdapter, requestAdapter } from './adapter.js';
 import type { DeviceContext } from './context.js';
 import { openAdapter } from './open.js';
-import { loadWebGpu } from './platform-node.js';
+import { loadWebGpu, mayHaveHardware } from './platform-node.js';
 
 interface Shared {
   hasHardware?: Promise<boolean | undefined>;
@@ -42,6 +42,7 @@ function absentIfUnavailable(error: unknown): undefined {
 
 /** Undefined where there is no adapter, or only one that runs on the CPU. */
 export async function sharedHardwareContext(): Promise<DeviceContext | undefined> {
+  if (!(await mayHaveHardware())) return undefined;
   const webGpu = await loadWebGpu().catch(absentIfUnavailable);
   if (!webGpu) return undefined;
   const hasHardware = (sharedOf(webGpu).hasHardware ??= requestAdapter(webGpu).then(

@@ -7,7 +7,7 @@ import { hasChromium, launchChromium, serve } from '../../scripts/chromium.mjs';
 import { bundleSuites } from '../support/gpu-bundle.js';
 import { unavailable } from '../support/gpu-skip.js';
 
-const SUITES = ['fft', 'engine', 'contractor', 'solve', 'qtt', 'faults'];
+const SUITES = ['fft', 'engine', 'contractor', 'solve', 'buffer', 'qtt', 'faults'];
 
 async function writePage(folder) {
   await bundleSuites(SUITES, join(folder, 'suites.js'));

@@ -1,7 +1,22 @@
 import { expect } from 'vitest';
-import { convolve, invertToeplitz, parseFormula, solve, solveBatch } from 'volterra-qtt';
+import {
+  convolve,
+  invertToeplitz,
+  parseFormula,
+  solve,
+  solveBatch,
+  solveMultiTerm,
+  solveVolterra,
+} from 'volterra-qtt';
 import { gpuTest, PLANS, sharedGpu, testGpu } from '../support/gpu.js';
-import { fixture, noise, plainConvolve, plainSolve, relativeError } from '../support/plain.js';
+import {
+  errorSoFar,
+  fixture,
+  noise,
+  plainConvolve,
+  plainSolve,
+  relativeError,
+} from '../support/plain.js';
 
 const PROBLEM = { alpha: 0.8, mass: -1, forcing: (t) => t ** 0.75, y0: 1, tEnd: 10 };
 const sweep = (count) =>
@@ -69,6 +84,41 @@ gpuTest('a solution that grows by 1e17 is right at every point on the GPU', asyn
       exact.map(() => 1),
     ),
   ).toBeLessThan(1e-9);
+});
+
+gpuTest('solves that can grow take two read-backs at most, and are right so far', async () => {
+  const growing = { alpha: 0.5, mass: 1, y0: 1, tEnd: 10 };
+  const terms = [2, 1.5, 0].map((order) => ({ order, coefficient: 1 }));
+  const [device, steps] = [await sharedGpu(), 4096];
+  for (const [solver, problem, method = 'divide-conquer'] of [
+    [solve, growing, 'auto'],
+    [solve, { ...growing, y0: 0, forcing: (t) => t ** 5 }, 'auto'],
+    [solve, growing],
+    [solve, { ...growing, mass: 0.3, y0: 0, forcing: (t) => t ** 5 }],
+    [solve, { ...growing, alpha: 0.9, mass: 30 }],
+    [solve, { alpha: 1.5, mass: -1, y0: [0, 0], forcing: Math.sin, tEnd: 20 }],
+    [solveMultiTerm, { terms, forcing: 8, y0: [1, 0], tEnd: 30 }],
+    [solveVolterra, { kernel: (t) => 2 + Math.cos(t), forcing: 1, tEnd: 10 }],
+  ]) {
+    const y = await solver(problem, { steps, device, method });
+    const exact = await solver(problem, { steps, method: 'substitution' });
+    const where = `${JSON.stringify(problem)} by ${method}`;
+    expect(errorSoFar(y.toArray(), exact.toArray()), where).toBeLessThan(1e-9);
+    expect(y.info.stats.readbacks, where).toBeLessThanOrEqual(2);
+  }
+});
+
+gpuTest('a solve in closed form moves its result and its samples, and little else', async () => {
+  const options = { steps: 2 ** 14, device: await sharedGpu() };
+  for (const [forcing, bytes] of [
+    [2, 9],
+    [PROBLEM.forcing, 17],
+  ]) {
+    const { method, stats } = (await solve({ ...PROBLEM, forcing }, options)).info;
+    expect([method, stats.readbacks]).toEqual(['contour', 1]);
+    expect(stats.bytesMoved).toBeLessThanOrEqual(bytes * options.steps);
+    expect(stats.dispatches).toBeLessThanOrEqual(40);
+  }
 });
 
 gpuTest('invertToeplitz and convolve match plain sums on the GPU', async () => {
