@@ -3,7 +3,11 @@ import { printLine } from './progress.js';
 
 /** Names that are also plain words count only where a message starts with them. */
 const LEADING =
-  /^(alpha|mass|steps|forcing|breakpoints|tolerance|epsilon|precision|convolution|estimate|slope)\b/;
+  /^(alpha|mass|method|steps|forcing|breakpoints|tolerance|epsilon|precision|convolution|estimate|slope)\b(?! ')/;
+
+/** Or after words that make them an option. */
+const PLAIN_WORD =
+  /\b(leave out|without|with|unless|give|change|raise|in|use a|a looser) (steps|tolerance|breakpoints)\b(?! of (?!\d))/g;
 
 function reworded(text: string): string {
   return text
@@ -13,11 +17,13 @@ function reworded(text: string): string {
     .replace(/(?<![-\w])(format|device|method|precision|convolution):? '([a-z-]+)'/g, '--$1 $2')
     .replace(/\bestimate: false\b/g, '--no-estimate')
     .replace(/\bestimate: true\b/g, '--estimate')
-    .replace(/\b(steps|tolerance): (?=\d)/g, '--$1 ')
-    .replace(
-      /\b(leave out|without|omit|give|set|use|list it in|list them in|in|raise|loosen|a larger|a looser) (steps|tolerance|breakpoints)\b/gi,
-      '$1 --$2',
-    )
+    .replace(/\b(steps|tolerance)(?::| =) (?=\d)/g, '--$1 ')
+    .replace(/`(steps|tolerance|breakpoints|estimate)`/g, '--$1')
+    .replace(/\bleave (steps|format|device|method|tolerance|precision) out\b/g, 'leave --$1 out')
+    .replace(PLAIN_WORD, '$1 --$2')
+    .replace(/\binfo\.error\b/g, 'the estimated error')
+    .replace(/\brhs\b/g, 'the right side')
+    .replace(/,? unless (jacobian|band) is [^;,]*/, '')
     .replace(/^parameters gives\b/, '--set gives')
     .replace(/ \(the error's solution [^)]*\)/, '');
 }

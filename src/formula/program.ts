@@ -1,10 +1,17 @@
 // Expressions as a list of instructions on an array of doubles. Closures that call one another would
 // box every intermediate value, and generated code is barred by a strict Content-Security-Policy.
-import { isOperation, TIME, type Expression, type Operation, type Variable } from './expression.js';
+import {
+  isOperation,
+  operation,
+  TIME,
+  type Expression,
+  type Operation,
+  type Variable,
+} from './expression.js';
 import type { Arithmetic } from './functions.js';
 
 /** The operators that `run` works out in place. It calls the others. */
-const INLINE = ['+', '-', '*', '/', '^', 'negate', 'abs', 'sin', 'cos', 'exp'] as const;
+const INLINE = ['+', '-', '*', '/', '^', 'negate', 'abs', 'sqrt', 'sin', 'cos', 'exp'] as const;
 type Code = (typeof INLINE)[number] | 'call' | 'copy' | 'branch' | 'jump';
 
 /** `to`, `a`, `b` and `c` are registers, but in a branch or a jump `b` is where to go on. */
@@ -17,6 +24,17 @@ interface Instruction {
   readonly apply: Arithmetic;
 }
 
+/** A power takes as long as twenty products. Up to this exponent, products lose at most two bits more. */
+const MAX_PRODUCT_POWER = 4;
+
+/** A power with a small whole or half exponent, by products and a root. */
+function asProduct(base: Expression, exponent: Expression): Expression | undefined {
+  if (typeof exponent !== 'number' || !Number.isInteger(2 * exponent)) return undefined;
+  if (exponent <= 0 || exponent > MAX_PRODUCT_POWER) return undefined;
+  if (exponent <= 1) return exponent === 1 ? base : operation('sqrt', base);
+  return operation('*', base, asProduct(base, exponent - 1) as Expression);
+}
+
 export class Program {
   /** The inputs come first, in their order. */
   readonly registers: Float64Array;
@@ -27,11 +45,15 @@ export class Program {
   private readonly places: Map<Expression, number>;
   private readonly emitted: Operation[] = [];
 
-  /** A definition may use the inputs and the definitions before it. */
+  /**
+   * A definition may use the inputs and the definitions before it. With `exact`, every power has the
+   * bits that `**` gives.
+   */
   constructor(
     inputs: readonly Variable[],
     results: readonly Expression[],
     definitions: Iterable<readonly [Variable, Expression]> = [],
+    private readonly exact = false,
   ) {
     this.start = inputs.map(() => 0);
     this.places = new Map(inputs.map((input, place) => [input, place]));
@@ -70,6 +92,9 @@ export class Program {
           break;
         case 'abs':
           r[to] = Math.abs(r[a]);
+          break;
+        case 'sqrt':
+          r[to] = Math.sqrt(r[a]);
           break;
         case 'sin':
           r[to] = Math.sin(r[a]);
@@ -113,12 +138,13 @@ export class Program {
     const known = this.places.get(expression);
     if (known !== undefined) return known;
     const { operator, operands, apply } = expression;
-    const to = this.start.push(0) - 1;
+    const mayExpand = operator === '^' && (!this.exact || operands[1] === 2);
+    const cheaper = mayExpand ? asProduct(operands[0], operands[1]) : undefined;
+    const to = cheaper === undefined ? this.start.push(0) - 1 : this.placeOf(cheaper);
     if (operator === '?') this.emitChoice(expression, to);
-    else {
+    else if (cheaper === undefined) {
       const from = operands.map((operand) => this.placeOf(operand));
-      if (operator === '^' && operands[1] === 2) this.emit('*', to, [from[0]], apply);
-      else this.emit(INLINE.find((code) => code === operator) ?? 'call', to, from, apply);
+      this.emit(INLINE.find((code) => code === operator) ?? 'call', to, from, apply);
     }
     this.places.set(expression, to);
     this.emitted.push(expression);
@@ -142,7 +168,7 @@ export class Program {
 }
 
 export function functionOfTime(expression: Expression): (t: number) => number {
-  const program = new Program([TIME], [expression]);
+  const program = new Program([TIME], [expression], [], true);
   const { registers } = program;
   const [result] = program.outputs;
   return (t) => {

@@ -1,39 +1,15 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import * as fs from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { afterEach, beforeEach, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { mittagLeffler, solve } from 'volterra-qtt';
 import { replaceFile } from '../../src/cli/files.js';
 import { relativeError } from '../support/plain.js';
+import { columns, cwd, get, put, result, run, words } from './command-support.js';
 
-const COMMAND = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
 const RELAXATION = 'solve --alpha 0.5 --mass -1 --y0 1 --t-end 1';
 const RAMP = 't,y\n0,0\n0.2,0.2\n0.4,0.4\n0.6,0.6\n';
-
-let cwd;
-beforeEach(() => void (cwd = fs.mkdtempSync(join(tmpdir(), 'volterra-qtt-'))));
-afterEach(() => fs.rmSync(cwd, { recursive: true }));
-const put = (name, text) => fs.writeFileSync(join(cwd, name), text);
-const get = (name) => fs.readFileSync(join(cwd, name), 'utf8');
-const words = (line) => [COMMAND, ...line.split(' ')];
-const run = (line, input) =>
-  spawnSync(process.execPath, words(line), { cwd, input, encoding: 'utf8' });
-
-function columns(csv) {
-  const [header, ...rows] = csv.trimEnd().split('\n');
-  expect(header).toBe('t,y');
-  const [t, y] = [0, 1].map((column) => rows.map((row) => Number(row.split(',')[column])));
-  return { t, y };
-}
-
-function result(line, input) {
-  const { status, stdout, stderr } = run(line, input);
-  expect(status, stderr).toBe(0);
-  return { ...columns(stdout), stderr };
-}
 
 describe('solve', () => {
   test('2^40 steps give the exact solution', () => {
@@ -78,9 +54,12 @@ describe('solve', () => {
     put('f.csv', 'Zeit;Kraft\n5;0\n5,25;0,5\n5,5;1\n5,75;1,5\n6;2\n');
     const fromFile = result(`${RELAXATION} --forcing-file f.csv`);
     expect(fromFile.t).toEqual([5, 5.25, 5.5, 5.75, 6]);
-    expect(
-      relativeError(fromFile.y, result(`${RELAXATION} --steps 4 --forcing 2*t`).y),
-    ).toBeLessThan(1e-14);
+    const typed = result(`${RELAXATION} --samples 5 --forcing 2*t`);
+    expect(relativeError(fromFile.y, typed.y)).toBeLessThan(1e-10);
+    const [gridFile, gridTyped] = ['--forcing-file f.csv', '--steps 4 --forcing 2*t'].map(
+      (flags) => result(`${RELAXATION} ${flags} --format full`).y,
+    );
+    expect(relativeError(gridFile, gridTyped)).toBeLessThan(1e-14);
   });
 });
 
@@ -122,15 +101,15 @@ describe('tables', () => {
 describe('errors are one line, and leave files alone', () => {
   test.each([
     ['solv', /Did you mean solve/],
-    ['solve --alpha 0.5', /--mass/],
-    [RELAXATION, /--steps is required/],
+    ['solve --alpha 0.5', /missing --mass; --y0; --t-end/],
+    ['solve D^0.5 y = -y', /in double quotes/],
     [`${RELAXATION} --steps 1.5`, /--steps must be a whole number/],
     [`${RELAXATION} --step 100`, /the number of steps is --steps/],
     [`${RELAXATION} --steps 4 --forcing 1+x`, /--forcing: at character 3/],
     [`${RELAXATION} --steps 4 --forcing 1/t`, /--forcing at t = 0/],
     [`${RELAXATION} --steps 4 --y0 0,5`, /--y0 must be one number/],
     [`${RELAXATION} --steps 2^40 --samples all`, /--samples/],
-    [`${RELAXATION} --steps 2^40 --format full`, /--format qtt/],
+    [`${RELAXATION} --steps 2^40 --format full`, /leave --format out/],
     [`${RELAXATION} --steps 2^30 --max-rank 2`, /--max-rank/],
     [`${RELAXATION} --forcing-file ramp.csv`, /spans a time of 0.6/],
     ['integrate none.csv --alpha 1', /cannot read none.csv: no such file/],
@@ -154,7 +133,9 @@ describe('the process', () => {
   test('--version and --help', () => {
     const { version } = JSON.parse(fs.readFileSync(new URL('../../package.json', import.meta.url)));
     expect(run('--version').stdout).toBe(`${version}\n`);
-    const manual = fs.readFileSync(new URL('../../docs/command.md', import.meta.url), 'utf8');
+    const manual = ['command', 'records']
+      .map((page) => fs.readFileSync(new URL(`../../docs/${page}.md`, import.meta.url), 'utf8'))
+      .join();
     const help = run('solve --help').stdout;
     expect(help).toContain('Examples:');
     for (const flag of help.match(/--[a-z0-9-]+/g)) expect(manual).toContain(`\`${flag}`);

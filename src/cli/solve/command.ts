@@ -88,6 +88,8 @@ async function run(args: string[], flags: SolveFlags): Promise<void> {
   const { unknowns } = statement.equations;
   const rowsOf = planRows(flags, cases[0].values.tEnd, cases.length * unknowns.length, file);
 
+  const showsSummary = !flags.quiet || flags.plot !== undefined;
+
   await runJob(flags, async ({ signal, onProgress }) => {
     const columns: Column[] = [];
     const curves: Curve[] = [];
@@ -99,6 +101,7 @@ async function run(args: string[], flags: SolveFlags): Promise<void> {
       const { label } = one;
       const task = {
         signal,
+        wantsEstimate: showsSummary && work.every(({ info }) => info.error !== undefined),
         onProgress: (done: number) => onProgress?.((index + done) / cases.length),
       };
       const solved = await runCase(statement, one, flags, task, file).catch((error) => {

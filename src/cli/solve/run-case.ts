@@ -2,6 +2,7 @@ import {
   NonlinearError,
   solve,
   solveEquations,
+  VolterraError,
   type EquationOptions,
   type Problem,
   type Solution,
@@ -18,45 +19,87 @@ export interface Solved {
   readonly warnings: readonly string[];
 }
 
+type Attempt = (changes: SolveOptions) => Promise<Solved>;
+
 const OPTIONS = [
   ...(['tolerance', 'maxStep', 'estimate', 'format', 'device', 'method'] as const),
   ...(['convolution', 'precision', 'epsilon', 'maxRank'] as const),
 ];
 
-export async function runCase(
+/** Processor time for an estimate that nobody asked for. It repeats the solve, which may take half. */
+const ESTIMATE_MS = 2000;
+const WATCH_MS = 50;
+
+function processorMs(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
+/** If the estimate is slow or fails, the solution stands without it, and the summary says so. */
+async function withCheapEstimate(attempt: Attempt, signal?: AbortSignal): Promise<Solved> {
+  const started = processorMs();
+  const plain = await attempt({});
+  const solved = processorMs();
+  if (solved - started > ESTIMATE_MS / 2) return plain;
+  const controller = new AbortController();
+  const watch = setInterval(() => {
+    if (signal?.aborted || processorMs() - solved > ESTIMATE_MS) controller.abort();
+  }, WATCH_MS);
+  try {
+    return await attempt({ estimate: true, signal: controller.signal, onProgress: undefined });
+  } catch (error) {
+    if (error instanceof VolterraError && !signal?.aborted) return plain;
+    throw error;
+  } finally {
+    clearInterval(watch);
+  }
+}
+
+/** Where the check fails, as in a chaotic system, gives the trajectory with a warning. */
+async function withWholeTrajectory(attempt: Attempt, origin = 0): Promise<Solved> {
+  try {
+    return await attempt({});
+  } catch (error) {
+    if (!(error instanceof NonlinearError && error.code === 'ACCURACY_LOST')) throw error;
+    const { solutions, warnings } = await attempt({ estimate: false });
+    const time = origin + Number(error.time.toPrecision(4));
+    const cause = error.message.replace(/,? or estimate: false.*/, '');
+    const warning = `the solution is not verified from t = ${time} on, since ${cause}`;
+    return { solutions, warnings: [warning, ...warnings] };
+  }
+}
+
+/** `wantsEstimate` says whether anything would show the error of a given grid. */
+export function runCase(
   { texts, equations, typed }: Statement,
   { values }: Case,
   flags: SolveFlags,
-  task: TaskOptions,
+  { wantsEstimate, ...task }: TaskOptions & { wantsEstimate: boolean },
   file?: ForcingFile,
 ): Promise<Solved> {
   const steps = file ? file.steps : flags.steps;
   const given = OPTIONS.filter((key) => flags[key] !== undefined).map((key) => [key, flags[key]]);
-  const options: EquationOptions = { ...Object.fromEntries(given), steps, ...task };
-  const attempt = async (changes: object, ...notes: string[]): Promise<Solved> => {
-    const chosen = { ...options, ...changes };
-    let solutions: Solution[];
-    if (!typed && file?.steps !== undefined) {
-      const { problem } = equations.problem(values);
-      const sampled = { ...problem, forcing: file.forcing } as Problem;
-      solutions = [await solve(sampled, chosen as SolveOptions)];
-    } else {
-      const named = await solveEquations(texts, values, chosen);
-      solutions = equations.unknowns.map((name) => named[name]);
+  const solutionsOf = async (options: EquationOptions): Promise<Solution[]> => {
+    if (typed || file?.steps === undefined) {
+      const named = await solveEquations(texts, values, options);
+      return equations.unknowns.map((name) => named[name]);
     }
+    // The Toeplitz solvers take the table's own samples.
+    const problem = { ...equations.problem(values).problem, forcing: file.forcing };
+    return [await solve(problem as Problem, options as SolveOptions)];
+  };
+  const attempt: Attempt = async (changes) => {
+    const solutions = await solutionsOf({
+      ...Object.fromEntries(given),
+      steps,
+      ...task,
+      ...changes,
+    });
     const messages = solutions.flatMap(({ info }) => info.warnings.map(({ message }) => message));
-    return { solutions, warnings: [...new Set([...notes, ...messages])] };
+    return { solutions, warnings: [...new Set(messages)] };
   };
 
-  try {
-    return await attempt({});
-  } catch (error) {
-    const unverified = error instanceof NonlinearError && error.code === 'ACCURACY_LOST';
-    if (!unverified || steps !== undefined || flags.estimate !== undefined) throw error;
-    const time = Number((error.time + (file?.origin ?? 0)).toPrecision(6));
-    return attempt(
-      { estimate: false },
-      `the solution is not verified from t = ${time} on: two solves part by more than the tolerance there, as they do in a chaotic system, so later values show only one possible trajectory`,
-    );
-  }
+  if (flags.estimate !== undefined) return attempt({});
+  if (steps === undefined) return withWholeTrajectory(attempt, file?.origin);
+  return wantsEstimate ? withCheapEstimate(attempt, task.signal) : attempt({});
 }

@@ -24,8 +24,9 @@ export function summaryOf(all: readonly Work[]): string {
     kinds('device', ({ info }) => info.device + (info.adapter ? ` (${info.adapter.name})` : '')),
     kinds('method', ({ info }) => info.method),
     rank >= 0 && `rank ${rank}`,
-    all.every(({ info }) => info.error !== undefined) &&
-      `estimated error ${error.toExponential(1)}`,
+    all.every(({ info }) => info.error !== undefined)
+      ? `estimated error ${error.toExponential(1)}`
+      : 'error not estimated',
     kinds('fell back:', ({ info }) => info.fallback),
   ];
   return parts.filter(Boolean).join(', ');
