@@ -56,12 +56,17 @@ export function fullBackend(settings: FullSettings, session?: GpuSession, rows =
   };
 }
 
+export interface QttChoices extends Settings {
+  /** Functions are checked at indices no farther apart than this. */
+  readonly checkSpacing?: number;
+}
+
 /**
  * Residuals always come from direct products on the CPU, so neither the GPU nor the FFT limits the
  * accuracy. `extraDigits` buys two more digits and wider sketches, for work that is not checked or has failed its check.
  */
 export function qttBackend(
-  { task, tolerance, maxRank, convolution }: Settings,
+  { task, tolerance, maxRank, convolution, checkSpacing }: QttChoices,
   session?: GpuSession,
   extraDigits = false,
 ): QttBackend {
@@ -70,6 +75,7 @@ export function qttBackend(
     limit: tolerance,
     maxRank,
     oversampling: extraDigits ? WIDE_OVERSAMPLING : NARROW_OVERSAMPLING,
+    check: checkSpacing === undefined ? undefined : { spacing: checkSpacing, taken: new Map() },
   };
   const rough = {
     roundoff: extraDigits ? Math.min(settings.roundoff, INVERSE_ROUNDOFF) : INVERSE_ROUNDOFF,

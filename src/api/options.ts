@@ -74,6 +74,8 @@ export const TOEPLITZ_KEYS = [...ENGINE_KEYS, 'format', 'method', 'convolution',
 export type Settings = Required<Omit<ToeplitzOptions, keyof TaskOptions | 'epsilon'>> & {
   readonly epsilon?: number;
   readonly maxStep?: number;
+  /** At how many evenly spaced points, at least, QTT checks a function on a grid. By default the format decides. */
+  readonly checkedPoints?: number;
   readonly task: Task;
 };
 

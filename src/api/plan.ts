@@ -53,6 +53,9 @@ const RESCUE_COUNT = 2 ** 15;
 /** Past this rank, full format is faster at every size that it holds. */
 const WORTHWHILE_RANK = 64;
 
+/** A function of a few operations gives this many values in about the time of a solve in QTT. */
+const CHECKED_POINTS = 2 ** 20;
+
 const INACCURATE = ['ACCURACY_LOST', 'NOT_CONVERGED'] as const;
 export const NUMERICAL = [...INACCURATE, 'OVERFLOW', 'RANK_LIMIT', 'SINGULAR'] as const;
 const CURED_BY_CPU = [
@@ -68,6 +71,19 @@ const CURED_BY_CPU = [
 
 export function repaysGpu(entries: number): boolean {
   return entries >= 2 ** 20;
+}
+
+/**
+ * How far apart QTT may check a function on a grid. Whoever leaves the format open gets the answer
+ * of full format wherever that could run. Format 'qtt' only samples.
+ */
+export function checkSpacing(
+  { format, checkedPoints }: Pick<Settings, 'format' | 'checkedPoints'>,
+  steps: number,
+): number | undefined {
+  if (format !== 'auto' && checkedPoints === undefined) return undefined;
+  const points = checkedPoints ?? (steps <= MAX_FULL_LENGTH ? steps : CHECKED_POINTS);
+  return Math.max(1, Math.floor(steps / points));
 }
 
 /** The device that was asked for; for `'auto'`, a hardware GPU where that pays, and then the CPU. */

@@ -10,7 +10,7 @@ import { TRUSTED_CONDITION } from '../toeplitz/accuracy.js';
 import { inAlikeGroups } from '../toeplitz/alike.js';
 import { gridAdviser } from './advice.js';
 import { noClosedForm, type Settings } from './options.js';
-import { planGrid, repaysGpu, type GridRoute, type Workload } from './plan.js';
+import { checkSpacing, planGrid, repaysGpu, type GridRoute, type Workload } from './plan.js';
 import { runContour } from './run-contour.js';
 import { runRoutes, type Attempt } from './run-routes.js';
 import { runSystems, type Solved } from './run-systems.js';
@@ -134,7 +134,8 @@ export async function solveOnGrid(
     if (group.length === 0) continue;
     const share = task.part(done / rows.length, (done += group.length) / rows.length);
     const contour = covered || method === 'contour';
-    const solved = await solveAlike(group, contour, steps, { ...settings, task: share });
+    const own = { ...settings, task: share, checkSpacing: checkSpacing(settings, steps) };
+    const solved = await solveAlike(group, contour, steps, own);
     group.forEach(({ index }, place) => (solutions[index] = solved[place]));
   }
   return solutions;

@@ -38,7 +38,7 @@ const SHORTEST_BLOCK = 16;
 /** A mode is an exponential at every multiple of this, times a table in between. */
 const MODE_RUN = 128;
 
-/** The t with 2^t ≤ index < 2^(t+1). */
+/** The t with 2^t ≤ index < 2^(t+1), and -1 for index 0. */
 export function levelOf(index: number): number {
   return index < 2 ** 32 ? 31 - Math.clz32(index) : 63 - Math.clz32(index / 2 ** 32);
 }

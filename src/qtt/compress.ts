@@ -66,12 +66,13 @@ export function* compress(sequence: Sequence, bits: number, settings: CrossSetti
   }
   const build =
     sequence.analytic || (!sequence.stored && bits > EXHAUSTIVE_BITS) ? cross : fromAllEntries;
+  const pivots: number[] = [];
   const coarsest = settings.limit / 4;
   try {
-    return yield* build(sequence, bits, settings);
+    return yield* build(sequence, bits, settings, pivots);
   } catch (error) {
     // The data's own round-off may lie between the aim and the limit.
     if (!hasCode(error, 'RANK_LIMIT') || coarsest <= settings.tolerance) throw error;
-    return yield* build(sequence, bits, { ...settings, tolerance: coarsest });
+    return yield* build(sequence, bits, { ...settings, tolerance: coarsest }, pivots);
   }
 }

@@ -1,20 +1,25 @@
 // Cross interpolation: the skeleton is chosen from samples of the function, and the train is then
 // checked on fresh points. Points that fail join the samples of the next sweep.
 import { hasCode, VolterraError } from '../base/errors.js';
+import { levelOf } from '../base/expansion.js';
 import { seededRandom } from '../base/random.js';
 import type { Sequence } from '../base/sequence.js';
 import type { Work } from '../base/work.js';
 import { matrix } from '../cpu/dense.js';
 import { levelTolerances } from './level-tolerances.js';
+import { entriesAt } from './entries.js';
 import { hiddenFeatures } from './features.js';
+import { scan, type Mismatch, type ScanSettings } from './scan.js';
 import { skeletonTrain, type Truncation } from './skeleton.js';
-import { entry, type Train } from './train.js';
+import { maxRankOf, type Train } from './train.js';
 
 export interface CrossSettings extends Pick<Truncation, 'maxRank' | 'provisional'> {
   /** The error aimed at, relative to each level. */
   readonly tolerance: number;
   /** The largest error accepted, where the function's own round-off passes `tolerance`. */
   readonly limit: number;
+  /** Asks for a check at evenly spaced indices as well. */
+  readonly check?: ScanSettings;
 }
 
 type Random = () => number;
@@ -23,7 +28,10 @@ type Sampler = (index: number) => number;
 const MAX_SWEEPS = 24;
 const EVEN_CHECKS = 2048;
 const LEVEL_CHECKS = 8;
+/** A sweep gains this many pivots at most, or as many as its rank. */
 const NEW_PIVOTS = 64;
+/** The search for hidden features reports five neighbouring places for each. */
+const NEIGHBOURS = 4;
 const NOISELESS_RANK = 24;
 /** Errors add up over the bonds, so the check allows this many thresholds. */
 const CHECK_MARGIN = 30;
@@ -91,12 +99,7 @@ function freshPoints(bits: number, count: number, random: Random): number[] {
   }
   for (let i = 0; i < EVEN_CHECKS; i++)
     points.push(Math.floor(((i + random()) / EVEN_CHECKS) * count));
-  return [...new Set(points)];
-}
-
-/** 0 for entry 0, and t + 1 for the level [2^t, 2^(t+1)). */
-function levelSlot(index: number): number {
-  return index < 2 ** 32 ? 32 - Math.clz32(index) : 64 - Math.clz32(index / 2 ** 32);
+  return points;
 }
 
 /** A function of a rounded argument is off by about ε · j · |f(j + 1) - f(j)|. The median ignores jumps. */
@@ -110,10 +113,12 @@ function argumentNoise(f: Sampler, t: number, count: number, random: Random): nu
   return 8 * Number.EPSILON * (2 ** t + span) * slopes.sort((x, y) => x - y)[4];
 }
 
+/** `pivots` gains the places that had to be sampled, which a later try at another tolerance can start from. */
 export function* cross(
   sequence: Sequence,
   bits: number,
-  { tolerance, limit, ...ranks }: CrossSettings,
+  { tolerance, limit, check, ...ranks }: CrossSettings,
+  pivots: number[] = [],
 ): Work<Train> {
   const count = Math.min(sequence.count, 2 ** bits);
   const f: Sampler = (index) => (index < count ? sequence.at(index) : 0);
@@ -122,10 +127,10 @@ export function* cross(
     [-1, 0, 1, 2]
       .map((offset) => Math.floor(index) + offset)
       .filter((place) => place >= 0 && place < 2 ** bits);
-  const pivots = [
-    ...(sequence.breakpoints ?? []),
-    ...(count < 2 ** bits ? [count - 1] : []),
-  ].flatMap(around);
+  if (pivots.length === 0) {
+    for (const place of sequence.breakpoints ?? []) pivots.push(...around(place));
+    if (count < 2 ** bits) pivots.push(...around(count - 1));
+  }
   if (sequence.analytic)
     return (yield* sweep(f, bits, { tolerance, floor: 0, ...ranks }, pivots, random)).train;
 
@@ -135,10 +140,10 @@ export function* cross(
     noise.push(argumentNoise(f, t, count, random));
     yield;
   }
-  function* sample(points: readonly number[]): Work<number[]> {
+  function* sample(points: Iterable<number>): Work<number[]> {
     const values: number[] = [];
     for (const index of points) {
-      const [value, slot] = [f(index), levelSlot(index)];
+      const [value, slot] = [f(index), levelOf(index) + 1];
       peaks[slot] = Math.max(peaks[slot], Math.abs(value));
       if (values.push(value) % 16 === 0) yield;
     }
@@ -163,30 +168,31 @@ export function* cross(
       if (!hasCode(error, 'RANK_LIMIT')) throw error;
     }
     const { train, keptBlocks } = swept ?? (yield* sweepTo({ absolute, ...ranks }));
-    const points = [
+    const points = Float64Array.from([
       ...pivots,
       ...freshPoints(bits, count, random),
-      ...(yield* hiddenFeatures(f, keptBlocks, (index) => absolute(levelSlot(index) - 1))),
-    ];
+      ...(yield* hiddenFeatures(f, keptBlocks, (index) => absolute(levelOf(index)))),
+    ]).sort();
     const values = yield* sample(points);
-    const failures: { index: number; excess: number }[] = [];
-    for (const [i, index] of points.entries()) {
-      const t = Math.max(0, levelSlot(index) - 1);
-      const allowed = Math.max(
-        Math.min(CHECK_MARGIN * absolute(t), 4 * most[t]),
-        1e-300 * tolerance,
-      );
-      const excess = Math.abs(entry(train, index) - values[i]) / allowed;
-      if (excess > 1) failures.push({ index, excess });
-      if (i % 64 === 0) yield;
+    const allowedOn = (t: number): number =>
+      Math.max(Math.min(CHECK_MARGIN * absolute(t), 4 * most[t]), 1e-300 * tolerance);
+    let failures: Mismatch[] = [];
+    (yield* entriesAt(train, points)).forEach((value, i) => {
+      const excess = Math.abs(value - values[i]) / allowedOn(Math.max(0, levelOf(points[i])));
+      if (excess > 1) failures.push({ index: points[i], excess });
+    });
+    if (failures.length === 0 && check) {
+      failures = yield* scan(train, sequence, check, allowedOn, NEW_PIVOTS);
+      // What the scan finds may be far larger than anything seen before.
+      yield* sample(failures.map(({ index }) => index));
     }
     if (failures.length === 0) return train;
     failures.sort((x, y) => y.excess - x.excess);
     worst = failures[0].index;
     // Neighbours fail together, and one pivot serves them all.
-    const fresh: number[] = [];
+    const [fresh, room]: [number[], number] = [[], Math.max(NEW_PIVOTS, maxRankOf(train))];
     for (const { index } of failures) {
-      if (fresh.length < NEW_PIVOTS && fresh.every((other) => Math.abs(other - index) > 1))
+      if (fresh.length < room && fresh.every((other) => Math.abs(other - index) > NEIGHBOURS))
         fresh.push(index);
     }
     pivots.push(...fresh.flatMap(around));

@@ -18,18 +18,21 @@ function roughestPlaces(
   // The last point stays inside the block, so its value is carried one step on.
   const at = (index: number): number =>
     index <= last ? f(index) : 3 * (f(last) - f(last - 1)) + f(last - 2);
-  let y = [0, 1, 2, 3, 4].map((k) => at(from + (k * length) / 4));
+  // Nine values at a step's distance. The even ones come from the last halving.
+  const y = [0, 0, 0, 0, 0, 0, 0, 0, 0];
+  for (let k = 0; k < 9; k += 2) y[k] = at(from + (k * length) / 8);
   for (let step = length / 8; step >= 1; step /= 2) {
-    const fine = y.flatMap((value, k) =>
-      k < 4 ? [value, at(from + (2 * k + 1) * step)] : [value],
-    );
-    const rough = [0, 1, 2, 3, 4].map((k) =>
-      Math.abs(fine[k] + fine[k + 4] - 4 * (fine[k + 1] + fine[k + 3]) + 6 * fine[k + 2]),
-    );
-    const largest = Math.max(...rough);
+    for (let k = 1; k < 9; k += 2) y[k] = at(from + k * step);
+    let largest = 0;
+    let start = 0;
+    for (let k = 0; k < 5; k++) {
+      const rough = Math.abs(y[k] + y[k + 4] - 4 * (y[k + 1] + y[k + 3]) + 6 * y[k + 2]);
+      if (rough > largest) [largest, start] = [rough, k];
+    }
     if (!(largest > NOISE_GAIN * noise)) return step === length / 8 ? [] : [from + 4 * step];
-    const start = rough.indexOf(largest);
-    [from, y] = [from + start * step, fine.slice(start, start + 5)];
+    from += start * step;
+    for (let k = 0; k < 5; k++) y[k] = y[start + k];
+    for (let k = 4; k > 0; k--) y[2 * k] = y[k];
   }
   return [0, 1, 2, 3, 4].map((k) => Math.min(last, from + k));
 }

@@ -19,6 +19,7 @@ import {
 } from './product.js';
 import type { ElementAlgebra } from './reciprocal.js';
 import { levelPeaks, roundLevels } from './round-levels.js';
+import type { ScanSettings } from './scan.js';
 import { mask } from './shifts.js';
 import * as trains from './train.js';
 import type { Train } from './train.js';
@@ -36,6 +37,8 @@ export interface QttSettings {
   readonly convolution?: 'direct' | 'fft';
   /** Where products are contracted; the CPU by default. */
   readonly contractor?: Contractor;
+  /** Functions are sampled sparsely. This checks them at evenly spaced indices too. */
+  readonly check?: ScanSettings;
 }
 
 export type QttKernel = SpectralKernel;
@@ -135,11 +138,12 @@ export class QttEngine implements Engine<Train, QttKernel, Train> {
   }
 
   load([sequence]: readonly Sequence[], length: number): Promise<Train> {
-    const { limit, maxRank } = this.settings;
+    const { limit, maxRank, check } = this.settings;
     const settings = {
       tolerance: this.roundoff,
       limit: Math.max(limit, 4 * this.roundoff),
       maxRank,
+      check,
     };
     return this.finish(compress(sequence, bitsFor(length), settings));
   }

@@ -124,19 +124,22 @@ export function leftInterface(cores: Train): Matrix {
   return rows;
 }
 
+/** An expansion multiplies this many blocks at once by the entries' vectors within a block. */
+const BLOCKS_AT_ONCE = 32;
+
 /** A function that sets `out` to the entries from `start` on. */
 export function expander(train: Train): (out: Float64Array, start: number) => void {
-  const bond = Math.min(train.length, 10);
+  const bond = Math.min(train.length, 9);
   const size = 2 ** bond;
-  const basis = leftInterface(train.slice(0, bond));
+  const basis = transpose(leftInterface(train.slice(0, bond)));
   return (out, start) => {
     for (let done = 0; done < out.length;) {
       const offset = (start + done) % size;
-      const vector = blockVector(train, bond, (start + done - offset) / size);
-      const part = times(basis, matrix(vector.length, 1, vector)).data.subarray(
-        offset,
-        offset + out.length - done,
-      );
+      const count = Math.min(BLOCKS_AT_ONCE, Math.ceil((offset + out.length - done) / size));
+      const vectors = matrix(count, basis.rows);
+      for (let i = 0, first = (start + done - offset) / size; i < count; i++)
+        vectors.data.set(blockVector(train, bond, first + i), i * basis.rows);
+      const part = times(vectors, basis).data.subarray(offset, offset + out.length - done);
       out.set(part, done);
       done += part.length;
     }
