@@ -11,7 +11,7 @@ import type { Engine } from '../engine/engine.js';
 import { oneNorm } from '../engine/levels.js';
 import { accuracyLost } from '../toeplitz/accuracy.js';
 import { damped } from '../toeplitz/growth.js';
-import { lengthFor, sumOf } from '../toeplitz/vectors.js';
+import { cut, lengthFor, sumOf } from '../toeplitz/vectors.js';
 import type { Discretized, LinearEquation } from './equation.js';
 import type { SampledForcing } from './forcing.js';
 import type { Backend } from './solve-systems.js';
@@ -37,8 +37,8 @@ export interface ContourPass<R> {
   readonly isPointwise: boolean;
 }
 
-/** Without a product, growth up to e^100 is left in the vector: f32 spans that. */
-const UNDAMPED_GROWTH = 100;
+/** Without a product, growth up to e^80 is left in the vector: f32 spans that. */
+const UNDAMPED_GROWTH = 80;
 /** The error of two loads, a product and a sum, in units of the engine's round-off and the operands' norms. */
 const ERROR_PER_ROUNDOFF = 4;
 /** A second pass shows the error of the first only if it is this much finer. */
@@ -140,7 +140,7 @@ export async function contourVector<V, K, R>(
     length,
   );
   const spectrum = await engine.prepare(forcing);
-  const kernel = await load('kernel');
+  const kernel = cut(engine, await load('kernel'), count);
   const product = await engine.multiply(spectrum, kernel);
   engine.release(spectrum, kernel);
   return {
