@@ -31,7 +31,7 @@ const POINTS = 600;
 
 let current: { solution: Solution; exact?: (t: number) => number } | undefined;
 
-function codeOf(problem: Problem, formula: string, options: SolveOptions): string {
+function codeOf(problem: Problem, formula: string, options: SolveOptions & { steps: number }): string {
   const { alpha, mass, forcing, y0, tEnd } = problem;
   const { steps, format, device } = options;
   const constant = typeof forcing === 'number';

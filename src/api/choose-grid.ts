@@ -24,6 +24,8 @@ const MAX_HEAD_SHARE = 1 / 16;
 /** The share of the tolerance that QTT's rounding may take. */
 const ROUNDING_SHARE = 1 / 4;
 const FINEST_ROUNDING = 1e-12;
+/** Enough for QTT to find a pulse of tEnd / 50,000. */
+const CHECKED_POINTS = 2 ** 16;
 /** Four times the steps gain a factor 16 at best. A far larger gain means that a grid aliases the forcing. */
 const BEST_GAIN = 16;
 const IMPLAUSIBLE_GAIN = 64;
@@ -95,7 +97,12 @@ export async function chooseGrid(
   const rounding = Math.max(FINEST_ROUNDING, ROUNDING_SHARE * tolerance);
   const solved = new Map<number, GridSolution>();
   const solveOn = async (steps: number, part: number): Promise<GridSolution> => {
-    const within = { ...settings, tolerance: rounding, task: task.part(part / 3, (part + 1) / 3) };
+    const within = {
+      ...settings,
+      tolerance: rounding,
+      checkedPoints: CHECKED_POINTS,
+      task: task.part(part / 3, (part + 1) / 3),
+    };
     if (!solved.has(steps))
       solved.set(steps, (await solveOnGrid([offOrigin(equation, steps)], steps, within))[0]);
     return solved.get(steps) as GridSolution;

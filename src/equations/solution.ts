@@ -151,12 +151,11 @@ export class Solution {
   /** One line on the grid, the end values and the error. */
   toString(): string {
     const { format, error, warnings } = this.info;
+    const unit = `${format === 'adaptive' ? 'interval' : 'step'}${this.steps === 1 ? '' : 's'}`;
     const parts = [
       `y(0) = ${this.get(0)}`,
       `y(${this.tEnd}) = ${this.get(this.steps)}`,
-      format === 'adaptive'
-        ? `${this.steps} intervals`
-        : `${this.steps} steps in format '${format}'`,
+      `${this.steps} ${unit} in format '${format}'`,
       ...(error === undefined ? [] : [`error about ${error.toExponential(0)}`]),
       ...warnings.map(({ code }) => `warning ${code}`),
     ];

@@ -154,9 +154,9 @@ describe('bad input', () => {
     await expectFailure(() => y.toArray(), 'SIZE_LIMIT', /sample\(\)/);
   });
 
-  test('stiffness beyond QTT is an error, not a guess', async () => {
+  test('stiffness beyond divide and conquer in QTT is an error, not a guess', async () => {
     const stiff = { alpha: 0.8, mass: -1e12, y0: 1, tEnd: 10 };
-    await expect(solve(stiff, { steps: 2 ** 40 })).rejects.toMatchObject({
+    await expect(solve(stiff, { steps: 2 ** 40, method: 'divide-conquer' })).rejects.toMatchObject({
       code: expect.stringMatching(/ACCURACY_LOST|RANK_LIMIT/),
     });
   });
