@@ -1,5 +1,6 @@
 import { isPowerOfTwo } from '../base/bits.js';
 import { VolterraError } from '../base/errors.js';
+import { borrowDoubles, giveBack } from '../base/snapshots.js';
 import {
   checkChoice,
   checkKeys,
@@ -15,6 +16,7 @@ import { bondTolerance, Qtt } from '../qtt/qtt.js';
 import { checkFullSize } from './backends.js';
 import { checkEqualLength, checkFiniteResult, operand, partner } from './operands.js';
 import { ENGINE_KEYS, settle, wantsGpu, type EngineOptions, type Settings } from './options.js';
+import { checkOut, refuseOutForTrains, writeOut } from './out.js';
 import { planDevices } from './plan.js';
 import { runRoutes } from './run-routes.js';
 
@@ -44,6 +46,16 @@ export interface Complex<Vector> {
  */
 export interface FftOptions extends EngineOptions {
   inverse?: boolean;
+  /** Arrays only: where to write the result, which may be the input. A call that fails leaves it as it was. */
+  out?: Complex<Float64Array>;
+}
+
+function checkComplexOut(out: Complex<Float64Array>, length: number): Complex<Float64Array> {
+  checkKeys('out', out, ['re', 'im']);
+  const [re, im] = [checkOut('out.re', out.re, length), checkOut('out.im', out.im, length)];
+  if (re.buffer === im.buffer && Math.abs(re.byteOffset - im.byteOffset) < re.byteLength)
+    throw new VolterraError('INVALID_ARGUMENT', 'out.re and out.im must not overlap');
+  return { re, im };
 }
 
 async function ofArrays(
@@ -61,6 +73,7 @@ async function ofArrays(
     settings,
     ({ session }) => session?.transform(x, inverse) ?? transformArray(x, inverse, settings.task),
   );
+  giveBack(x.re, x.im);
   return { re: checkFiniteResult(re), im: checkFiniteResult(im) };
 }
 
@@ -84,7 +97,7 @@ export async function fft(
   x: Numbers | Qtt | Complex<Numbers | Qtt>,
   options: FftOptions = {},
 ): Promise<Complex<Float64Array | Qtt>> {
-  const settings = settle(options, [...ENGINE_KEYS, 'inverse']);
+  const settings = settle(options, [...ENGINE_KEYS, 'inverse', 'out']);
   const inverse = checkChoice('inverse', options.inverse, [false, true]);
   const isReal = x instanceof Qtt || isArrayOfAnyKind(x);
   if (!isReal) checkKeys('x', x, ['re', 'im']);
@@ -93,27 +106,31 @@ export async function fft(
   const imaginary = isReal ? undefined : partner('x.im', im, re, 'x.re');
   if (imaginary) checkEqualLength('x.re and x.im', real, imaginary);
 
-  let result: Complex<Float64Array | Qtt>;
-  if (real.values)
-    result = await ofArrays(
-      { re: real.values, im: imaginary?.values ?? new Float64Array(real.count) },
-      inverse,
-      settings,
-    );
-  else {
-    if (wantsGpu(settings))
-      throw new VolterraError(
-        'INVALID_ARGUMENT',
-        "the transform of a Qtt runs on the CPU; leave device out or use 'cpu'",
-      );
-    const { task, tolerance, maxRank } = settings;
-    const input = { re: (re as Qtt).train, im: (im as Qtt | undefined)?.train };
-    const output = await finishWith(
-      task,
-      transformTrain(input, inverse, bondTolerance(tolerance / 10), maxRank),
-    );
-    result = { re: new Qtt(output.re), im: new Qtt(output.im) };
+  const { out } = options;
+  if (real.values) {
+    const parts = out === undefined ? undefined : checkComplexOut(out, real.count);
+    const input = { re: real.values, im: imaginary?.values ?? borrowDoubles(real.count).fill(0) };
+    const result = await ofArrays(input, inverse, settings);
+    settings.task.progress(1);
+    if (!out || !parts) return result;
+    // Both parts are written, or neither.
+    checkComplexOut(parts, real.count);
+    writeOut(result.re, parts.re);
+    writeOut(result.im, parts.im);
+    return out;
   }
-  settings.task.progress(1);
-  return result;
+  refuseOutForTrains(out);
+  if (wantsGpu(settings))
+    throw new VolterraError(
+      'INVALID_ARGUMENT',
+      "the transform of a Qtt runs on the CPU; leave device out or use 'cpu'",
+    );
+  const { task, tolerance, maxRank } = settings;
+  const input = { re: (re as Qtt).train, im: (im as Qtt | undefined)?.train };
+  const output = await finishWith(
+    task,
+    transformTrain(input, inverse, bondTolerance(tolerance / 10), maxRank),
+  );
+  task.progress(1);
+  return { re: new Qtt(output.re), im: new Qtt(output.im) };
 }

@@ -2,6 +2,7 @@
 import { allFinite, maxAbs, timesExp } from '../base/arrays.js';
 import { VolterraError } from '../base/errors.js';
 import { sequenceOf, type Sequence } from '../base/sequence.js';
+import { borrowDoubles } from '../base/snapshots.js';
 import type { Task } from '../base/task.js';
 import { checkNumbers } from '../base/validate.js';
 import { finishWith } from '../base/work.js';
@@ -17,12 +18,11 @@ import type { Settings } from './options.js';
 
 const CHUNK = 2 ** 18;
 
-export function operand(
-  name: string,
-  x: unknown,
-  allocate?: (length: number) => Float64Array,
-): Sequence {
-  return x instanceof Qtt ? trainSequence(x.train) : sequenceOf(checkNumbers(name, x, allocate));
+/** An array is copied, and `giveBack` may have the copy once the call is done with it. */
+export function operand(name: string, x: unknown): Sequence {
+  return x instanceof Qtt
+    ? trainSequence(x.train)
+    : sequenceOf(checkNumbers(name, x, borrowDoubles));
 }
 
 /** A train's entries carry the round-off of their neighbours, so a zero on the diagonal is not exact. */
@@ -80,7 +80,7 @@ export async function deliver(
     if (growth > 0) checkRange(4 * maxAbs(await finishWith(task, levelPeaks(train))));
     return new Qtt(train);
   }
-  const values = result instanceof Float64Array ? result : new Float64Array(count);
+  const values = result instanceof Float64Array ? result : borrowDoubles(count);
   const fill = result instanceof Float64Array ? undefined : expander(result);
   for (let start = 0; start < count && (fill || growth > 0); start += CHUNK) {
     const part = values.subarray(start, start + CHUNK);

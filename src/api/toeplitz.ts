@@ -1,21 +1,16 @@
 import { VolterraError } from '../base/errors.js';
-import { sequenceOf, type Sequence } from '../base/sequence.js';
-import { borrowDoubles, giveBack } from '../base/snapshots.js';
+import { sequenceOf } from '../base/sequence.js';
+import { giveBack } from '../base/snapshots.js';
 import { checkChoice, type Numbers } from '../base/validate.js';
+import { solveSystems, type Backend } from '../equations/solve-systems.js';
 import { Qtt } from '../qtt/qtt.js';
 import type { Train } from '../qtt/train.js';
 import { checkedInverse } from '../toeplitz/checked-inverse.js';
+import type { MethodChoice } from '../toeplitz/invert.js';
 import { solveBySubstitution } from '../toeplitz/substitution.js';
 import { plainSystem } from '../toeplitz/system.js';
 import { gridAdviser } from './advice.js';
-import {
-  checkEqualLength,
-  checkFiniteResult,
-  checkTrainDiagonal,
-  deliver,
-  operand,
-  partner,
-} from './operands.js';
+import { checkEqualLength, checkTrainDiagonal, deliver, operand, partner } from './operands.js';
 import {
   noClosedForm,
   settle,
@@ -23,9 +18,11 @@ import {
   type Settings,
   type ToeplitzOptions,
 } from './options.js';
-import { planGrid, repaysGpu, type GridRoute, type Workload } from './plan.js';
-import { runRoutes, type Attempt } from './run-routes.js';
-import { inParts, methodChoice, runSystems } from './run-systems.js';
+import { outFor, writeOut } from './out.js';
+import { planGrid, repaysGpu, type Workload } from './plan.js';
+import { runRoutes } from './run-routes.js';
+import { inParts, methodChoice } from './run-systems.js';
+import { finished, unseenInSolution, type Answer, type Given } from './toeplitz-answer.js';
 
 /**
  * The options of {@link invertToeplitz}.
@@ -42,31 +39,52 @@ export interface InvertOptions<Vector> extends ToeplitzOptions {
   initial?: Vector;
   /** False returns the approximation of Bini's methods as it is. By default Newton's iteration polishes it. */
   polish?: boolean;
+  /** Arrays only: where to write the result, which may be the column. A call that fails leaves it as it was. */
+  out?: Float64Array;
 }
 
+type FastRoute = <V, K, R extends Float64Array | Train>(
+  backend: Backend<V, K, R>,
+  choice: MethodChoice,
+) => Promise<Answer>;
+
 /** With 'auto', vectors are worked on in the format that they come in. */
-async function runOnColumn<T>(
+async function runOnColumn(
   column: Numbers | Qtt,
+  given: Given,
   settings: Settings,
   givenStart: boolean,
-  run: (attempt: Attempt<GridRoute>) => Promise<T[]>,
-): Promise<T> {
+  run: FastRoute,
+): Promise<Float64Array | Qtt> {
+  const { task } = settings;
+  const { count } = given.column;
   if (settings.method === 'contour') throw noClosedForm();
-  await checkTrainDiagonal(column, settings.task);
+  await checkTrainDiagonal(column, task);
   const work: Workload = {
-    count: column.length,
+    count,
     faster: column instanceof Qtt ? 'qtt' : 'full',
     eitherFormat: false,
-    repaysGpu: repaysGpu(column.length),
+    repaysGpu: repaysGpu(count),
     givenStart,
   };
-  const [results] = await runRoutes(
+  const [[result]] = await runRoutes(
     planGrid(settings, work),
     settings,
-    run,
+    (attempt) =>
+      inParts([given], count, attempt, settings, async (backend) => {
+        if (attempt.route.method !== 'substitution') {
+          const answer = await run(backend, methodChoice(attempt, settings));
+          return [await finished(answer, given, backend.accuracy.limit, settings)];
+        }
+        const system = plainSystem(given.column, given.rhs ?? sequenceOf(Float64Array.of(1)));
+        const y = await solveBySubstitution(system, count, task);
+        return [await deliver(y, count, 0, column instanceof Qtt, settings)];
+      }),
     gridAdviser(settings, work),
   );
-  return results[0];
+  giveBack(given.column.values, given.rhs?.values);
+  task.progress(1);
+  return result;
 }
 
 /**
@@ -87,9 +105,9 @@ export async function invertToeplitz(
   column: Numbers | Qtt,
   options: InvertOptions<Numbers | Qtt> = {},
 ): Promise<Float64Array | Qtt> {
-  const settings = settle(options, [...TOEPLITZ_KEYS, 'initial', 'polish']);
+  const settings = settle(options, [...TOEPLITZ_KEYS, 'initial', 'polish', 'out']);
   const { task, method } = settings;
-  const sequence = operand('column', column, borrowDoubles);
+  const sequence = operand('column', column);
   const { count } = sequence;
   const initial =
     options.initial === undefined
@@ -103,28 +121,29 @@ export async function invertToeplitz(
     );
   }
   const polish = checkChoice('polish', options.polish, [true, false]);
-  type Result = { inverse: Float64Array | Train; growth: number };
-  const { inverse, growth } = await runOnColumn(
+  const out = outFor(options.out, count, column instanceof Qtt);
+  const result = await runOnColumn(
     column,
+    { column: sequence },
     settings,
     initial !== undefined,
-    (attempt) =>
-      inParts<Sequence, Result>([sequence], count, attempt, settings, async (backend) => {
-        const request = { ...methodChoice(attempt, settings), initial, polish };
-        if (attempt.route.method !== 'substitution')
-          return [await checkedInverse(backend, sequence, request, task)];
-        const system = plainSystem(sequence, sequenceOf(Float64Array.of(1)));
-        return [{ inverse: await solveBySubstitution(system, count, task), growth: 0 }];
-      }),
+    async (backend, choice) => {
+      const request = { ...choice, initial, polish };
+      const { inverse, growth, errorBound } = await checkedInverse(
+        backend,
+        sequence,
+        request,
+        task,
+      );
+      return { damped: inverse, growth, errorBound };
+    },
   );
-  if (sequence.values) giveBack(sequence.values);
-  const result = await deliver(inverse, count, growth, column instanceof Qtt, settings);
-  task.progress(1);
-  return result;
+  return result instanceof Qtt ? result : writeOut(result, out);
 }
 
 /**
  * Solves A y = rhs, where A is the lower triangular Toeplitz matrix with this first column.
+ * For arrays, `out` is where to write y; it may be an input, and a call that fails leaves it as it was.
  *
  * @example
  * ```ts
@@ -135,32 +154,24 @@ export async function invertToeplitz(
 export function solveToeplitz(
   column: Numbers,
   rhs: Numbers,
-  options?: ToeplitzOptions,
+  options?: ToeplitzOptions & { out?: Float64Array },
 ): Promise<Float64Array>;
 export function solveToeplitz(column: Qtt, rhs: Qtt, options?: ToeplitzOptions): Promise<Qtt>;
 export async function solveToeplitz(
   column: Numbers | Qtt,
   rhs: Numbers | Qtt,
-  options: ToeplitzOptions = {},
+  options: ToeplitzOptions & { out?: Float64Array } = {},
 ): Promise<Float64Array | Qtt> {
-  const settings = settle(options, TOEPLITZ_KEYS);
+  const settings = settle(options, [...TOEPLITZ_KEYS, 'out']);
   const [a, b] = [operand('column', column), partner('rhs', rhs, column, 'column')];
   checkEqualLength('column and rhs', a, b);
-  const { values, damped, growth, unrefined } = await runOnColumn(
-    column,
-    settings,
-    false,
-    (attempt) => runSystems([plainSystem(a, b)], a.count, attempt, settings),
-  );
-  if (unrefined && !(column instanceof Qtt)) throw unrefined.cause;
-  const asTrain = column instanceof Qtt;
-  const result = await deliver(damped, a.count, asTrain ? growth : 0, asTrain, settings);
-  // Arrays also take the early entries that were solved again at their own scale.
-  if (result instanceof Float64Array && growth > 0) {
-    const copy = new Float64Array(a.count);
-    values.copyTo(copy);
-    result.set(checkFiniteResult(copy));
-  }
-  settings.task.progress(1);
-  return result;
+  const out = outFor(options.out, a.count, column instanceof Qtt);
+  const given = { column: a, rhs: b };
+  const result = await runOnColumn(column, given, settings, false, async (backend, choice) => {
+    const system = plainSystem(a, b);
+    const [solved] = await solveSystems(backend, [system], a.count, choice, settings.task);
+    if (solved.unrefined && a.values) throw solved.unrefined.cause;
+    return { ...solved, errorBound: await unseenInSolution(backend, a, solved, settings.task) };
+  });
+  return result instanceof Qtt ? result : writeOut(result, out);
 }

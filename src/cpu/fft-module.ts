@@ -19,6 +19,7 @@ export interface FftModule {
   evaluate(cells: Address, size: number, from: number, to: number, re: Address, im: Address): void;
   addScaled(out: Address, x: Address, count: number, weight: number): void;
   scaleBy(out: Address, x: Address, count: number, powers: Address, root: number): void;
+  sumTerms(out: Address, x: Address, count: number, taps: Address, tapCount: number): void;
   peak(x: Address, count: number): number;
   reciprocate(re: Address, im: Address, count: number): void;
   chirp(re: Address, im: Address, length: number, from: number, to: number): void;

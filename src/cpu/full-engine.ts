@@ -1,7 +1,8 @@
+import { borrowDoubles } from '../base/snapshots.js';
 import type { Task } from '../base/task.js';
 import { finishWith, type Work } from '../base/work.js';
 import { type Engine, forRow } from '../engine/engine.js';
-import { copyOut, resultArray } from './pieces.js';
+import { copyOut } from './pieces.js';
 import { type CpuKernel, invertCirculant, invertDirectly, prepare, product } from './series.js';
 import {
   combine,
@@ -52,7 +53,7 @@ export function createCpuEngine(task: Task): Engine<CpuVector, CpuKernel, Float6
 
     levelPeaks: async (x) => [await run(levelPeaks(space, x))],
     async read(x, count) {
-      const out = resultArray(count);
+      const out = borrowDoubles(count).fill(0, x.stored);
       await run(copyOut(space, x.address, out.subarray(0, x.stored)));
       return [out];
     },

@@ -1,4 +1,3 @@
-import { VolterraError } from '../base/errors.js';
 import type { Work } from '../base/work.js';
 import type { Address } from './fft-module.js';
 import type { Workspace } from './workspace.js';
@@ -51,12 +50,4 @@ export function clear(space: Workspace, address: Address, total: number): Work {
   return inPieces(total, (from, count) => space.view(address + 8 * from, count).fill(0));
 }
 
-/** An array for the caller. Running out of memory is the library's error, not a RangeError. */
-export function resultArray(length: number): Float64Array {
-  try {
-    return new Float64Array(length);
-  } catch (cause) {
-    const message = `there is no memory for an array of ${length} numbers; use fewer steps`;
-    throw new VolterraError('SIZE_LIMIT', message, { cause });
-  }
-}
+export { resultArray } from '../base/snapshots.js';

@@ -1,4 +1,5 @@
 import { ceilPowerOfTwo, isPowerOfTwo } from '../base/bits.js';
+import { borrowDoubles } from '../base/snapshots.js';
 import type { Task } from '../base/task.js';
 import { finishWith, type Work } from '../base/work.js';
 import type { ComplexArray } from '../engine/engine.js';
@@ -11,7 +12,7 @@ import {
   prepareSpectrum,
 } from './fft.js';
 import type { Block } from './heap.js';
-import { clear, copyIn, copyOut, inPieces, resultArray } from './pieces.js';
+import { clear, copyIn, copyOut, inPieces } from './pieces.js';
 import { Workspace } from './workspace.js';
 
 export interface ComplexBlock extends Parts {
@@ -85,8 +86,8 @@ function* transformCopy(
   if (isPowerOfTwo(length)) yield* transformInPlace(space, x, length, inverse);
   else yield* transformByChirp(space, inverse ? exchanged(x) : x, length, inverse ? 1 / length : 1);
   return {
-    re: yield* copyOut(space, x.re, resultArray(length)),
-    im: yield* copyOut(space, x.im, resultArray(length)),
+    re: yield* copyOut(space, x.re, borrowDoubles(length)),
+    im: yield* copyOut(space, x.im, borrowDoubles(length)),
   };
 }
 

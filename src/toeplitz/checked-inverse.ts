@@ -13,11 +13,21 @@ import {
   type MethodChoice,
 } from './invert.js';
 import { newton } from './newton.js';
+import { ERROR_PER_ROUNDOFF, inverseSensitivity } from './sensitivity.js';
 import { lengthFor } from './vectors.js';
+import { MENDABLE } from './verify.js';
 
 export interface InverseRequest extends MethodChoice, Pick<InversionPlan, 'polish'> {
   /** An approximate inverse for Newton's iteration to start from. */
   readonly initial?: Sequence;
+}
+
+export interface CheckedInverse<R> {
+  /** Entry j times e^(-growth · j). */
+  readonly inverse: R;
+  readonly growth: number;
+  /** The error that was measured or that the check cannot see, whichever is larger, relative to the largest entry. */
+  readonly errorBound: number;
 }
 
 /** Bini's approximation is only that, but past this it is none. */
@@ -65,13 +75,13 @@ async function magnification<V, K, R>(
   }
 }
 
-/** The damped inverse of one matrix, with its residual checked unless its condition number vouches for it. */
+/** The damped inverse of one matrix, with its residual checked unless its condition number vouches for it. The caller judges `errorBound`. */
 export async function checkedInverse<V, K, R>(
   { engine, inverter, accuracy }: InversionBackend<V, K, R>,
   sequence: Sequence,
   request: InverseRequest,
   task: Task,
-): Promise<{ inverse: R; growth: number }> {
+): Promise<CheckedInverse<R>> {
   const { count } = sequence;
   const length = lengthFor(count);
   const { initial, polish, method, damping } = request;
@@ -80,15 +90,15 @@ export async function checkedInverse<V, K, R>(
     ? givenStart(engine, sequence, initial)
     : invert(inverter, [sequence], plan, task.part(0, 0.8)));
   const { column, condition, rates } = inversion;
+  const onlyMeasure = !polish && (method === 'bini' || method === 'modified-bini');
   let inverse = inversion.inverse;
-  let [error, limit] = [4 * engine.roundoff, accuracy.limit];
+  let [error, limit] = [ERROR_PER_ROUNDOFF * engine.roundoff, accuracy.limit];
   // Damping comes after the doubling that called for it, whose errors the condition number no longer shows.
   if (
     inversion.method !== 'divide-conquer' ||
     damping.used ||
     condition > accuracy.trustedCondition
   ) {
-    const onlyMeasure = !polish && (method === 'bini' || method === 'modified-bini');
     const [expected, diagonal] = [
       initial || onlyMeasure ? BINI_RESIDUAL : 0,
       Math.abs(sequence.at(0)),
@@ -105,7 +115,17 @@ export async function checkedInverse<V, K, R>(
     if (onlyMeasure) limit = Math.max(UNPOLISHED_LIMIT, Math.sqrt(limit));
     [inverse, error] = [checked.inverse, Math.max(error, checked.error)];
   }
-  if (rates[0] > 0) error *= await magnification(engine, inverse, rates[0], count);
-  if (!(error <= limit)) throw accuracyLost(error, limit);
-  return { inverse: (await engine.read(inverse, count))[0], growth: rates[0] };
+  const [growth] = rates;
+  const magnified = growth > 0 ? await magnification(engine, inverse, growth, count) : 1;
+  error *= magnified;
+  if (!(error <= (onlyMeasure ? limit : MENDABLE * limit))) throw accuracyLost(error, limit);
+  const rounding = onlyMeasure ? 0 : ERROR_PER_ROUNDOFF * engine.roundoff * magnified;
+  // The condition number is the cruder bound, but it costs nothing, unless it is that of a given start.
+  let unseen = rounding * condition;
+  if (unseen > limit || initial) {
+    const [[a], [b]] = await Promise.all([engine.levelPeaks(column), engine.levelPeaks(inverse)]);
+    unseen = rounding * inverseSensitivity(a, b);
+  }
+  const errorBound = onlyMeasure ? 0 : Math.max(error, unseen);
+  return { inverse: (await engine.read(inverse, count))[0], growth, errorBound };
 }

@@ -3,7 +3,7 @@ import { VolterraError } from '../base/errors.js';
 import { fillFrom, type Sequence } from '../base/sequence.js';
 import type { Task } from '../base/task.js';
 import { finishWith, type Work } from '../base/work.js';
-import { convolvePlainly, substitute } from '../cpu/plain-series.js';
+import { addProduct, addProductCompensated, substitute } from '../cpu/plain-series.js';
 import { accuracyLost, TRUSTED_CONDITION } from './accuracy.js';
 import { overflow } from './growth.js';
 import { checkDiagonal } from './invert.js';
@@ -14,7 +14,9 @@ const MAX_COUNT = 2 ** 20;
 const LOAD_CHUNK = 256;
 /** The largest error accepted, relative to the size so far. */
 const LIMIT = 1e-9;
-const MAX_PASSES = 3;
+const MAX_PASSES = 8;
+/** A residual has only 26 more bits than a pass, so its own round-off is that share of the first correction. */
+const LARGEST_CORRECTION = 1e-3;
 
 function* load(sequence: Sequence, count: number): Work<Float64Array> {
   const values = new Float64Array(count);
@@ -28,15 +30,13 @@ function* load(sequence: Sequence, count: number): Work<Float64Array> {
 function* evaluate(
   { known, unknown = 0, products = [] }: Expression,
   y: Float64Array,
+  add: typeof addProduct,
 ): Work<Float64Array> {
   const sum = known ? yield* load(known, y.length) : new Float64Array(y.length);
   y.forEach((value, j) => (sum[j] += unknown * value));
   for (const { kernel, operand } of products) {
-    const x = yield* evaluate(operand, y);
-    if (maxAbs(x) > 0)
-      (yield* convolvePlainly(yield* load(kernel, y.length), x)).forEach(
-        (value, j) => (sum[j] += value),
-      );
+    const x = yield* evaluate(operand, y, add);
+    if (maxAbs(x) > 0) yield* add(sum, yield* load(kernel, y.length), x);
   }
   return sum;
 }
@@ -58,8 +58,10 @@ export async function solveBySubstitution(
   const y = new Float64Array(count);
   const trusted = (system.condition ?? Infinity) <= TRUSTED_CONDITION;
   // Later passes solve for the residual. They gain digits, and their size measures the error.
-  for (let pass = 1; ; pass++) {
-    const residual = await finishWith(task, evaluate(system.residual, y));
+  // In plain doubles that residual would be round-off, or even zero, whatever the error.
+  for (let pass = 1, allowed = Infinity; ; pass++) {
+    const add = pass === 1 ? addProduct : addProductCompensated;
+    const residual = await finishWith(task, evaluate(system.residual, y, add));
     task.progress(1 - 0.5 / pass);
     let [largest, error] = [system.baseline ?? 0, 0];
     (await finishWith(task, substitute(column, residual))).forEach((change, j) => {
@@ -68,6 +70,7 @@ export async function solveBySubstitution(
     });
     if (!Number.isFinite(largest)) throw overflow('the solution');
     if (trusted || error <= LIMIT) return y;
-    if (pass === MAX_PASSES) throw accuracyLost(error, LIMIT);
+    if (pass === MAX_PASSES || !(error < allowed)) throw accuracyLost(error, LIMIT);
+    allowed = pass === 1 ? LARGEST_CORRECTION : error / 2;
   }
 }

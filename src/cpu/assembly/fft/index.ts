@@ -1,5 +1,5 @@
 export { descend, enter, evaluate, leave, merge, split } from './passes';
-export { addScaled, chirp, peak, reciprocate, scaleBy, timesConjugate } from './vectors';
+export { addScaled, chirp, peak, reciprocate, scaleBy, sumTerms, timesConjugate } from './vectors';
 
 /** The first byte after the tables. The caller manages all memory from here on. */
 export function heapStart(): usize {

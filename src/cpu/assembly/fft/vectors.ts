@@ -1,5 +1,5 @@
 // Loops over plain arrays of any length.
-import { add, mul } from '../lanes';
+import { add, mul, mulAdd } from '../lanes';
 import { storeRoot } from './twiddles';
 
 /** out += weight · x */
@@ -66,5 +66,41 @@ export function timesConjugate(re: usize, im: usize, wRe: usize, wIm: usize, cou
       y = load<f64>(im + at);
     store<f64>(re + at, x * load<f64>(wRe + at) + y * load<f64>(wIm + at));
     store<f64>(im + at, y * load<f64>(wRe + at) - x * load<f64>(wIm + at));
+  }
+}
+
+/**
+ * out_j = the sum of taps_k · x_(j - k) over k < tapCount, for j < count rounded up to 16.
+ * So `x` has entries before its address too.
+ */
+export function sumTerms(out: usize, x: usize, count: u32, taps: usize, tapCount: u32): void {
+  for (let done: u32 = 0; done < count; done += 16, out += 128, x += 128) {
+    let s0 = f64x2(0, 0),
+      s1 = s0,
+      s2 = s0,
+      s3 = s0,
+      s4 = s0,
+      s5 = s0,
+      s6 = s0,
+      s7 = s0;
+    for (let tap = taps, from = x; tap !== taps + 8 * tapCount; tap += 8, from -= 8) {
+      const weight = v128.load64_splat(tap);
+      s0 = mulAdd(weight, v128.load(from), s0);
+      s1 = mulAdd(weight, v128.load(from, 16), s1);
+      s2 = mulAdd(weight, v128.load(from, 32), s2);
+      s3 = mulAdd(weight, v128.load(from, 48), s3);
+      s4 = mulAdd(weight, v128.load(from, 64), s4);
+      s5 = mulAdd(weight, v128.load(from, 80), s5);
+      s6 = mulAdd(weight, v128.load(from, 96), s6);
+      s7 = mulAdd(weight, v128.load(from, 112), s7);
+    }
+    v128.store(out, s0);
+    v128.store(out, s1, 16);
+    v128.store(out, s2, 32);
+    v128.store(out, s3, 48);
+    v128.store(out, s4, 64);
+    v128.store(out, s5, 80);
+    v128.store(out, s6, 96);
+    v128.store(out, s7, 112);
   }
 }
