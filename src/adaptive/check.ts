@@ -61,7 +61,7 @@ export function compare(coarse: Pass, fine: Pass, tolerance: number, tEnd: numbe
     error = 0;
     for (let i = 0; i < peaks.length; i++) {
       if (differences[i] === 0 || fine.peaks[i] === Infinity) continue;
-      error = Math.max(error, differences[i] / Math.max(peaks[i], differences[i], 1e-280));
+      error = Math.max(error, differences[i] / Math.max(peaks[i], differences[i], 1e-305));
     }
     if (a.end === to) a.interval++;
     if (b.end === to) {

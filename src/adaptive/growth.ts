@@ -18,3 +18,21 @@ export function resolvedRate(basis: Basis, width: number): number {
 export function mustResolveAll({ origin, offset, width }: Interval, tEnd: number): boolean {
   return origin === 0 && offset === 0 && width > EARLIEST * tEnd;
 }
+
+/**
+ * Whether the eigenvalue re + i · im of D^order y = J y gives an oscillation that is faster than
+ * `rate`, and grows by more than the factor e by tEnd.
+ */
+export function oscillationEscapes(
+  re: number,
+  im: number,
+  order: number,
+  rate: number,
+  tEnd: number,
+): boolean {
+  const angle = Math.abs(Math.atan2(im, re)) / order;
+  const speed = Math.hypot(re, im) ** (1 / order);
+  // Differences give the angle to about 1e-7. Near the real axis the determinant's sign decides.
+  if (angle < 1e-3 || angle > Math.PI / 2 - 1e-6) return false;
+  return speed > 2 * rate && speed * Math.cos(angle) * tEnd > 1;
+}

@@ -5,8 +5,8 @@ const DIFFERENCE = [1, -8, 28, -56, 70, -56, 28, -8, 1];
 const ORDER = 8;
 /** Halving the spacing divides a smooth function's difference by 256, and a jump's by 35 at most. */
 const FADED = 1 / 64;
-/** A change across neighbouring doubles is a jump if it is this many times the changes beside it. */
-const STANDS_OUT = 16;
+/** A smaller share of the values may be round-off. */
+const NOISE = 256 * Number.EPSILON;
 
 function roughness(values: readonly number[], from: number): number {
   let sum = 0;
@@ -18,7 +18,7 @@ function roughness(values: readonly number[], from: number): number {
 function narrow(f: (t: number) => number, from: number, to: number): [number, number] | undefined {
   let times = DIFFERENCE.map((_, k) => (k === ORDER ? to : from + (k * (to - from)) / ORDER));
   let values = times.map(f);
-  let roughest = (256 * Number.EPSILON * Math.max(...values.map(Math.abs))) / FADED;
+  let roughest = (NOISE * Math.max(...values.map(Math.abs))) / FADED;
   while (times[ORDER] - times[0] > 4 * ORDER * Number.EPSILON * times[ORDER]) {
     const [finerTimes, finerValues] = [[times[0]], [values[0]]];
     for (let k = 1; k <= ORDER; k++) {
@@ -40,8 +40,7 @@ export function findJump(f: (t: number) => number, from: number, to: number): nu
   const bracket = from < to ? narrow(f, from, to) : undefined;
   if (!bracket) return undefined;
   let [before, size, others] = [0, 0, 0];
-  let changes = 0;
-  for (let t = bracket[0], value = f(t); t < bracket[1]; t = nextUp(t), changes++) {
+  for (let t = bracket[0], value = f(t); t < bracket[1]; t = nextUp(t)) {
     const next = f(nextUp(t));
     const change = Math.abs(next - value);
     others += Math.min(change, size);
@@ -49,8 +48,8 @@ export function findJump(f: (t: number) => number, from: number, to: number): nu
     value = next;
   }
   // A value half way, as that of sign(0), makes two jumps of one. Noise makes many.
-  if (!(size * changes > STANDS_OUT * others * 0.25 && others <= 1.5 * size)) return undefined;
-  if (size <= 256 * Number.EPSILON * Math.abs(f(before))) return undefined;
+  if (!(others <= 1.5 * size)) return undefined;
+  if (size <= NOISE * Math.abs(f(before))) return undefined;
   // `t < 1` and `t <= 1` both mean 1, which is the shorter of the two neighbours in decimals.
   const after = nextUp(before);
   return String(before).length < String(after).length ? before : after;

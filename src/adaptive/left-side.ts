@@ -42,6 +42,8 @@ const KEPT_RESPONSES = 16;
 export class LeftSide {
   /** The highest order. */
   readonly order: number;
+  /** Whether all orders are whole numbers. */
+  readonly memoryless: boolean;
   /** The highest derivative at the nodes. Set it, then call `integrate`. */
   readonly highest: Float64Array;
   readonly y: Float64Array;
@@ -63,6 +65,7 @@ export class LeftSide {
     const orders = equations[0].terms.map(({ order }) => order);
     this.basis = scheme.basis;
     this.order = Math.max(...orders);
+    this.memoryless = orders.every(Number.isInteger);
     this.highest = this.derivative(this.order).values;
     this.y = this.derivative(0).values;
     for (const order of orders) this.derivative(order);

@@ -4,6 +4,7 @@ import { Jacobian } from '../cpu/jacobian.js';
 import { Lu, type Bandwidths } from '../cpu/lu.js';
 import type { Response } from './left-side.js';
 import { BlockMatrix, SchurMatrix, UncoupledMatrix, type NewtonMatrix } from './newton-matrices.js';
+import { schur } from './schur.js';
 import type { System } from './system.js';
 
 const DIFFERENCE = Math.sqrt(Number.EPSILON);
@@ -21,6 +22,8 @@ export class Linearization {
   /** The diagonals on which entries have been seen, so that a band need not be declared. */
   private band: Bandwidths = [0, 0];
   private readonly shifts: Float64Array;
+  private readonly shifted: Float64Array;
+  private readonly shiftedRates: Float64Array;
   private readonly atNodes: Jacobian[] = [];
   private readonly uncoupled: UncoupledMatrix;
   private coupled?: NewtonMatrix;
@@ -38,6 +41,8 @@ export class Linearization {
     this.jacobian = new Jacobian(size, system.band);
     this.byNode = size < MANY || !sameLeftSides;
     this.shifts = new Float64Array(size);
+    this.shifted = new Float64Array(size);
+    this.shiftedRates = new Float64Array(size);
     this.uncoupled = new UncoupledMatrix(nodes);
     this.factoredJacobian = new Float64Array(this.jacobian.values.length);
   }
@@ -47,18 +52,38 @@ export class Linearization {
     const { system, shifts } = this;
     const jacobian =
       node < 0 ? this.jacobian : (this.atNodes[node] ??= new Jacobian(y.length, system.band));
+    for (let j = 0; j < y.length; j++) {
+      // Away from zero, where the domain of rhs often ends.
+      const length = DIFFERENCE * Math.max(Math.abs(y[j]), 1e-3 * sizes[j]);
+      shifts[j] = y[j] < 0 ? -length : length;
+    }
     system.jacobian?.(t, y, jacobian.values);
-    // A derivative may be infinite where the function is not, as that of a root is at 0.
-    if (!system.jacobian || !allFinite(jacobian.values)) {
-      for (let j = 0; j < y.length; j++) {
-        // Away from zero, where the domain of rhs often ends.
-        shifts[j] =
-          (y[j] < 0 ? -DIFFERENCE : DIFFERENCE) * Math.max(Math.abs(y[j]), 1e-3 * sizes[j]);
-      }
+    if (!system.jacobian || !this.isSound(jacobian, t, y, rates)) {
       jacobian.differences(system.rhs, t, y, rates, shifts);
       if (!allFinite(jacobian.values)) return false;
     }
     this.widenBand(jacobian);
+    return true;
+  }
+
+  /**
+   * Tests the user's Jacobian by one difference. One that is far too large would make Newton's steps
+   * so short that they pass for convergence; and that of a root is infinite at 0.
+   */
+  private isSound(jacobian: Jacobian, t: number, y: Float64Array, rates: Float64Array): boolean {
+    const { shifts, shifted, shiftedRates } = this;
+    for (let j = 0; j < y.length; j++) shifted[j] = y[j] + shifts[j];
+    this.system.rhs(t, shifted, shiftedRates);
+    for (let i = 0; i < y.length; i++) {
+      let [gap, size] = [shiftedRates[i] - rates[i], 0];
+      for (let j = jacobian.first(i); j <= jacobian.last(i); j++) {
+        const term = jacobian.values[jacobian.index(i, j)] * shifts[j];
+        gap -= term;
+        size += Math.abs(term);
+      }
+      const allowed = 0.1 * size + 16 * Number.EPSILON * Math.abs(rates[i]);
+      if (!(Math.abs(gap) <= allowed && size < Infinity)) return false;
+    }
     return true;
   }
 
@@ -112,6 +137,20 @@ export class Linearization {
       trace += lu.re[lu.index(i, i)] += 1;
     }
     return trace <= 0 || lu.factor() < 0;
+  }
+
+  /** Those of J, as real and imaginary parts. `sizes` balance the matrix. */
+  eigenvalues(sizes: Float64Array): [number, number][] {
+    const { jacobian } = this;
+    const { size } = jacobian;
+    const balanced = new Float64Array(size * size);
+    for (let i = 0; i < size; i++) {
+      for (let j = jacobian.first(i); j <= jacobian.last(i); j++) {
+        balanced[i * size + j] = (jacobian.values[jacobian.index(i, j)] * sizes[j]) / sizes[i];
+      }
+    }
+    const { re, im } = schur(balanced, size).t;
+    return Array.from(sizes, (_, i) => [re[i * (size + 1)], im[i * (size + 1)]]);
   }
 
   withoutJacobian(responses: readonly Response[]): NewtonMatrix {

@@ -5,11 +5,12 @@ import type { Piecewise } from './curve.js';
 import { nextDown, nextUp, rungBelow } from './doubles.js';
 import { EARLIEST } from './growth.js';
 import { findJump } from './jumps.js';
+import { NoiseWatch } from './noise-watch.js';
 import { Path } from './path.js';
 import { Scales, type Foresight } from './scales.js';
 import { StepControl } from './step-control.js';
 import type { Obstacle, Scheme, Stepper } from './stepper.js';
-import { stuck, tooManyIntervals } from './stops.js';
+import { stuck, tooManyIntervals, tooManyJumps } from './stops.js';
 
 export interface Course {
   readonly tEnd: number;
@@ -18,13 +19,17 @@ export interface Course {
   readonly breakpoints: readonly number[];
   readonly maxStep: number;
   readonly maxIntervals: number;
+  /** The loosest local tolerance to which noise may drive the march. */
+  readonly noiseTolerance: number;
 }
 
 /** One solve under local error control. */
-export interface Pass {
+export interface Pass extends Pick<Scales, 'deepest' | 'overrated'> {
   readonly curves: readonly Piecewise[];
   /** Each unknown's largest value; Infinity for one that is zero but for round-off. */
   readonly peaks: Float64Array;
+  /** The largest estimated error of one interval, relative to the sizes at its time. */
+  readonly localError: number;
   /** Why it ended early. */
   readonly failure?: VolterraError;
 }
@@ -33,6 +38,10 @@ export interface Pass {
 const FIRST_WIDTH = 2 ** -20;
 /** Narrower intervals would need rates beyond the range of doubles. */
 const NARROWEST = 1e-295;
+/** So many intervals in a row, each below this share of its offset, will never arrive. */
+const [MAX_CRAWL, CRAWL] = [2 ** 12, 2 ** -20];
+/** So many jumps within that share of tEnd are the steps of round-off. */
+const MAX_BURST = 200;
 /** After a callback has thrown, the march closes in on that time with this many more calls that throw. */
 const MAX_THROWS = 8;
 /** How many times its summed round-off an unknown may be and still count as zero. */
@@ -44,14 +53,19 @@ export class March {
   private readonly path: Path;
   private readonly scales: Scales;
   private readonly control: StepControl;
+  private readonly noiseWatch: NoiseWatch;
   private readonly interval: { origin: number; offset: number; width: number; times: Float64Array };
   /** The breakpoints ahead, the nearest last. */
   private readonly stops: number[];
+  /** The jumps that nobody listed. */
+  private readonly found: number[] = [];
   private readonly roundoff: Float64Array;
   private proposed: number;
   /** The width of the first interval after the latest breakpoint. */
   private opening = Infinity;
   private intervals = 0;
+  private crawled = 0;
+  private localError = 0;
   private thrown?: { error: VolterraError; before: number; count: number };
 
   constructor(
@@ -63,8 +77,9 @@ export class March {
     const { basis } = scheme;
     const { until, breakpoints } = course;
     this.path = new Path(stepper, basis);
-    this.scales = new Scales(stepper.initial, foresight);
+    this.scales = new Scales(stepper.initial, stepper.memoryless ?? [], foresight);
     this.control = new StepControl(basis.size - 1);
+    this.noiseWatch = new NoiseWatch(course.noiseTolerance / scheme.tolerance);
     this.interval = { origin: 0, offset: 0, width: 0, times: new Float64Array(basis.size) };
     const inside = breakpoints.filter((t) => t > 0 && t < until);
     this.stops = until > 0 ? [...new Set([until, ...inside])].sort((a, b) => b - a) : [];
@@ -86,7 +101,15 @@ export class March {
     const peaks = this.scales.peaks.map((peak, i) =>
       peak > 0 && peak < ZERO_MARGIN * this.roundoff[i] ? Infinity : peak,
     );
-    return { curves: this.path.curves(), peaks, failure: this.thrown?.error ?? failure };
+    const { deepest, overrated } = this.scales;
+    return {
+      curves: this.path.curves(),
+      peaks,
+      deepest,
+      overrated,
+      localError: this.localError,
+      failure: this.thrown?.error ?? failure,
+    };
   }
 
   /** A callback that throws ends the solve; but its time may lie far beyond what has been accepted. */
@@ -112,14 +135,17 @@ export class March {
     const obstacle = stepper.attempt(interval, scales);
     const error = obstacle ? Infinity : this.error();
     const atZero = interval.origin === 0 && interval.offset === 0;
-    const longest = atZero ? FIRST_WIDTH * course.tEnd : Infinity;
+    const longest = Math.min(course.maxStep, atZero ? FIRST_WIDTH * course.tEnd : Infinity);
     const accepted = error <= 1 && interval.width <= longest;
     if (!obstacle) scales.keep(accepted);
     if (accepted) {
       this.accept(error, closes);
-      return undefined;
+      return this.checkWidth();
     }
-    if (error > 1 && this.stopAtJump()) return undefined;
+    if (error > 1 && this.stopAtJump()) {
+      this.noiseWatch.noteJump(error);
+      return this.checkJumps();
+    }
     this.proposed = error > 1 ? this.control.afterRejecting(interval, error) : longest;
     return this.checkWidth(obstacle);
   }
@@ -130,7 +156,8 @@ export class March {
     const { origin, offset, times } = interval;
     const stop = this.stops[this.stops.length - 1];
     const remaining = stop - origin - offset;
-    const wanted = Math.min(this.proposed, course.maxStep);
+    // The first attempts are too long to be accepted, but show how large the solution will be.
+    const wanted = origin + offset > 0 ? Math.min(this.proposed, course.maxStep) : this.proposed;
     const closes = wanted >= remaining;
     interval.width = closes ? remaining : rungBelow(wanted);
     const [earliest, latest] = [nextUp(origin), nextDown(stop)];
@@ -147,21 +174,26 @@ export class March {
     const { path, interval } = this;
     const { origin, offset, width } = interval;
     const { orders, hidden, noise } = this.stepper;
-    const { trial, terms } = path;
     path.interpolate(interval);
     // An error before the first time that anyone may ask for counts only by what it leaves behind.
     const firstAsked = origin > 0 ? nextUp(origin) - origin : EARLIEST * this.course.tEnd;
     const nearness = Math.min(1, (offset + width) / firstAsked);
-    // The coefficients of a singular start fall slowly, so the last two understate their sum.
-    const margin = offset > 0 ? 1 : terms;
-    let largest = 0;
-    for (let i = 0, last = terms - 1; i < orders.length; i++, last += terms) {
+    let [largest, worst] = [0, 0];
+    for (let i = 0; i < orders.length; i++) {
       const size = this.scales.sizes[i];
-      const tail = Math.abs(trial[last]) + Math.abs(trial[last - 1]);
-      const visible = Math.max(tail - 4 * Number.EPSILON * size, hidden[i]) - 2 * noise[i];
+      const roundoff = 8 * Number.EPSILON * size + 2 * noise[i];
+      const tail = Math.max(path.tail(i, roundoff, size), hidden[i] - roundoff);
+      // At a singular start or a kink the coefficients fall slowly, so the last two understate their sum.
+      const rough = tail > 2 * roundoff && (offset === 0 || path.isFlat(i));
+      const error = rough ? tail + path.terms * (tail - 2 * roundoff) : tail;
       const lasting = nearness < 1 && orders[i] < 1 ? nearness ** (1 - orders[i]) : 1;
-      largest = Math.max(largest, (margin * lasting * visible) / (this.scheme.tolerance * size));
+      const allowed = this.scheme.tolerance * size + roundoff;
+      const ratio = (lasting * error) / allowed;
+      if (ratio > largest) worst = i;
+      largest = Math.max(largest, ratio);
     }
+    this.noiseWatch.note(largest, offset > 0 && path.isFlat(worst));
+    this.scales.relief = this.noiseWatch.relief;
     return largest >= 0 ? largest : Infinity;
   }
 
@@ -173,6 +205,8 @@ export class March {
     stepper.accept(interval);
     for (let i = 0; i < roundoff.length; i++) roundoff[i] += stepper.noise[i];
     this.intervals++;
+    this.localError = Math.max(this.localError, error * this.scheme.tolerance);
+    this.crawled = interval.width < CRAWL * interval.offset ? this.crawled + 1 : 0;
     if (interval.offset === 0) this.opening = interval.width;
     this.proposed = this.control.afterAccepting(interval, error);
     interval.offset += interval.width;
@@ -181,9 +215,9 @@ export class March {
 
   /** The solution is as singular after a breakpoint as at 0, so the intervals start small again. */
   private restart(): void {
-    this.interval.origin = this.stops.pop()!;
+    const origin = (this.interval.origin = this.stops.pop()!);
     this.interval.offset = 0;
-    this.proposed = this.opening * 2 ** 8;
+    this.proposed = Math.max(this.opening * 2 ** 8, nextUp(origin) - origin);
     this.control.restart();
   }
 
@@ -195,6 +229,7 @@ export class March {
     const jump = findJump(probe, from, times[times.length - 1]);
     if (jump === undefined) return false;
     this.stops.push(jump);
+    this.found.push(jump);
     this.proposed = width;
     if (jump - origin > offset) return true;
     this.path.endAt(jump);
@@ -202,9 +237,17 @@ export class March {
     return true;
   }
 
+  private checkJumps(): VolterraError | undefined {
+    const { found } = this;
+    const span = Math.abs(found[found.length - 1] - found[found.length - MAX_BURST]);
+    return span < CRAWL * this.course.tEnd ? tooManyJumps(this.path.time) : undefined;
+  }
+
   private checkWidth(obstacle?: Obstacle): VolterraError | undefined {
     const { offset } = this.interval;
-    if (this.proposed > Math.max(NARROWEST, 8 * Number.EPSILON * offset)) return undefined;
+    const narrowest = Math.max(NARROWEST, 8 * Number.EPSILON * offset);
+    if (this.stops.length === 0 || (this.proposed > narrowest && this.crawled < MAX_CRAWL))
+      return undefined;
     return stuck(this.path.time, obstacle, this.path.curves());
   }
 }

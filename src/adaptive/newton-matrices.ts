@@ -1,6 +1,5 @@
 // Newton's linear system for the change x in the highest derivatives at all nodes:
 //   left_i · x_i - Σ_j J_ij · y_j · x_j = residual_i,   with the matrices of each unknown's `Response`.
-import { maxAbs, powerOfTwoNear } from '../base/arrays.js';
 import type { Jacobian } from '../cpu/jacobian.js';
 import { Lu, type Bandwidths } from '../cpu/lu.js';
 import type { Response } from './left-side.js';
@@ -128,15 +127,10 @@ export class SchurMatrix implements NewtonMatrix {
   private decompose(response: Response): void {
     const { nodes } = this;
     const undo = inverse(response.left, nodes);
-    const matrix = product(response.y, undo, nodes);
-    const scale = powerOfTwoNear(maxAbs(matrix));
-    const { q, t } = schur(
-      matrix.map((entry) => entry / scale),
-      nodes,
-    );
+    const { q, t } = schur(product(response.y, undo, nodes), nodes);
     this.form = {
       of: response,
-      t: { re: t.re.map((entry) => entry * scale), im: t.im.map((entry) => entry * scale) },
+      t,
       into: { re: transposed(q.re, nodes), im: transposed(q.im, nodes) },
       back: { re: product(undo, q.re, nodes), im: product(undo, q.im, nodes) },
     };

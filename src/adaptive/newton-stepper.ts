@@ -1,8 +1,8 @@
 import { allFinite, maxAbs } from '../base/arrays.js';
 import { seededRandom } from '../base/random.js';
-import { mustResolveAll, resolvedRate } from './growth.js';
+import { mustResolveAll, oscillationEscapes, resolvedRate } from './growth.js';
 import { Linearization } from './linearization.js';
-import type { NewtonMatrix } from './newton-matrices.js';
+import { UncoupledMatrix, type NewtonMatrix } from './newton-matrices.js';
 import type { Scales } from './scales.js';
 import type { Interval, Obstacle, Scheme, Stepper } from './stepper.js';
 import type { System } from './system.js';
@@ -18,11 +18,16 @@ const MAX_RENEWALS = 4;
 const NEGLIGIBLE_RATE = 2e-3;
 /** A slower iteration gets a new matrix. */
 const SLOW_RATE = 0.1;
+/** With the best matrix and this rate, a shorter interval is cheaper. */
+const HOPELESS_RATE = 0.7;
+/** The most unknowns whose eigenvalues cost no more than the interval does. */
+const MAX_SPECTRUM = 16;
 
 /** Collocation for a nonlinear system, by Newton's method (Hairer and Wanner, section IV.8). */
 export class NewtonStepper implements Stepper {
   readonly initial: readonly number[];
   readonly orders: readonly number[];
+  readonly memoryless: readonly boolean[];
   readonly values: Float64Array;
   readonly hidden: Float64Array;
   readonly noise: Float64Array;
@@ -43,6 +48,9 @@ export class NewtonStepper implements Stepper {
   private readonly signs: Float64Array;
   /** Irregular weights, so that jumps in several equations do not cancel in `probe`. */
   private readonly mix: Float64Array;
+  /** The rates at which the iteration would converge without a Jacobian, and with the one last factored. */
+  private stiffness = 0;
+  private drift = 0;
 
   constructor(
     private readonly system: System,
@@ -53,6 +61,7 @@ export class NewtonStepper implements Stepper {
     this.linearization = new Linearization(system, scheme.basis.size, this.unknowns.alike);
     this.initial = system.equations.map(({ initial }) => initial[0]);
     this.orders = this.unknowns.sides.map(({ order }) => order);
+    this.memoryless = this.unknowns.sides.map(({ memoryless }) => memoryless);
     this.values = this.unknowns.y;
     this.rates = this.values.slice();
     this.change = this.values.slice();
@@ -103,25 +112,35 @@ export class NewtonStepper implements Stepper {
 
   private iterate(interval: Interval, scales: Scales): Obstacle | undefined {
     let matrix: NewtonMatrix | undefined;
-    let [previous, renewals] = [Infinity, 0];
+    let [previous, rate, renewals] = [Infinity, 0, 0];
     if (!scales.measure(this.values)) return 'not finite';
     for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
       if (!this.evaluate(interval.times)) return 'not finite';
-      matrix ??= this.matrixFor(interval, scales, renewals > 0);
-      if (!matrix) return 'not converged';
-      const change = this.correct(matrix, interval.width, scales);
-      if (!(change < Infinity)) return 'not finite';
-      const rate = change / previous;
-      if (change === 0) return undefined;
-      if (iteration > 0 && change <= LAST_CHANGE && rate * change <= 1 - rate) return undefined;
-      if (rate > SLOW_RATE) {
+      if (!matrix || rate > SLOW_RATE) {
+        if (!this.linearize(interval, scales)) return 'not converged';
         // Round-off in rhs stalls the iteration; but so does a stale matrix, far from the solution.
-        if (change <= (renewals > 0 ? STALLED_CHANGE : 1)) return undefined;
-        if (rate > 1 && renewals > 1) return 'not converged';
-        if (renewals < (this.linearization.byNode ? MAX_RENEWALS : 1)) {
+        const stalled = previous <= (renewals > 0 ? STALLED_CHANGE : 1);
+        if (stalled && (this.drift < SLOW_RATE || matrix instanceof UncoupledMatrix))
+          return undefined;
+        if (matrix && renewals < (this.linearization.byNode ? MAX_RENEWALS : 1)) {
+          if (rate > 1 && renewals > 1) return 'not converged';
           renewals++;
           matrix = undefined;
-        } else if (rate > 0.7) return 'not converged';
+        } else if (rate > HOPELESS_RATE) return 'not converged';
+        matrix ??= this.matrixFor(interval, scales, renewals > 0);
+        if (!matrix) return 'not converged';
+      }
+      const change = this.correct(matrix, interval.width, scales);
+      if (!(change < Infinity)) return 'not finite';
+      if (change === 0) return undefined;
+      rate = change / previous;
+      if (
+        iteration > 0 &&
+        change <= LAST_CHANGE &&
+        rate < HOPELESS_RATE &&
+        rate * change <= 1 - rate
+      ) {
+        return undefined;
       }
       previous = change;
     }
@@ -143,31 +162,47 @@ export class NewtonStepper implements Stepper {
     return allFinite(rates);
   }
 
-  /** The cheapest matrix that promises a fast iteration; with `renew`, the best there is. */
-  private matrixFor(interval: Interval, scales: Scales, renew: boolean): NewtonMatrix | undefined {
+  private takeJacobian(
+    { times }: Interval,
+    { sizes }: Scales,
+    node: number,
+    slot?: number,
+  ): boolean {
+    const y = this.read(this.values, node, this.point);
+    const rates = this.read(this.rates, node, this.pointRates);
+    return this.linearization.take(times[node], y, rates, sizes, slot);
+  }
+
+  /** Takes the Jacobian at the middle node, and sets `stiffness`, `drift` and `noise` by it. */
+  private linearize(interval: Interval, scales: Scales): boolean {
     const { linearization, inertia, noise } = this;
-    const { times, width } = interval;
     const { sizes, latest } = scales;
-    const take = (node: number, slot?: number): boolean => {
-      const y = this.read(this.values, node, this.point);
-      const rates = this.read(this.rates, node, this.pointRates);
-      return linearization.take(times[node], y, rates, sizes, slot);
-    };
-    if (!take(times.length >> 1)) return undefined;
-    let [stiffness, drift] = [0, 0];
+    if (!this.takeJacobian(interval, scales, interval.times.length >> 1)) return false;
+    this.stiffness = this.drift = 0;
     for (let i = 0; i < sizes.length; i++) {
       const resistance = inertia[i] + linearization.slope(i);
-      stiffness = Math.max(stiffness, linearization.rowSum(i, sizes) / sizes[i] / inertia[i]);
-      drift = Math.max(drift, linearization.rowSum(i, sizes, true) / sizes[i] / resistance);
+      const pull = linearization.rowSum(i, sizes) / sizes[i];
+      const change = linearization.rowSum(i, sizes, true) / sizes[i];
+      this.stiffness = Math.max(this.stiffness, pull / inertia[i]);
+      this.drift = Math.max(this.drift, change / resistance);
       noise[i] = (2 * Number.EPSILON * linearization.rowSum(i, latest)) / resistance;
     }
-    const constant = !renew && drift < NEGLIGIBLE_RATE;
+    return true;
+  }
+
+  /** The cheapest matrix that promises a fast iteration; with `renew`, the best there is. */
+  private matrixFor(interval: Interval, scales: Scales, renew: boolean): NewtonMatrix | undefined {
+    const { linearization } = this;
+    const { times, width } = interval;
+    const constant = !renew && this.drift < NEGLIGIBLE_RATE;
     const kept = constant ? linearization.kept(width) : undefined;
     if (kept) return kept;
     const responses = this.unknowns.responses(width);
-    if (!renew && stiffness < NEGLIGIBLE_RATE) return linearization.withoutJacobian(responses);
+    if (!renew && this.stiffness < NEGLIGIBLE_RATE) return linearization.withoutJacobian(responses);
     const byNode = linearization.byNode && !constant;
-    for (let j = 0; byNode && j < times.length; j++) if (!take(j, j)) return undefined;
+    for (let j = 0; byNode && j < times.length; j++) {
+      if (!this.takeJacobian(interval, scales, j, j)) return undefined;
+    }
     return linearization.factor(width, responses, byNode);
   }
 
@@ -213,7 +248,20 @@ export class NewtonStepper implements Stepper {
     if (resolved) return false;
     return (
       mustResolveAll(interval, this.system.tEnd) ||
-      linearization.outgrows(symbols, this.signs, latest)
+      linearization.outgrows(symbols, this.signs, latest) ||
+      this.passesOverOscillation(rate, sizes)
+    );
+  }
+
+  /** A growing oscillation takes the eigenvalues to find, which only a small system of one order affords. */
+  private passesOverOscillation(rate: number, sizes: Float64Array): boolean {
+    const { equations, tEnd } = this.system;
+    const { terms } = equations[0];
+    if (!this.unknowns.alike || terms.length > 1 || equations.length > MAX_SPECTRUM) return false;
+    const [{ order, coefficient }] = terms;
+    const eigenvalues = this.linearization.eigenvalues(sizes);
+    return eigenvalues.some(([re, im]) =>
+      oscillationEscapes(re / coefficient, im / coefficient, order, rate, tEnd),
     );
   }
 }

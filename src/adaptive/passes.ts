@@ -7,14 +7,14 @@ import { basisOf } from './basis.js';
 import { compare, shortened } from './check.js';
 import type { Piecewise } from './curve.js';
 import { EARLIEST } from './growth.js';
-import { March, type Course, type Pass } from './march.js';
+import { March, type Pass } from './march.js';
 import type { Foresight } from './scales.js';
 import type { Scheme, Stepper } from './stepper.js';
-import { disagreement, unbounded } from './stops.js';
+import { disagreement, maxStepTooSmall, unbounded } from './stops.js';
 import { StoppedShort, type Result, type Settings, type Span } from './system.js';
 
 /** The limits of one pass: on its intervals, and on intervals times unknowns, which take 150 bytes each. */
-export const MAX_INTERVALS = 2 ** 18;
+const MAX_INTERVALS = 2 ** 18;
 const MAX_PIECES = 2 ** 21;
 /** Looser local tolerances save little at these orders, and let intervals pass over thin layers. */
 const LOOSEST = 1e-6;
@@ -22,9 +22,13 @@ const LOOSEST = 1e-6;
 const TIGHTEST = 2e-15;
 /** Each pass is at least this much tighter than the one before, so their difference is the earlier one's error. */
 const TIGHTENING = 30;
+/** With the check, noise may ease the local tolerance this far, so that a failure comes soon and names the error. */
+const NOISIEST = 1e-4;
 const MAX_PASSES = 6;
 /** See `Foresight`. */
-const FIRST_SHARE = 1e-3;
+const SHARE = 1e-3;
+/** A repeated pass that needs this many times the intervals is caught in round-off. */
+const RETRY_COST = 8;
 /** No interval is longer than this share of tEnd, so that the nodes see every broad feature. */
 const WIDEST = 1 / 8;
 
@@ -47,92 +51,119 @@ function startsUnbounded(curves: readonly Piecewise[], tEnd: number): boolean {
   });
 }
 
-function stoppedShort(
-  failure: VolterraError,
-  curves: readonly Piecewise[],
-  error?: number,
-): StoppedShort {
-  return new StoppedShort(failure, curves[0].tEnd, { curves, error });
+function stoppedShort(failure: VolterraError, partial: Result): StoppedShort {
+  return new StoppedShort(failure, partial.curves[0].tEnd, partial);
+}
+
+class Passes {
+  /** Where passes end: tEnd, or where one met a limit or a throw. */
+  private until: number;
+  private progress = 0;
+  /** The local tolerance of the first pass. */
+  private readonly loosest: number;
+
+  constructor(
+    private readonly start: (scheme: Scheme) => Stepper,
+    private readonly span: Span,
+    private readonly settings: Settings,
+    private readonly task: Task,
+  ) {
+    this.until = span.tEnd;
+    this.loosest = Math.max(Math.min(settings.tolerance, LOOSEST), TIGHTENING * TIGHTEST);
+  }
+
+  /** `share` is that of the remaining progress. */
+  private *pass(scheme: Scheme, foresight: Foresight, share: number, most = Infinity): Work<Pass> {
+    const { tEnd, breakpoints = [] } = this.span;
+    const { maxStep = Infinity, maxIntervals: budget = Infinity } = this.settings;
+    const stepper = this.start(scheme);
+    const limit = Math.min(MAX_INTERVALS, Math.floor(MAX_PIECES / stepper.initial.length), budget);
+    if (tEnd / maxStep > limit) throw maxStepTooSmall(maxStep, limit);
+    const course = {
+      tEnd,
+      until: this.until,
+      breakpoints,
+      maxStep: Math.min(maxStep, WIDEST * tEnd),
+      maxIntervals: Math.min(limit, most),
+      noiseTolerance:
+        most < Infinity
+          ? 0
+          : Math.max(this.settings.tolerance, this.settings.estimate ? NOISIEST : 0),
+    };
+    const part = this.task.part(this.progress, (this.progress += share * (1 - this.progress)));
+    const pass = yield* new March(stepper, scheme, course, foresight).run(part);
+    const { failure, curves } = pass;
+    // A caller with a budget has another way, and no use for a part of the solution.
+    if (hasCode(failure, 'SIZE_LIMIT') && course.maxIntervals === budget) throw failure;
+    if (!startsUnbounded(curves, tEnd)) return pass;
+    throw stoppedShort(unbounded(), { curves: shortened(curves, 0) });
+  }
+
+  *unchecked(): Work<Result> {
+    const scheme = schemeFor(this.loosest / TIGHTENING);
+    let pass = yield* this.pass(scheme, { share: SHARE }, 0.9);
+    if (pass.overrated && !pass.failure) {
+      pass = yield* this.pass(scheme, { share: SHARE, peaks: pass.peaks }, 0.9);
+    }
+    if (pass.failure) throw stoppedShort(pass.failure, { curves: pass.curves });
+    return { curves: pass.curves };
+  }
+
+  *checked(): Work<Result> {
+    const { loosest, settings, span } = this;
+    const { tolerance } = settings;
+    // Only the first pass may have the coarser history, or the check would not see its error.
+    let scheme: Scheme = { ...schemeFor(loosest), perOctave: loosest >= 1e-10 ? 2 : 3 };
+    let coarse = yield* this.pass(scheme, { share: SHARE }, 0.45);
+    let tightening = TIGHTENING;
+    let best: StoppedShort | undefined;
+    for (let count = 2; ; count++) {
+      // A tighter pass may get past a place where Newton's method failed, but not past a limit or a throw.
+      const final = hasCode(coarse.failure, 'NOT_CONVERGED', 'OVERFLOW')
+        ? undefined
+        : coarse.failure;
+      if (final) this.until = coarse.curves[0].tEnd;
+      const tightest = scheme.tolerance === TIGHTEST;
+      scheme = schemeFor(Math.max(TIGHTEST, scheme.tolerance / tightening), scheme);
+      const retry = count > 2 && !coarse.failure;
+      const share = retry ? Math.min(SHARE ** (count - 1), SHARE ** 2 * coarse.deepest) : SHARE;
+      const most = retry ? RETRY_COST * (coarse.curves[0].steps + 1000) : Infinity;
+      const fine = yield* this.pass(
+        scheme,
+        { share, peaks: coarse.peaks, forgets: retry },
+        0.8,
+        most,
+      );
+      // Round-off, which a tighter pass cannot get past, says nothing new about the equation.
+      if (best?.code === 'ACCURACY_LOST' && hasCode(fine.failure, 'NOT_CONVERGED', 'SIZE_LIMIT'))
+        throw best;
+      const { error, held, heldError } = compare(coarse, fine, tolerance, span.tEnd);
+      const failure = final ?? fine.failure ?? coarse.failure;
+      if (!failure && error <= tolerance) {
+        // Where no error limits the widths, both passes have the same intervals and may err alike.
+        return { curves: fine.curves, error: Math.max(error, fine.localError, Number.EPSILON) };
+      }
+      const partial = { curves: shortened(fine.curves, held), error: heldError };
+      const stopped = stoppedShort(failure ?? disagreement(tolerance, error), partial);
+      if (!best || stopped.code !== best.code || stopped.time >= best.time) best = stopped;
+      const exhausted = count === MAX_PASSES || (tightest && fine.deepest > SHARE);
+      if (final || exhausted || (coarse.failure && fine.failure)) throw best;
+      // Aim for the next pass to be well within the tolerance, if errors fall in proportion.
+      tightening = failure ? TIGHTENING : Math.max(TIGHTENING, error / tolerance / 3);
+      coarse = fine;
+    }
+  }
 }
 
 /** Solves with steppers from `start`, one a pass, until the result is within the tolerance. */
 export function* solveInPasses(
   start: (scheme: Scheme) => Stepper,
-  { tEnd, breakpoints = [] }: Span,
+  span: Span,
   settings: Settings,
   task: Task,
 ): Work<Result> {
-  const { tolerance, maxStep = Infinity } = settings;
-  let until = tEnd;
-  let count = 0;
-  function* pass(scheme: Scheme, foresight: Foresight): Work<Pass> {
-    const stepper = start(scheme);
-    const limit = Math.min(MAX_INTERVALS, Math.floor(MAX_PIECES / stepper.initial.length));
-    const course: Course = {
-      tEnd,
-      until,
-      breakpoints,
-      maxStep: Math.min(maxStep, WIDEST * tEnd),
-      maxIntervals: Math.min(limit, settings.maxIntervals ?? limit),
-    };
-    // Most solves take two passes, or one without the check. Any more share what is left.
-    const [first, ratio] = settings.estimate ? [0.45, 0.5] : [0, 0.1];
-    const done = (passes: number): number =>
-      passes === 0
-        ? 0
-        : passes === 1 && first
-          ? first
-          : 1 - 0.1 * ratio ** (passes - (first ? 2 : 1));
-    const march = new March(stepper, scheme, course, foresight);
-    const result = yield* march.run(task.part(done(count), done(++count)));
-    const { failure, curves } = result;
-    // The caller has another way, and no use for a part of the solution.
-    if (hasCode(failure, 'SIZE_LIMIT') && settings.maxIntervals !== undefined) throw failure;
-    if (startsUnbounded(curves, tEnd)) throw stoppedShort(unbounded(), shortened(curves, 0));
-    return result;
-  }
-
-  const loosest = Math.max(Math.min(tolerance, LOOSEST), TIGHTENING * TIGHTEST);
-  if (!settings.estimate) {
-    const scheme = schemeFor(loosest / TIGHTENING);
-    let last = yield* pass(scheme, { share: FIRST_SHARE });
-    const largest = last.peaks.reduce(
-      (most, peak) => (peak < Infinity ? Math.max(most, peak) : most),
-      0,
-    );
-    // A small unknown was measured against the large ones, and now its own size is known.
-    if (!last.failure && last.peaks.some((peak) => peak > 0 && peak < FIRST_SHARE * largest)) {
-      last = yield* pass(scheme, { share: FIRST_SHARE, peaks: last.peaks });
-    }
-    if (last.failure) throw stoppedShort(last.failure, last.curves);
-    task.progress(1);
-    return { curves: last.curves };
-  }
-
-  // Only the first pass may have the coarser history, or the check would not see its error.
-  let scheme: Scheme = { ...schemeFor(loosest), perOctave: loosest >= 1e-10 ? 2 : 3 };
-  let coarse = yield* pass(scheme, { share: FIRST_SHARE });
-  let [share, tightening] = [FIRST_SHARE, TIGHTENING];
-  for (;;) {
-    // A tighter pass may get past a place where Newton's method failed, but not past a limit or a throw.
-    const final = hasCode(coarse.failure, 'NOT_CONVERGED', 'OVERFLOW') ? undefined : coarse.failure;
-    if (final) until = coarse.curves[0].tEnd;
-    const exhausted = scheme.tolerance === TIGHTEST || count + 1 === MAX_PASSES;
-    scheme = schemeFor(Math.max(TIGHTEST, scheme.tolerance / tightening), scheme);
-    const fine = yield* pass(scheme, { share, peaks: coarse.peaks });
-    const { error, held, heldError } = compare(coarse, fine, tolerance, tEnd);
-    const failed = coarse.failure ?? fine.failure;
-    if (!failed && error <= tolerance) {
-      task.progress(1);
-      return { curves: fine.curves, error: Math.max(error, Number.EPSILON) };
-    }
-    if (final || exhausted || (coarse.failure && fine.failure)) {
-      const failure = final ?? fine.failure ?? coarse.failure ?? disagreement(tolerance, error);
-      throw stoppedShort(failure, shortened(fine.curves, held), heldError);
-    }
-    // Aim for the next pass to be well within the tolerance, if errors fall in proportion.
-    tightening = failed ? TIGHTENING : Math.max(TIGHTENING, error / tolerance / 3);
-    share *= share;
-    coarse = fine;
-  }
+  const passes = new Passes(start, span, settings, task);
+  const result = yield* settings.estimate ? passes.checked() : passes.unchecked();
+  task.progress(1);
+  return result;
 }

@@ -1,3 +1,4 @@
+import { maxAbs } from '../base/arrays.js';
 import type { Basis } from './basis.js';
 import { Piecewise } from './curve.js';
 import { nextDown } from './doubles.js';
@@ -6,6 +7,8 @@ import type { Interval, Stepper } from './stepper.js';
 
 /** The numbers in one block of storage: small enough to waste little, and blocks are never copied. */
 const BLOCK = 2 ** 12;
+/** The coefficients of a resolved function fall by far more than this over half their number. */
+const FLAT = 20;
 
 /** The polynomials of the accepted intervals, and those of the interval on trial. */
 export class Path {
@@ -50,6 +53,28 @@ export class Path {
       }
       trial[i * terms] += start;
     }
+  }
+
+  /**
+   * The size of the last two coefficients of unknown i in `trial`. Where round-off hides them, the
+   * earlier ones are continued geometrically, so that the intervals can still grow.
+   */
+  tail(i: number, roundoff: number, size: number): number {
+    const { trial, terms } = this;
+    for (let n = terms - 1; n > 1; n--) {
+      const pair = Math.abs(trial[i * terms + n]) + Math.abs(trial[i * terms + n - 1]);
+      if (pair <= roundoff) continue;
+      if (n === terms - 1) return pair;
+      return roundoff * Math.min(1, roundoff / size) ** ((terms - 2 - n) / n);
+    }
+    return 0;
+  }
+
+  /** Whether the later half of those coefficients hardly falls, as with noise or a jump. */
+  isFlat(i: number): boolean {
+    const { trial, terms } = this;
+    const [middle, end] = [i * terms + (terms >> 1), (i + 1) * terms];
+    return maxAbs(trial, middle, end) < FLAT * maxAbs(trial, end - 3, end);
   }
 
   /** Keeps `trial`. `breakpoint` is the interval's end, if that is one. */

@@ -1,14 +1,18 @@
 import { maxAbs } from '../base/arrays.js';
 
-/** Sizes end here, where doubles still have all their digits after a tolerance is applied. */
-const TINY = 1e-280;
+/** Sizes end here, just above the doubles that have fewer digits. */
+const TINY = 1e-305;
+/** An unknown's own size to come is a better guide than another's, and counts this many times as much. */
+const OWN = 100;
 
 /** What an earlier pass has taught about the unknowns. */
 export interface Foresight {
-  /** The share of a size that is yet to come, or is another unknown's, which may stand for an unknown's own. */
+  /** The share of the largest unknown's size that may stand for another's. */
   readonly share: number;
   /** Each unknown's largest value; Infinity for one that is zero but for round-off. */
   readonly peaks?: Float64Array;
+  /** Whether memoryless unknowns are measured by their present size, since they may rise again from a trough. */
+  readonly forgets?: boolean;
 }
 
 /**
@@ -22,10 +26,15 @@ export class Scales {
   readonly peaks: Float64Array;
   /** Over the latest values measured. */
   readonly latest: Float64Array;
+  /** The smallest share of its peak to which a memoryless unknown has fallen. */
+  deepest = 1;
+  /** A factor on all sizes; see `NoiseWatch`. */
+  relief = 1;
   private readonly glimpsed: Float64Array;
 
   constructor(
     initial: readonly number[],
+    private readonly memoryless: readonly boolean[],
     private readonly foresight: Foresight,
   ) {
     this.peaks = Float64Array.from(initial, Math.abs);
@@ -38,7 +47,8 @@ export class Scales {
   /** Sets `sizes` for an interval with these values. False if one is not finite. */
   measure(values: Float64Array): boolean {
     const { sizes, peaks, latest, glimpsed } = this;
-    const { share, peaks: known } = this.foresight;
+    const { share, peaks: known, forgets } = this.foresight;
+    const ownShare = Math.min(1, OWN * share);
     const nodes = values.length / sizes.length;
     let largest = 0;
     for (let i = 0; i < sizes.length; i++) {
@@ -47,9 +57,12 @@ export class Scales {
     }
     if (!Number.isFinite(largest)) return false;
     for (let i = 0; i < sizes.length; i++) {
-      const hint = Math.max(glimpsed[i], largest);
-      const floor = known?.[i] === Infinity ? hint : share * Math.min(hint, known?.[i] ?? hint);
-      sizes[i] = Math.max(peaks[i], latest[i], floor, TINY);
+      const hint = Math.max(ownShare * glimpsed[i], share * largest);
+      const floor =
+        known?.[i] === Infinity ? largest : Math.min(hint, ownShare * (known?.[i] ?? Infinity));
+      sizes[i] =
+        this.relief *
+        Math.max(forgets && this.memoryless[i] ? 0 : peaks[i], latest[i], floor, TINY);
     }
     return true;
   }
@@ -57,6 +70,16 @@ export class Scales {
   /** Notes the values measured last. */
   keep(accepted: boolean): void {
     const kept = accepted ? this.peaks : this.glimpsed;
-    for (let i = 0; i < kept.length; i++) kept[i] = Math.max(kept[i], this.latest[i]);
+    for (let i = 0; i < kept.length; i++) {
+      const size = this.latest[i];
+      kept[i] = Math.max(kept[i], size);
+      if (accepted && size > 0 && this.memoryless[i])
+        this.deepest = Math.min(this.deepest, size / kept[i]);
+    }
+  }
+
+  /** Whether some unknown has been measured against more than its own largest value. */
+  get overrated(): boolean {
+    return this.peaks.some((peak, i) => peak > TINY && this.sizes[i] > peak);
   }
 }

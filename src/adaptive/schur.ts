@@ -1,4 +1,5 @@
 // The complex Schur form by the QR algorithm with Wilkinson's shift (Golub and Van Loan, section 7.5).
+import { maxAbs, powerOfTwoNear } from '../base/arrays.js';
 import { identity } from './matrices.js';
 
 export interface ComplexMatrix {
@@ -54,9 +55,10 @@ function wilkinsonShift({ re, im }: ComplexMatrix, d: number, size: number): [nu
   return [re[d] + halfRe + side * rootRe, im[d] + halfIm + side * rootIm];
 }
 
-/** matrix = q · t · q^H, with q unitary and t upper triangular. The entries should be of moderate size. */
+/** matrix = q · t · q^H, with q unitary and t upper triangular. */
 export function schur(matrix: Float64Array, size: number): { q: ComplexMatrix; t: ComplexMatrix } {
-  const t = { re: matrix.slice(), im: new Float64Array(size * size) };
+  const scale = powerOfTwoNear(maxAbs(matrix));
+  const t = { re: matrix.map((entry) => entry / scale), im: new Float64Array(size * size) };
   const q = { re: identity(size), im: new Float64Array(size * size) };
   const { re, im } = t;
   const transform = (k: number, rotation: Rotation): void => {
@@ -89,5 +91,5 @@ export function schur(matrix: Float64Array, size: number): { q: ComplexMatrix; t
       for (let row = first + 2; row <= last; row++) eliminate(row, row - 2);
     }
   }
-  return { q, t };
+  return { q, t: { re: re.map((entry) => entry * scale), im: im.map((entry) => entry * scale) } };
 }

@@ -1,7 +1,7 @@
 import type { Interval } from './stepper.js';
 
 /** The share of the allowed error at which a new width aims. */
-const AIM = 0.3;
+const AIM = 0.15;
 /** No interval is longer than this many times its distance from the latest breakpoint. */
 const MAX_REACH = 3;
 const MAX_GROWTH = 4;

@@ -28,6 +28,8 @@ export interface Stepper {
   readonly initial: readonly number[];
   /** How many integrations lie between the right side and each unknown. With 0, it jumps where that does. */
   readonly orders: readonly number[];
+  /** Which unknowns have whole orders only. Their round-off follows their present size, not their past. */
+  readonly memoryless?: readonly boolean[];
   /** After `attempt`: the values at the nodes, unknown after unknown. */
   readonly values: Float64Array;
   /** After `attempt`, for each unknown: any error that the smoothness of its values does not show. */

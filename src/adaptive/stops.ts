@@ -15,6 +15,13 @@ export function tooManyIntervals(limit: { maxIntervals: number }, time: number):
   );
 }
 
+export function maxStepTooSmall(maxStep: number, limit: number): VolterraError {
+  return new VolterraError(
+    'SIZE_LIMIT',
+    `maxStep = ${maxStep} needs more than the limit of ${limit} intervals; use a larger one, and list narrow features in breakpoints`,
+  );
+}
+
 /** No interval, however short, can follow `time`. */
 export function stuck(
   time: number,
@@ -35,8 +42,15 @@ export function stuck(
   const cause =
     obstacle === 'not finite'
       ? 'the right side is not finite there; keep it defined for the values that the solution reaches, or use a shorter tEnd'
-      : 'the solution is singular there, or the right side jumps with y; smooth the right side, or use a looser tolerance or a shorter tEnd';
-  return new VolterraError('NOT_CONVERGED', `no step from t = ${time} succeeds: ${cause}`);
+      : 'the solution is singular there, or the right side is noisy or jumps with y; smooth the right side, or use a looser tolerance or a shorter tEnd';
+  return new VolterraError('NOT_CONVERGED', `the steps shrink to nothing at t = ${time}: ${cause}`);
+}
+
+export function tooManyJumps(time: number): VolterraError {
+  return new VolterraError(
+    'NOT_CONVERGED',
+    `the right side jumps again and again near t = ${time}, as round-off makes (1 - exp(-t)) / t do near 0; write it without cancellation, use a looser tolerance, or list real jumps in breakpoints`,
+  );
 }
 
 export function unbounded(): VolterraError {
@@ -47,7 +61,7 @@ export function unbounded(): VolterraError {
 }
 
 export function disagreement(tolerance: number, error: number): VolterraError {
-  const looser = error < 1e-3 ? `a tolerance of ${10 ** Math.ceil(Math.log10(2 * error))} or ` : '';
+  const looser = error < 1e-3 ? `a tolerance of 1e${Math.ceil(Math.log10(2 * error))} or ` : '';
   return new VolterraError(
     'ACCURACY_LOST',
     `the tolerance ${tolerance} cannot be met up to tEnd: the equation magnifies small errors, as a chaotic or unstable one does, and the two most accurate solves differ by ${error.toPrecision(2)}; use ${looser}a shorter tEnd, or estimate: false for a trajectory whose error is controlled only step by step`,
