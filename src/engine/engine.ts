@@ -28,7 +28,7 @@ export interface Engine<Vector, Kernel, Result> {
   withTolerance?(roundoff: number, negligible?: Float64Array): Engine<Vector, Kernel, Result>;
 
   /** Where accuracy costs rank: an engine on the same vectors with this `roundoff`, as far as doubles
-   * allow, whose products need no later check. */
+   * allow, whose `multiply` needs no later check if the kernel is the rougher operand. */
   tightened?(roundoff: number): Engine<Vector, Kernel, Result>;
 
   /** Where accuracy costs rank: rounds an inverse down to what the round-off in products with its column leaves meaningful. */

@@ -11,8 +11,9 @@ import {
   type TestedHalves,
 } from '../cpu/dense-kronecker.js';
 import { matrix, type Matrix } from '../cpu/dense.js';
+import { withPinned, type PinnedProbes } from './pinned-probes.js';
 import { skeletonTrain, type Truncation } from './skeleton.js';
-import { constantTrain, maxRankOf, sliceTimes, type Train } from './train.js';
+import { concat, constantTrain, maxRankOf, rankOneCore, sliceTimes, type Train } from './train.js';
 
 /** `middle` takes an `a` with one more bit than `b`, and gives the upper half of their causal product. */
 export type ProductKind = 'element-wise' | 'causal' | 'middle';
@@ -49,6 +50,8 @@ export interface SketchSettings extends Truncation {
   readonly oversampling: number;
   /** Judges blocks by their root mean square alone, and not by their ends as well. */
   readonly onAverage?: boolean;
+  /** Places in a block where the product's entries are read as well. */
+  readonly pinned?: PinnedProbes;
 }
 
 /** Over many bits a narrow sketch blurs sums of fast tones, so it suits only results that are checked. */
@@ -101,8 +104,10 @@ function* sketchedTrain(
   width: number,
   settings: SketchSettings,
 ): Work<Train> {
+  const { pinned } = settings;
+  const columns = width + (pinned?.count ?? 0);
   const bytes = cores.reduce(
-    (sum, { a, b, carries }) => sum + 8 * carries * a.left * b.left * width,
+    (sum, { a, b, carries }) => sum + 8 * carries * a.left * b.left * columns,
     0,
   );
   if (bytes > MAX_SKETCH_BYTES) {
@@ -111,10 +116,12 @@ function* sketchedTrain(
       'the ranks are too high for a product in 2 GiB; raise tolerance',
     );
   }
-  const sketches: Matrix[] = [matrix(cores[0].carries, width)];
-  sketches[0].data.fill(1, 0, width);
+  const sketches: Matrix[] = [matrix(cores[0].carries, columns)];
+  sketches[0].data.fill(1, 0, columns);
   for (let k = 0; k < cores.length - 1; k++) {
-    sketches.push(yield* extendSketch(cores[k], sketches[k], sketchRecipe(width, k), k));
+    const random = sketchRecipe(width, k);
+    const recipe = pinned ? withPinned(random, pinned.recipes[k], FIXED_PROBES) : random;
+    sketches.push(yield* extendSketch(cores[k], sketches[k], recipe, k));
     yield;
   }
   let blocks = matrix(closing.length, 1, closing);
@@ -180,6 +187,22 @@ export function multiplyTrains(
   const closing =
     kind === 'causal' ? [1, 0] : [1, 0].flatMap((bit) => [...sliceTimes(a[b.length], bit, [1])]);
   return multiplyBy(a, b, BINARY_ADDITION, Float64Array.from(closing), rank, settings);
+}
+
+/**
+ * a ∗ b - rough, for a causal product. Where `rough` is nearly right this has a low rank, so a narrow
+ * sketch finds it. Both products share one sweep, as the pairs (a, b) and (impulse, rough).
+ */
+export function productError(
+  a: Train,
+  b: Train,
+  rough: Train,
+  settings: SketchSettings,
+): Work<Train> {
+  const impulse = a.map(() => rankOneCore(1, 0));
+  const [left, right] = [concat(a, impulse), concat(b, rough)].map((pair) => pair.slice(0, -1));
+  const closing = Float64Array.of(1, 0, 0, -1, 0, 0, 0, 0);
+  return multiplyBy(left, right, BINARY_ADDITION, closing, 2, settings);
 }
 
 /** The operator's cores have four slices each. */

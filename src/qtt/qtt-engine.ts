@@ -10,8 +10,10 @@ import { compress } from './compress.js';
 import { FOURIER_ROUNDOFF } from './fourier.js';
 import { Spectral, type SpectralKernel } from './spectral.js';
 import { THRESHOLD_SHARE } from './half-spectrum.js';
+import { pinnedProbes } from './pinned-probes.js';
 import {
   multiplyTrains,
+  productError,
   roundOnAverage,
   WIDE_OVERSAMPLING,
   type ProductKind,
@@ -34,6 +36,8 @@ export interface QttSettings {
   readonly oversampling: number;
   /** For results that are checked afterwards: see `Truncation`. */
   readonly slack?: number;
+  /** Set where nothing checks a product afterwards. It then keeps the kernel's spikes, and the CPU checks a device. */
+  readonly unchecked?: boolean;
   readonly convolution?: 'direct' | 'fft';
   /** Where products are contracted; the CPU by default. */
   readonly contractor?: Contractor;
@@ -93,7 +97,7 @@ export class QttEngine implements Engine<Train, QttKernel, Train> {
         roundoff,
         oversampling: WIDE_OVERSAMPLING,
         slack: 1,
-        convolution: 'direct',
+        unchecked: true,
         contractor: isFineEnough ? contractor : undefined,
       },
       this.task,
@@ -114,6 +118,17 @@ export class QttEngine implements Engine<Train, QttKernel, Train> {
     return contractor
       ? multiplyOnDevice(contractor, kind, a, b, settings, this.task)
       : this.finish(multiplyTrains(kind, a, b, settings));
+  }
+
+  private async finalProduct(a: Train, b: Train): Promise<Train> {
+    const settings = { ...this.truncation, pinned: await this.finish(pinnedProbes(a)) };
+    const product = await this.product('causal', a, b, settings);
+    if (!this.settings.contractor) return product;
+    // A device judges blocks by their root mean square alone.
+    const [peaks] = await this.levelPeaks(product);
+    const absolute = (t: number): number => DEVICE_ROUNDINGS * this.roundoff * peaks[t + 1];
+    const error = await this.finish(productError(a, b, product, { ...settings, absolute }));
+    return trains.add(product, error);
   }
 
   private spectral(): Spectral {
@@ -202,6 +217,8 @@ export class QttEngine implements Engine<Train, QttKernel, Train> {
   }
 
   async multiply(kernel: QttKernel, x: Train, factor = 1): Promise<Train> {
+    if (this.settings.unchecked)
+      return trains.scale(await this.finalProduct(kernel.train, x), factor);
     if (this.settings.convolution !== 'fft')
       return trains.scale(await this.product('causal', kernel.train, x), factor);
     return this.spectral().convolve(kernel, x, (whole) =>

@@ -13,7 +13,7 @@ import { skeletonTrain, type Truncation } from './skeleton.js';
 import { absorbLeft, sliceTimes, tall, type Train } from './train.js';
 
 /** Rows whose combinations, with coefficients of order 1, give all rows up to round-off. */
-function spanningRows(a: Matrix): Matrix {
+function spanningRows(a: Matrix): number[] {
   const { rows, columns, data } = a;
   const balanced = matrix(columns, rows);
   for (let j = 0; j < columns; j++) {
@@ -23,7 +23,7 @@ function spanningRows(a: Matrix): Matrix {
       balanced.data[j * rows + i] = (data[i * columns + j] / peak) * 2 ** 53;
   }
   const { chosen } = skeletonColumns(balanced);
-  return pickRows(a, chosen.length > 0 ? chosen : [0]);
+  return chosen.length > 0 ? chosen : [0];
 }
 
 /**
@@ -31,12 +31,20 @@ function spanningRows(a: Matrix): Matrix {
  * block. A block is small at these positions only if it is small everywhere.
  */
 export function* pivotRows(train: Train): Work<Matrix[]> {
+  return (yield* pivotSteps(train)).probes;
+}
+
+/** The pivot rows, and how each came from the bond below: 2 · (its row there) + bit. */
+export function* pivotSteps(train: Train): Work<{ probes: Matrix[]; choices: number[][] }> {
+  const choices: number[][] = [];
   const probes = [matrix(1, 1, Float64Array.of(1))];
   for (let k = 0; k < train.length - 1; k++) {
-    probes.push(spanningRows(tall(absorbLeft(probes[k], train[k]))));
+    const rows = tall(absorbLeft(probes[k], train[k]));
+    choices.push(spanningRows(rows));
+    probes.push(pickRows(rows, choices[k]));
     yield;
   }
-  return probes;
+  return { probes, choices };
 }
 
 /** The largest absolute value of entry 0, and of each level. They are true entries, near the largest. */

@@ -2,6 +2,8 @@
 // solves one problem, and gives its error in units of what the manual allows.
 import gamma from '@stdlib/math-base-special-gamma';
 import { mittagLeffler, solve } from 'volterra-qtt';
+import { expansionAt } from '../../src/base/expansion.js';
+import { responses } from '../../src/contour/responses.js';
 import { twinSolve } from './twin.js';
 
 const pick = (random, choices) => choices[Math.floor(random() * choices.length)];
@@ -117,6 +119,86 @@ export function againstMittagLeffler(random) {
     errorOf(
       indices.map((j) => y.get(j)),
       indices.map((j) => exact((j / steps) * tEnd)),
+      problem,
+    ),
+  );
+}
+
+/**
+ * Jumps and lone spikes of all sizes on a long grid, right beside them. The rule is linear and the
+ * same at every step, so the solution is a sum of shifted copies of the response to one jump.
+ */
+export function besideJumps(random, engine = {}) {
+  const steps = Math.round(logUniform(random, 2 ** 22, 2 ** 46));
+  const alpha = pick(random, [0.01 + 0.99 * random(), 0.3 * random() + 0.01]);
+  const mass = -logUniform(random, 1e-2, 1e14);
+  const jumps = Array.from({ length: 3 }, () => {
+    const [at, size] = [Math.ceil(random() * (steps - 9)), logUniform(random, 1e-9, 1)];
+    return [[at, size], ...(random() < 0.5 ? [[at + pick(random, [1, 5]), -size]] : [])];
+  }).flat();
+  const problem = {
+    alpha,
+    mass: mass / steps ** alpha,
+    y0: 0,
+    tEnd: steps,
+    forcing: (t) => jumps.reduce((sum, [at, size]) => (t > at - 0.5 ? sum + size : sum), 1),
+    breakpoints: jumps.map(([at]) => at),
+  };
+  const [constant, start] = [true, false].map(
+    (constant) =>
+      responses({ ...problem, initial: [0] }, { first: 1, constant }, { step: 1, steps }).rest,
+  );
+  const jumpResponse = (j) => (j < 0 ? 0 : expansionAt(constant, j) - expansionAt(start, j));
+  const exact = (n) =>
+    jumps.reduce(
+      (sum, [at, size]) => sum + size * jumpResponse(n - at),
+      expansionAt(constant, n - 1),
+    );
+  const offsets = [-1, 0, 1, 2, 5, 40, 1e3, 1e5];
+  const indices = [steps, ...jumps.flatMap(([at]) => offsets.map((k) => at + k))].filter(
+    (n) => n > 0 && n <= steps,
+  );
+  return outcome(problem, { steps, ...anyEngine(random), ...engine }, (y) =>
+    errorOf(
+      indices.map((n) => y.get(n)),
+      indices.map(exact),
+      problem,
+    ),
+  );
+}
+
+/** The sum of (x + 2πk)^-β over k ≥ 0, with the tail by the midpoint rule and its first correction. */
+function halfLattice(x, beta) {
+  const edge = x + 2 * Math.PI * 499.5;
+  let sum = edge ** (1 - beta) / (2 * Math.PI * (beta - 1));
+  sum -= (2 * Math.PI * beta * edge ** (-beta - 1)) / 24;
+  for (let k = 499; k >= 0; k--) sum += (x + 2 * Math.PI * k) ** -beta;
+  return sum;
+}
+
+/** Tones of a few steps' period on a long grid, against the rule's frequency response. */
+export function underFastTones(random) {
+  const steps = Math.round(logUniform(random, 2 ** 42, 2 ** 48));
+  const [alpha, mass] = [0.4 + 0.6 * random(), -logUniform(random, 0.05, 3)];
+  const tones = Array.from({ length: pick(random, [1, 2, 4]) }, () => {
+    const period = Math.round(logUniform(random, 3, 3000));
+    const [size, angle] = [logUniform(random, 1e-6, 1), (2 * Math.PI) / period];
+    const [up, down] = [angle, 2 * Math.PI - angle].map((x) => halfLattice(x, alpha + 2));
+    const [scale, turn] = [4 * Math.sin(angle / 2) ** 2, (Math.PI * alpha) / 2];
+    const [re, im] = [scale * Math.cos(turn) * (up + down), scale * Math.sin(turn) * (down - up)];
+    // The weights respond with K = re + i · im, and the solution with K / (1 - mass · K).
+    const gain = Math.hypot(re, im) / Math.hypot(1 - mass * re, mass * im);
+    const lag = Math.atan2(im, re) - Math.atan2(-mass * im, 1 - mass * re);
+    return { size, gain, lag, phase: (n) => angle * (Math.round(n) % period) };
+  });
+  const sum = (term) => tones.reduce((total, tone) => total + tone.size * term(tone), 0);
+  const forcing = (t) => sum(({ phase }) => Math.sin(phase(t)));
+  const problem = { alpha, mass, y0: 0, tEnd: steps, forcing };
+  const indices = Array.from({ length: 100 }, () => Math.floor(steps * (0.1 + 0.9 * random())));
+  return outcome(problem, { steps, ...anyEngine(random) }, (y) =>
+    errorOf(
+      indices.map((n) => y.get(n)),
+      indices.map((n) => sum(({ gain, lag, phase }) => gain * Math.sin(phase(n) + lag))),
       problem,
     ),
   );
