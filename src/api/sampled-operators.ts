@@ -79,9 +79,10 @@ function slopeOf(call: Call, interpolation?: string): Pieces & { sign: number } 
   const [t, area] = [record.t, risesOf(call.y)];
   if (interpolation === 'linear') return { t, area, sign: keepDirection(area) };
   // Above order 1 no sign is at stake, and on even steps a limiter would only cost accuracy.
-  const limited = interpolation === undefined && (call.alpha <= 1 || call.uneven !== undefined);
+  const mayLimit = interpolation === undefined && (call.alpha <= 1 || call.uneven !== undefined);
+  const limited = mayLimit && !isParabola(record);
   const tilt = parabolaTilts(record, limited);
-  return { t, area, tilt, sign: limited && !isParabola(record) ? keepDirection(area, tilt) : 0 };
+  return { t, area, tilt, sign: limited ? keepDirection(area, tilt) : 0 };
 }
 
 /** Caputo's derivative of order above 1, were y'(0) the slope that `slope` starts with. */

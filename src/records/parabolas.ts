@@ -3,6 +3,11 @@
 import { maxAbs } from '../base/arrays.js';
 import { rowFrom, type CheckedRecord } from './record.js';
 
+/** Rows that all lie within this share of an interval's length from its ends say nothing of its bend. */
+const LEAST_REACH = 0.1;
+/** Rows closer than this share of the span lie on a parabola together by round-off alone. */
+const LEAST_DISTANCE = 1e-9;
+
 /** The smaller of two bends, or none where they differ in sign: the limiter of ENO and TVD schemes. */
 function minmod(a: number, b: number): number {
   return a > 0 ? Math.max(0, Math.min(a, b)) : Math.min(0, Math.max(a, b));
@@ -31,6 +36,8 @@ function limitByFarRows(
     bend = minmod(bend, bendThrough(record, Math.max(first, before), k, k + 1));
     if (before >= first) return bend;
   }
+  const farthest = Math.max(t[k] - t[first], t[last] - t[k + 1]);
+  if (farthest < LEAST_REACH * (t[k + 1] - t[k])) return 0;
   if (k + 1 === last) return bend;
   const after = Math.max(k + 2, Math.min(last, rowFrom(t, t[k + 1] + reach)));
   return minmod(bend, bendThrough(record, k, k + 1, after));
@@ -75,7 +82,10 @@ export function parabolaTilts(record: CheckedRecord, limited: boolean): Float64A
 export function isParabola(record: CheckedRecord): boolean {
   const { t, y } = record;
   const last = t.length - 1;
-  if (last < 3) return false;
+  const least = LEAST_DISTANCE * (t[last] - t[0]);
+  let distinct = 1;
+  for (let j = 1; j <= last && distinct < 4; j++) if (t[j] - t[j - 1] > least) distinct++;
+  if (distinct < 4) return false;
   const middle = Math.min(rowFrom(t, t[0] / 2 + t[last] / 2), last - 1);
   const [slope, bend] = [(y[last] - y[0]) / (t[last] - t[0]), bendThrough(record, 0, middle, last)];
   const slack = 64 * Number.EPSILON * maxAbs(y);

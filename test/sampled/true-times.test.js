@@ -194,6 +194,24 @@ describe('steps', () => {
     expect(values[5] / lines[5]).toBeCloseTo(1, 0);
   });
 
+  test.each([
+    [
+      [0, 1, 1 + 1e-9],
+      [0, 17, 0],
+    ],
+    [
+      [0, 1, 1 + 1e-6, 1 + 2e-6],
+      [0, 1, 0.9, 0],
+    ],
+    [
+      [0, 1, 1.01, 1.01],
+      [0, 0, 900, 900],
+    ],
+  ])('a step at the end of %j does not bend the interval before it', async (times, y) => {
+    const values = await caputoDerivative(y, { alpha: 0.5, times });
+    expect(values[1]).toBeCloseTo(y[1] / gamma(1.5), 12);
+  });
+
   test('both rows of a jump get the value before it', async () => {
     const values = await caputoDerivative([0, 0, 3, 3, 3], { alpha: 0.5, times: [0, 1, 1, 2, 5] });
     const exact = [0, 0, 0, 3 / gamma(0.5), 1.5 / gamma(0.5)];
