@@ -1,0 +1,104 @@
+// Fractional integrals of samples, on even steps and at uneven times.
+import { execFileSync } from 'node:child_process';
+import { createRequire } from 'node:module';
+import { pathToFileURL } from 'node:url';
+import { convolve, fractionalIntegral, mittagLeffler, type SampledOptions } from 'volterra-qtt';
+import { expectClose } from '../checks.js';
+import { fftwTrial } from '../peers/inversion.js';
+import { ratio, type Target } from '../targets.js';
+import { threeDigits } from '../text.js';
+import { bestOfFive, checkedTrial, type Trial } from '../timing.js';
+import { openFftw } from './fftw.js';
+
+const MILLION = 1e6;
+/** Slow work gets fewer than five runs a round, which can only count against us. */
+const ROUND_MS = 2500;
+
+/** From 0 to about 1, with intervals that differ by a factor of up to 20. */
+function unevenTimes(rows: number): Float64Array {
+  return new Float64Array(rows).map((_, j) => (j + 0.45 * Math.sin(j * j)) / rows);
+}
+
+/** The integral of 1 + t. */
+function checkIntegral(alpha: number, t: number, value: number): void {
+  const exact = t ** alpha * (mittagLeffler(0, 1, alpha + 1) + t * mittagLeffler(0, 1, alpha + 2));
+  expectClose(`the integral at ${t}`, value, exact, 1e-11 * exact);
+}
+
+function integralTrial(t: Float64Array, options: SampledOptions): Promise<Trial> {
+  const samples = t.map((time) => 1 + time);
+  return checkedTrial(
+    () => fractionalIntegral(samples, options),
+    (values) => {
+      for (const j of [1, 1000, t.length - 1]) checkIntegral(options.alpha, t[j], values[j]);
+    },
+  );
+}
+
+async function unevenTrial(rows: number, alpha = 0.5): Promise<Trial> {
+  const times = unevenTimes(rows);
+  return bestOfFive(await integralTrial(times, { alpha, times }), ROUND_MS);
+}
+
+/** The most that a call adds to the heap and the array buffers, in a process of its own. */
+function unevenBytes(rows: number): number {
+  const library = pathToFileURL(createRequire(import.meta.url).resolve('volterra-qtt'));
+  const code = `import { fractionalIntegral } from ${JSON.stringify(library)};
+    const times = (${unevenTimes})(${rows});
+    const samples = times.map((t) => 1 + t);
+    const used = () => (gc(), gc(), process.memoryUsage().heapUsed + process.memoryUsage().arrayBuffers);
+    await fractionalIntegral(samples.subarray(0, 9999), { alpha: 0.5, times: times.subarray(0, 9999) });
+    const before = used();
+    let [peak, next] = [before, 0];
+    const onProgress = (done) => done >= next && ([peak, next] = [Math.max(peak, used()), done + 0.1]);
+    const values = await fractionalIntegral(samples, { alpha: 0.5, times, onProgress });
+    console.log(JSON.stringify([peak - before, times.at(-1), values.at(-1)]));`;
+  const output = execFileSync(process.execPath, ['--expose-gc', '--input-type=module', '-e', code]);
+  const [bytes, end, value] = JSON.parse(String(output)) as number[];
+  checkIntegral(0.5, end, value);
+  return bytes;
+}
+
+export const RECORDS_TARGETS: Target[] = [
+  {
+    name: 'integral-even-20',
+    unit: '× our convolve',
+    limit: 1.8,
+    async measure() {
+      const length = 2 ** 20;
+      const t = new Float64Array(length).map((_, j) => j / length);
+      const ones = t.map(() => 1);
+      const product = await checkedTrial(
+        () => convolve(ones, t, { mode: 'causal', device: 'cpu' }),
+        (sums) => expectClose('the last sum', sums[length - 1], (length - 1) / 2, 1e-6),
+      );
+      const integral = await integralTrial(t, { alpha: 0.5, step: 1 / length, device: 'cpu' });
+      return ratio(bestOfFive(integral), bestOfFive(product));
+    },
+  },
+  ...[0.5, 1.5].map((alpha) => ({
+    name: `integral-uneven-million-alpha${alpha}`,
+    unit: '× FFTW at 2^20',
+    limit: 25,
+    async measure() {
+      const baseline = await fftwTrial(await openFftw(), 2 ** 20);
+      return ratio(await unevenTrial(MILLION, alpha), baseline);
+    },
+  })),
+  {
+    name: 'integral-uneven-tenfold',
+    unit: '× a tenth of the rows',
+    limit: 13,
+    measure: async () => ratio(await unevenTrial(MILLION), await unevenTrial(MILLION / 10)),
+  },
+  {
+    name: 'integral-uneven-memory',
+    unit: '× a tenth of the rows',
+    limit: 13,
+    async measure() {
+      const [many, few] = [MILLION, MILLION / 10].map(unevenBytes);
+      const detail = `${threeDigits(many / 1e6)} MB against ${threeDigits(few / 1e6)} MB`;
+      return { value: many / few, detail };
+    },
+  },
+];
