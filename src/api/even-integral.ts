@@ -9,7 +9,7 @@ import { interiorWeight, startWeight } from '../special/trapezoid-weights.js';
 import { lengthFor } from '../toeplitz/vectors.js';
 import { fullBackend, using } from './backends.js';
 import type { Settings } from './options.js';
-import { planDevices, repaysGpu } from './plan.js';
+import { planDevices } from './plan.js';
 import { runRoutes } from './run-routes.js';
 
 const PREFIX_RATIO = 4;
@@ -50,7 +50,7 @@ async function convolution(
   while (data[first] === 0) first++;
   const rest = data.subarray(first);
   if (rest.length === 0) return { first, sums: rest };
-  const routes = planDevices(settings, repaysGpu(rest.length));
+  const routes = planDevices(settings, false);
   const [sums] = await runRoutes(routes, settings, ({ session }) =>
     using(fullBackend(settings, session), ({ engine }) =>
       causalSums(engine, weight, rest, settings.task),
