@@ -9,7 +9,8 @@ import {
 import { checkInverse, checkSolution, problemOf, type Case } from './checks.js';
 import { checkedTrial, type Trial } from './timing.js';
 
-/** In the order of measurement: time that the full formats leave unused goes to QTT. */
+export { COLOURS, PALETTE } from '../src/plot/figure.js';
+
 export const ENGINES = {
   'gpu-full': { label: 'GPU full', format: 'full', onGpu: true },
   'cpu-full': { label: 'CPU full', format: 'full', onGpu: false },
@@ -29,7 +30,7 @@ export interface Settings {
   readonly sizes: readonly number[];
   readonly engines: readonly EngineName[];
   readonly methods: readonly Method[];
-  /** Seconds for each curve. */
+  /** Seconds for each curve. All curves share their sum. */
   readonly budget: number;
 }
 
@@ -38,10 +39,10 @@ export const DEFAULTS: Settings = {
   work: 'solve',
   alpha: [0.2, 0.8],
   mass: [-1e-5, -1, -1e5],
-  sizes: [12, 14, 16, 18, 20, 22, 24, 30, 40].map((bits) => 2 ** bits),
+  sizes: [8, 10, 12, 14, 16, 18, 20, 22, 24, 30, 40].map((bits) => 2 ** bits),
   engines: ['gpu-full', 'cpu-full', 'cpu-qtt'],
-  methods: ['auto'],
-  budget: 5.5,
+  methods: ['auto', 'divide-conquer'],
+  budget: 2.2,
 };
 
 export function casesOf(settings: Pick<Settings, 'alpha' | 'mass'>): Case[] {
@@ -51,6 +52,11 @@ export function casesOf(settings: Pick<Settings, 'alpha' | 'mass'>): Case[] {
 export function caseTitle({ alpha, mass }: Case): string {
   const plain = mass === 0 || (Math.abs(mass) >= 0.01 && Math.abs(mass) < 1000);
   return `α ${alpha}, mass ${plain ? mass : mass.toExponential().replace('+', '')}`;
+}
+
+/** For the name of a target. */
+export function caseName(of: Case): string {
+  return `alpha${of.alpha}-mass${caseTitle(of).split(' ').at(-1)}`;
 }
 
 export function optionsOf(engine: EngineName, gpu?: Gpu): ToeplitzOptions {

@@ -16,27 +16,36 @@ export interface Crossover {
 /** A browser's coarse clock may give a time of zero. */
 const logTime = (ms: number): number => Math.log(Math.max(ms, 1e-3));
 
-/** Interpolates on logarithmic axes between two measured sizes, and never extrapolates. */
-export function findCrossover(qtt: Measured, full: Measured): Crossover {
+/** A size that both have measured, and the logarithm of QTT's speed over its rival's. */
+interface Shared {
+  readonly n: number;
+  readonly lead: number;
+}
+
+/** The largest size at which QTT was slower, and the next one at which it was faster. */
+export function bracketOf(qtt: Measured, full: Measured): { loss?: Shared; win?: Shared } {
   const shared = qtt.points.flatMap(({ n, medianMs }) => {
     const rival = full.points.find((point) => point.n === n);
     return rival ? [{ n, lead: logTime(rival.medianMs) - logTime(medianMs) }] : [];
   });
+  const lastLoss = shared.findLastIndex(({ lead }) => !(lead > 0));
+  return { loss: shared[lastLoss], win: shared[lastLoss + 1] };
+}
+
+/** Interpolates on logarithmic axes between two measured sizes, and never extrapolates. */
+export function findCrossover(qtt: Measured, full: Measured): Crossover {
+  const { loss, win } = bracketOf(qtt, full);
   const result = (n: number | null, verdict: string): Crossover => ({
     qtt: qtt.label,
     full: full.label,
     n,
     text: `${qtt.label} against ${full.label}: ${verdict}`,
   });
-  if (shared.length === 0) return result(null, 'none in range (no size in common)');
-  const lastLoss = shared.findLastIndex(({ lead }) => !(lead > 0));
-  if (lastLoss < 0) {
-    return result(null, `none in range (QTT is faster from ${sizeText(shared[0].n)} on)`);
+  if (!loss) {
+    const reason = win ? `QTT is faster from ${sizeText(win.n)} on` : 'no size in common';
+    return result(null, `none in range (${reason})`);
   }
-  const [before, after] = shared.slice(lastLoss);
-  if (!after) return result(null, `none in range (QTT is still slower at ${sizeText(before.n)})`);
-  const n = Math.round(
-    before.n * (after.n / before.n) ** (before.lead / (before.lead - after.lead)),
-  );
+  if (!win) return result(null, `none in range (QTT is still slower at ${sizeText(loss.n)})`);
+  const n = Math.round(loss.n * (win.n / loss.n) ** (loss.lead / (loss.lead - win.lead)));
   return result(n, `crossover at ${sizeText(n)}`);
 }

@@ -1,4 +1,5 @@
 // The benchmark inside Chrome. scripts/bench-chrome.mjs calls these functions, and provides `host`.
+import { runAccuracy, type AccuracyReport } from './accuracy.js';
 import type { Settings } from './cases.js';
 import { planInversionPeers, type Fftw } from './peers/inversion.js';
 import { jaxTargets, planJaxPeers } from './peers/jax.js';
@@ -28,6 +29,10 @@ export function curves(machine: Machine, settings: Settings, peers: boolean): Pr
         ? [await planInversionPeers(openFftw, leftOut), ...(await planJaxPeers(gpu, leftOut))]
         : [],
   });
+}
+
+export function accuracy(machine: Machine, budget: number): Promise<AccuracyReport> {
+  return runAccuracy(machine, budget, (fraction) => host.progress(fraction));
 }
 
 export async function targets(machine: Machine, only: string): Promise<TargetReport> {

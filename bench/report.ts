@@ -3,24 +3,10 @@ import { renderFigure } from '../src/plot/figure.js';
 import type { Chart, Point } from './curves.js';
 import type { Report, Setting } from './run.js';
 import type { TargetReport } from './targets.js';
-import { adapterText, sizeText, threeDigits } from './text.js';
-
-function table(rows: readonly (readonly string[])[]): string[] {
-  const widths = rows[0].map((_, k) => Math.max(...rows.map((row) => row[k].length)));
-  return rows.map((row) =>
-    row
-      .map((cell, k) => cell.padEnd(widths[k]))
-      .join('   ')
-      .trimEnd(),
-  );
-}
+import { adapterText, machineText, sizeText, table, threeDigits } from './text.js';
 
 function settingLines({ machine, adapter }: Setting): string[] {
-  const { runtime, system, cpu, cores } = machine;
-  return [
-    `Machine: ${[cpu, `${cores} cores`, system, runtime].filter(Boolean).join(', ')}`,
-    `Adapter: ${adapterText(adapter)}`,
-  ];
+  return [`Machine: ${machineText(machine)}`, `Adapter: ${adapterText(adapter)}`];
 }
 
 function pointText({ medianMs, minMs, maxMs, kernelMs }: Point): string {
@@ -41,7 +27,9 @@ function chartLines({ title, curves, crossovers }: Chart): string[] {
   return [
     '',
     title,
+    '',
     ...table([['n', ...curves.map(({ label }) => label)], ...rows]),
+    '',
     ...curves.flatMap(({ label, stopped }) => (stopped ? `${label} stopped: ${stopped}` : [])),
     ...crossovers.map(({ text }) => text),
   ];
@@ -66,16 +54,17 @@ export function reportSvg(report: Report): string {
     title: `${workText(report)}: time against n. ${settingLines(report).join('. ')}`,
     panels: report.charts.map(({ title, curves, crossovers }) => ({
       title,
-      x: { label: 'n', scale: 'log2' },
+      x: { label: 'steps', scale: 'log2' },
       y: { label: 'median time, ms', scale: 'log' },
-      series: curves.map(({ label, points }) => ({
+      series: curves.map(({ label, colour, dashed, points }) => ({
         label,
+        colour,
         x: points.map(({ n }) => n),
         y: points.map(({ medianMs }) => medianMs),
-        style: 'line-markers',
+        style: dashed ? 'dashed-markers' : 'line-markers',
       })),
       marks: crossovers.flatMap(({ n, full }) =>
-        n === null ? [] : { x: n, label: `passes ${full}` },
+        n === null ? [] : { x: n, label: `QTT passes ${full}` },
       ),
       note: crossovers.map(({ text }) => `${text}.`).join(' '),
     })),
@@ -91,5 +80,5 @@ export function targetsText(report: TargetReport): string {
     detail,
   ]);
   const head = ['row', 'measured', 'target', 'verdict', 'detail'];
-  return [...settingLines(report), '', ...table([head, ...rows]), ''].join('\n');
+  return [`${settingLines(report).join('. ')}.`, '', ...table([head, ...rows]), ''].join('\n');
 }

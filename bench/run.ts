@@ -3,6 +3,7 @@ import { openGpu, VolterraError, type AdapterInfo, type Gpu } from 'volterra-qtt
 import {
   casesOf,
   caseTitle,
+  COLOURS,
   ENGINES,
   inversionTrial,
   optionsOf,
@@ -62,6 +63,8 @@ export function gpuLabel(label: string, gpu?: Gpu): string {
   return gpu?.info.software ? `${label} (software)` : label;
 }
 
+const MOST_FULL_STEPS = 2 ** 25;
+
 function planCases(settings: Settings, gpu?: Gpu, signal?: AbortSignal): ChartPlan[] {
   const engines = (Object.keys(ENGINES) as EngineName[]).filter(
     (engine) => settings.engines.includes(engine) && (gpu || !ENGINES[engine].onGpu),
@@ -71,19 +74,23 @@ function planCases(settings: Settings, gpu?: Gpu, signal?: AbortSignal): ChartPl
     return ENGINES[engine].onGpu ? gpuLabel(label, gpu) : label;
   };
   const trial = settings.work === 'solve' ? solveTrial : inversionTrial;
+  // An inversion by 'auto' is divide and conquer.
+  const repeated = settings.work === 'inversion' && settings.methods.includes('auto');
+  const methods = settings.methods.filter((method) => !repeated || method !== 'divide-conquer');
   return casesOf(settings).map((of) => ({
     title: caseTitle(of),
     curves: engines.flatMap((engine) =>
-      settings.methods.map((method) => ({
+      methods.map((method) => ({
         label: labelOf(engine, method),
+        colour: COLOURS[engine],
+        dashed: method !== 'auto',
         linear: ENGINES[engine].format === 'full',
+        largest: ENGINES[engine].format === 'full' ? MOST_FULL_STEPS : Infinity,
         prepare: (n: number) => trial(of, n, { ...optionsOf(engine, gpu), method, signal }),
       })),
     ),
-    rivals: settings.methods.flatMap((method) =>
-      (['cpu-full', 'gpu-full'] as const).map(
-        (full) => [labelOf('cpu-qtt', method), labelOf(full, method)] as const,
-      ),
+    rivals: (['cpu-full', 'gpu-full'] as const).flatMap((full) =>
+      methods.map((method) => [labelOf('cpu-qtt', method), labelOf(full, method)] as const),
     ),
   }));
 }

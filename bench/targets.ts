@@ -13,7 +13,8 @@ export interface Measurement {
 export interface Target {
   readonly name: string;
   readonly unit: string;
-  readonly limit: number;
+  /** Without one, the row is only reported. */
+  readonly limit?: number;
   /** The limit itself is a miss. */
   readonly strict?: boolean;
   measure(): Promise<Measurement>;
@@ -24,7 +25,7 @@ export interface Row {
   readonly measured: number | null;
   readonly unit: string;
   readonly target: string;
-  readonly verdict: 'met' | 'NOT MET' | 'not measured' | 'FAILED';
+  readonly verdict: 'met' | 'NOT MET' | 'reported' | 'not measured' | 'FAILED';
   readonly detail: string;
 }
 
@@ -36,11 +37,23 @@ export interface TargetReport extends Setting {
 export class Unavailable extends Error {}
 
 const ROUNDS = 5;
-const [MOST_WARM_UPS, WARM_UP_MS] = [100, 500];
+const [MOST_WARM_UPS, WARM_UP_MS] = [100, 250];
+
+export async function warmUp(trial: Trial): Promise<void> {
+  await repeat(trial, 1, MOST_WARM_UPS, WARM_UP_MS);
+}
 
 /** The median, over interleaved rounds, of our time over theirs. */
 export async function ratio(ours: Trial, theirs: Trial, rounds = ROUNDS): Promise<Measurement> {
-  for (const trial of [ours, theirs]) await repeat(trial, 1, MOST_WARM_UPS, WARM_UP_MS);
+  for (const trial of [ours, theirs]) await warmUp(trial);
+  return ratioOfWarm(ours, theirs, rounds);
+}
+
+export async function ratioOfWarm(
+  ours: Trial,
+  theirs: Trial,
+  rounds: number,
+): Promise<Measurement> {
   const [a, b] = await interleave([ours, theirs], rounds);
   const ratios = a.map((ms, round) => ms / b[round]);
   const [ourMs, theirMs, least, most] = [
@@ -56,9 +69,10 @@ export async function ratio(ours: Trial, theirs: Trial, rounds = ROUNDS): Promis
 }
 
 async function rowOf({ name, unit, limit, strict, measure }: Target): Promise<Row> {
-  const row = { name, unit, target: `${strict ? '<' : '<='} ${limit}` };
+  const row = { name, unit, target: limit === undefined ? '-' : `${strict ? '<' : '<='} ${limit}` };
   try {
     const { value, detail } = await measure();
+    if (limit === undefined) return { ...row, measured: value, verdict: 'reported', detail };
     const met = strict ? value < limit : value <= limit;
     return { ...row, measured: value, verdict: met ? 'met' : 'NOT MET', detail };
   } catch (error) {

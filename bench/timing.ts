@@ -16,8 +16,9 @@ export interface Timing {
 }
 
 /** V8 needs a few runs before its optimising tier is in. */
-export const WARM_UPS = 3;
-const SHORT_WORK_MS = 100;
+export const WARM_UPS = 10;
+const WARM_UP_MS = 100;
+const SHORT_WORK_MS = 50;
 const [LEAST_RUNS, MOST_RUNS] = [3, 25];
 
 export function median(values: readonly number[]): number {
@@ -55,8 +56,11 @@ export async function repeat(
 }
 
 export async function measure(trial: Trial, warmUps: number): Promise<Timing> {
-  await repeat(trial, warmUps);
-  const samples = await repeat(trial, LEAST_RUNS, MOST_RUNS, SHORT_WORK_MS);
+  await repeat(trial, 0, warmUps, WARM_UP_MS);
+  return timingOf(await repeat(trial, LEAST_RUNS, MOST_RUNS, SHORT_WORK_MS));
+}
+
+export function timingOf(samples: readonly Sample[]): Timing {
   const times = samples.map(({ ms }) => ms);
   const kernels = samples.flatMap(({ kernelMs }) => kernelMs ?? []);
   return {

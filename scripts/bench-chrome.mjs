@@ -71,6 +71,7 @@ try {
   await configureBench(new Command('npm run bench:chrome --'), {
     name: 'chrome',
     curves: (settings, peers, progress) => inChrome('curves', [settings, peers], { progress }),
+    accuracy: (budget, progress) => inChrome('accuracy', [budget], { progress }),
     targets: (only, row) => inChrome('targets', [only], { row }),
   }).parseAsync();
 } catch (error) {

@@ -1,31 +1,21 @@
 // Memory and start-up, each in a process of its own.
-import { execFileSync } from 'node:child_process';
-import { createRequire } from 'node:module';
-import { pathToFileURL } from 'node:url';
 import type { SolveOptions } from 'volterra-qtt';
 import { checkSolution, problemOf, type Case } from '../checks.js';
 import { ratio, type Target } from '../targets.js';
 import { threeDigits } from '../text.js';
 import { checkedTrial } from '../timing.js';
+import { importLine, PEAK_BYTES, runModule, runNode } from './child.js';
 
 export const RELAXATION: Case = { alpha: 0.5, mass: -1 };
 
-const node = (...args: string[]): string =>
-  execFileSync(process.execPath, args, { encoding: 'utf8' });
-const runModule = (code: string): string => node('--input-type=module', '-e', code);
+type GridOptions = SolveOptions & { steps: number };
 
-// On Linux, maxRSS starts from the size of the parent process.
-const PEAK_BYTES = `1024 * (process.platform === 'linux'
-  ? /VmHWM:\\s*(\\d+)/.exec((await import('node:fs')).readFileSync('/proc/self/status', 'utf8'))[1]
-  : process.resourceUsage().maxRSS)`;
-
-function solving(options: SolveOptions): string {
-  const library = pathToFileURL(createRequire(import.meta.url).resolve('volterra-qtt'));
-  return `import { solve } from ${JSON.stringify(library)};
+function solving(options: GridOptions): string {
+  return `${importLine('solve')}
     const y = await solve(${JSON.stringify(problemOf(RELAXATION))}, ${JSON.stringify(options)});`;
 }
 
-async function peakBytesOfSolve(options: SolveOptions): Promise<number> {
+async function peakBytesOfSolve(options: GridOptions): Promise<number> {
   const { steps } = options;
   const [bytes, last, head] = JSON.parse(
     runModule(`${solving(options)}
@@ -36,19 +26,24 @@ async function peakBytesOfSolve(options: SolveOptions): Promise<number> {
   return bytes;
 }
 
-export const PROCESS_TARGETS: Target[] = [
-  {
-    name: 'cpu-memory-24',
+function memoryTarget(name: string, method: SolveOptions['method']): Target {
+  return {
+    name,
     unit: 'bytes a step',
     limit: 64,
     async measure() {
       const steps = 2 ** 24;
       const idle = Number(runModule(`console.log(String(${PEAK_BYTES}))`));
-      const peak = await peakBytesOfSolve({ steps, format: 'full', device: 'cpu' });
+      const peak = await peakBytesOfSolve({ steps, format: 'full', device: 'cpu', method });
       const detail = `peak ${threeDigits(peak / 1e6)} MB, less ${threeDigits(idle / 1e6)} MB idle`;
       return { value: (peak - idle) / steps, detail };
     },
-  },
+  };
+}
+
+export const PROCESS_TARGETS: Target[] = [
+  memoryTarget('cpu-memory-24', 'auto'),
+  memoryTarget('cpu-memory-24-divide-conquer', 'divide-conquer'),
   {
     name: 'qtt-memory-40',
     unit: 'MB',
@@ -71,7 +66,7 @@ export const PROCESS_TARGETS: Target[] = [
         async () => void (await peakBytesOfSolve(options)),
       );
       const idle = await checkedTrial(
-        () => node('-e', '0'),
+        () => runNode('-e', '0'),
         () => undefined,
       );
       return ratio(ours, idle, 15);

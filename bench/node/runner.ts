@@ -1,18 +1,36 @@
+import { existsSync, readFileSync } from 'node:fs';
 import { arch, availableParallelism, cpus, platform, totalmem } from 'node:os';
+import type { Gpu } from 'volterra-qtt';
+import { runAccuracy, type AccuracyReport } from '../accuracy.js';
 import type { Settings } from '../cases.js';
 import { planInversionPeers } from '../peers/inversion.js';
 import { runBenchmark, settingOf, tryGpu, type Machine, type Report } from '../run.js';
-import { runTargets, type Row, type TargetReport } from '../targets.js';
+import { runTargets, type Row, type Target, type TargetReport } from '../targets.js';
 import { openFftw } from './fftw.js';
 import { PROCESS_TARGETS } from './process-targets.js';
+import { RECORDS_TARGETS } from './records-targets.js';
 import { speedTargets } from './speed-targets.js';
+import { textTargets } from './text-targets.js';
 
 /** Where the benchmark runs: in this process, or in a browser that it drives. */
 export interface Runner {
   /** Names the files of results. */
   readonly name: string;
   curves(settings: Settings, peers: boolean, onProgress: (done: number) => void): Promise<Report>;
+  accuracy(budget: number, onProgress: (done: number) => void): Promise<AccuracyReport>;
   targets(only: string, onRow: (row: Row) => void): Promise<TargetReport>;
+}
+
+/** A virtual machine may name only the brand. On Linux, the family and the model tell the generation. */
+function processorName(): string | undefined {
+  const name = cpus()[0]?.model.trim();
+  const info = existsSync('/proc/cpuinfo') ? readFileSync('/proc/cpuinfo', 'utf8') : '';
+  const [, family, model] = /^cpu family\s*: (\d+)\nmodel\s*: (\d+)/m.exec(info) ?? [];
+  return family ? `${name} (family ${family}, model ${model})` : name;
+}
+
+function allTargets(gpu?: Gpu): Target[] {
+  return [...PROCESS_TARGETS, ...speedTargets(gpu), ...RECORDS_TARGETS, ...textTargets()];
 }
 
 export function thisMachine(runtime = `Node ${process.versions.node}`): Machine {
@@ -20,7 +38,7 @@ export function thisMachine(runtime = `Node ${process.versions.node}`): Machine 
     runtime,
     cores: availableParallelism(),
     system: `${platform()} ${arch()}`,
-    cpu: cpus()[0]?.model,
+    cpu: processorName(),
     memoryBytes: totalmem(),
   };
 }
@@ -37,10 +55,11 @@ export const NODE_RUNNER: Runner = {
         return [await planInversionPeers(openFftw, leftOut)];
       },
     }),
+  accuracy: (budget, onProgress) => runAccuracy(thisMachine(), budget, onProgress),
   async targets(only, onRow) {
     const gpu = await tryGpu();
     try {
-      const rows = await runTargets([...PROCESS_TARGETS, ...speedTargets(gpu)], only, onRow);
+      const rows = await runTargets(allTargets(gpu), only, onRow);
       return { ...settingOf(thisMachine(), gpu), rows };
     } finally {
       gpu?.destroy();

@@ -1,6 +1,7 @@
 // One column, inverted by this library, by FFTW and by fft.js.
 import type FFT from 'fft.js';
 import { invertToeplitz } from 'volterra-qtt';
+import { COLOURS } from '../cases.js';
 import { checkInverse, expectClose } from '../checks.js';
 import type { ChartPlan, CurvePlan } from '../curves.js';
 import { Unavailable } from '../targets.js';
@@ -28,6 +29,12 @@ export function columnTrial(
     () => invert(column),
     (inverse) => checkInverse(column, inverse),
   );
+}
+
+/** Like the baseline, it writes to memory that it has used before. */
+export function columnTrialWithOut(n: number): Promise<Trial> {
+  const out = new Float64Array(n);
+  return columnTrial(n, (column) => invertToeplitz(column, { device: 'cpu', out }));
 }
 
 export async function fftwTrial(fftw: Fftw, n: number): Promise<Trial> {
@@ -74,13 +81,13 @@ export async function planInversionPeers(
   leftOut: string[],
 ): Promise<ChartPlan> {
   const curves: CurvePlan[] = [];
-  const add = (label: string, prepare: CurvePlan['prepare']): void => {
-    curves.push({ label, linear: true, largest: LARGEST, prepare });
+  const add = (label: string, colour: number, prepare: CurvePlan['prepare']): void => {
+    curves.push({ label, colour, linear: true, largest: LARGEST, prepare });
   };
-  add('CPU full', async (n) => bestOfFive(await columnTrial(n)));
+  add('CPU full', COLOURS['cpu-full'], async (n) => bestOfFive(await columnTrial(n)));
   try {
     const fftw = await openFftw();
-    add('FFTW', (n) => fftwTrial(fftw, n));
+    add('FFTW', COLOURS.peer, (n) => fftwTrial(fftw, n));
   } catch (error) {
     if (!(error instanceof Unavailable)) throw error;
     leftOut.push(error.message);
@@ -88,7 +95,9 @@ export async function planInversionPeers(
   const fftJs = await import('fft.js').catch(() => undefined);
   if (!fftJs) leftOut.push('fft.js is not installed; run `npm install fft.js`');
   else
-    add('fft.js', async (n) => bestOfFive(await columnTrial(n, fftJsInverter(fftJs.default, n))));
+    add('fft.js', COLOURS['second-peer'], async (n) =>
+      bestOfFive(await columnTrial(n, fftJsInverter(fftJs.default, n))),
+    );
   return {
     title: "Inversion of the baseline's column, each run the best of five",
     curves,

@@ -3,6 +3,7 @@
 import { getWebGPUDevice, init, numpy } from '@jax-js/jax';
 import { fft, type Complex, type Gpu } from 'volterra-qtt';
 import { seededRandom } from '../../src/base/random.js';
+import { COLOURS } from '../cases.js';
 import { checkSpectrum } from '../checks.js';
 import type { ChartPlan } from '../curves.js';
 import { gpuLabel } from '../run.js';
@@ -57,13 +58,14 @@ async function startJax(gpu?: Gpu): Promise<Gpu> {
 export async function planJaxPeers(gpu: Gpu | undefined, leftOut: string[]): Promise<ChartPlan[]> {
   try {
     const device = await startJax(gpu);
-    const trials = {
-      'GPU f32': (n: number) => ourTrial(n, device, 'single'),
-      'GPU double-single': (n: number) => ourTrial(n, device, 'double'),
-      'jax-js f32': jaxTrial,
-    };
-    const curves = Object.entries(trials).map(([label, prepare]) => ({
+    const trials = [
+      ['GPU f32', COLOURS['gpu-single'], (n: number) => ourTrial(n, device, 'single')],
+      ['GPU double-single', COLOURS['gpu-full'], (n: number) => ourTrial(n, device, 'double')],
+      ['jax-js f32', COLOURS.peer, jaxTrial],
+    ] as const;
+    const curves = trials.map(([label, colour, prepare]) => ({
       label: gpuLabel(label, gpu),
+      colour,
       linear: true,
       largest: 2 ** 22,
       prepare,

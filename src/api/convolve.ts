@@ -14,7 +14,7 @@ import { causalProduct } from './causal-trains.js';
 import { checkEqualLength, checkFiniteResult, deliver, operand, partner } from './operands.js';
 import { ENGINE_KEYS, settle, type EngineOptions, type Settings } from './options.js';
 import { outFor, writeOut } from './out.js';
-import { planDevices, repaysGpu } from './plan.js';
+import { planDevices } from './plan.js';
 import { runRoutes } from './run-routes.js';
 
 /**
@@ -58,7 +58,7 @@ async function ofArrays(
   const asOne = { a: x, b: y, start: 0, count: total };
   const isShort = ({ a, b }: Block, onCpu: boolean): boolean =>
     Math.min(a.length, b.length) <= DIRECT_TAPS || (onCpu && a.length * b.length <= DIRECT_TERMS);
-  const [whole] = await runRoutes(planDevices(settings, repaysGpu(n)), settings, ({ session }) =>
+  const [whole] = await runRoutes(planDevices(settings, false), settings, ({ session }) =>
     using(fullBackend(settings, session), async ({ engine }) => {
       const product = (block: Block): Promise<Float64Array> => {
         const { a, b, count } = block;

@@ -19,7 +19,7 @@ import {
   type ToeplitzOptions,
 } from './options.js';
 import { outFor, writeOut } from './out.js';
-import { planGrid, repaysGpu, type Workload } from './plan.js';
+import { planGrid, type Workload } from './plan.js';
 import { runRoutes } from './run-routes.js';
 import { inParts, methodChoice } from './run-systems.js';
 import { finished, unseenInSolution, type Answer, type Given } from './toeplitz-answer.js';
@@ -64,7 +64,7 @@ async function runOnColumn(
     count,
     faster: column instanceof Qtt ? 'qtt' : 'full',
     eitherFormat: false,
-    repaysGpu: repaysGpu(count),
+    repaysGpu: false,
     givenStart,
   };
   const [[result]] = await runRoutes(

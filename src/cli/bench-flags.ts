@@ -6,7 +6,9 @@ import { parseSize } from '../formula/size.js';
 import { quoted, usageError } from './errors.js';
 import { choiceOption, readList, readPositive, valueOption } from './flags.js';
 
-export interface BenchFlags extends Settings {
+export interface BenchFlags extends Omit<Settings, 'work'> {
+  work: Settings['work'] | 'accuracy';
+  figures?: string;
   peers?: boolean;
   targets?: boolean;
   only?: string;
@@ -14,7 +16,15 @@ export interface BenchFlags extends Settings {
   quiet?: boolean;
 }
 
-const METHODS = ['auto', 'substitution', 'divide-conquer', 'bini', 'modified-bini', 'newton'];
+const METHODS = [
+  'auto',
+  'substitution',
+  'divide-conquer',
+  'bini',
+  'modified-bini',
+  'newton',
+  'contour',
+];
 const SMALLEST = 16;
 
 function readSizes(flag: string, text: string): number[] {
@@ -59,7 +69,11 @@ export function benchOptions(): Record<string, Option[]> {
   const listed = (option: Option, values: readonly unknown[]): Option =>
     option.default(values, values.join(','));
   const curves = [
-    choiceOption('--work <name>', 'what is timed', ['solve', 'inversion']).default(DEFAULTS.work),
+    choiceOption('--work <name>', "what is timed; 'accuracy' is error against time", [
+      'solve',
+      'inversion',
+      'accuracy',
+    ]).default(DEFAULTS.work),
     valueOption('--sizes <list>', 'powers of two; A..B is all from A to B', readSizes).default(
       DEFAULTS.sizes,
       DEFAULTS.sizes.map(sizeText).join(','),
@@ -74,7 +88,11 @@ export function benchOptions(): Record<string, Option[]> {
     ),
     listed(namesOption('--engines <list>', Object.keys(ENGINES)), DEFAULTS.engines),
     listed(namesOption('--methods <list>', METHODS), DEFAULTS.methods),
-    valueOption('--budget <seconds>', 'time for each curve', readPositive).default(DEFAULTS.budget),
+    valueOption(
+      '--budget <seconds>',
+      'time for each curve; all share the sum',
+      readPositive,
+    ).default(DEFAULTS.budget),
     new Option('--peers', 'also time FFTW, fft.js and jax-js, where they are present'),
   ];
   const curveNames = curves.map((option) => option.attributeName());
@@ -89,7 +107,13 @@ export function benchOptions(): Record<string, Option[]> {
       ),
     ],
     Output: [
-      new Option('--out-dir <folder>', 'for the JSON and the SVG').default('bench-results'),
+      new Option('--out-dir <folder>', 'for the JSON, the tables and the SVG').default(
+        'bench-results',
+      ),
+      new Option(
+        '--figures <folder>',
+        'also write the figures there, named as in the manual',
+      ).conflicts(['targets', 'only']),
       new Option('--quiet', 'no progress'),
     ],
   };

@@ -1,10 +1,11 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
+import { accuracySvg, accuracyText } from '../../bench/accuracy-report.js';
 import { NODE_RUNNER, type Runner } from '../../bench/node/runner.js';
 import { reportSvg, reportText, targetsText } from '../../bench/report.js';
 import { benchOptions, type BenchFlags } from './bench-flags.js';
-import { fileError } from './errors.js';
+import { fileError, usageError } from './errors.js';
 import { checkWritable, replaceFile } from './files.js';
 import { addOptions } from './flags.js';
 import { printLine, ProgressBar } from './progress.js';
@@ -13,50 +14,102 @@ const EXAMPLES = `
 Examples:
   volterra-qtt bench
   volterra-qtt bench --work inversion --alpha 0.5 --mass -1 --sizes "2^16..2^22" --budget 30
+  volterra-qtt bench --work accuracy
+  volterra-qtt bench --targets --only inversion
   volterra-qtt bench --engines cpu-full,cpu-qtt --methods divide-conquer,modified-bini`;
 
-async function run(runner: Runner, flags: BenchFlags): Promise<void> {
-  const { peers = false, targets, only, outDir, quiet, ...settings } = flags;
-  const wantsTargets = targets || only !== undefined;
-  const stem = join(outDir, `${wantsTargets ? 'targets' : 'bench'}-${runner.name}`);
-  try {
-    mkdirSync(outDir, { recursive: true });
-  } catch (cause) {
-    throw fileError('create', outDir, cause);
-  }
-  checkWritable(`${stem}.json`);
-  const save = async (extension: string, text: string): Promise<void> => {
-    await replaceFile(`${stem}.${extension}`, [text], new AbortController().signal);
-    if (!quiet) printLine(`wrote ${stem}.${extension}`);
-  };
-  const json = (report: object): string => `${JSON.stringify(report, null, 2)}\n`;
+/** What one measurement leaves. */
+interface Output {
+  readonly report: object;
+  readonly text: string;
+  readonly figure?: { readonly name: string; readonly svg: string };
+  readonly failed: boolean;
+}
 
-  let failed: boolean;
-  if (wantsTargets) {
-    const report = await runner.targets(only ?? '', ({ name, verdict, detail }) => {
+async function withBar<T>(
+  { quiet }: BenchFlags,
+  work: (onProgress: (done: number) => void) => Promise<T>,
+): Promise<T> {
+  const bar = new ProgressBar(!quiet);
+  return work((done) => bar.update('measuring', done)).finally(() => bar.clear());
+}
+
+/** By the first word of their files' names. */
+const MEASUREMENTS = {
+  async targets(runner: Runner, { only = '', quiet }: BenchFlags): Promise<Output> {
+    const report = await runner.targets(only, ({ name, verdict, detail }) => {
       if (!quiet) printLine(`${name}: ${verdict}; ${detail}`);
     });
-    process.stdout.write(targetsText(report));
-    await save('json', json(report));
-    failed = report.rows.some(({ verdict }) => verdict === 'FAILED');
-  } else {
-    const bar = new ProgressBar(!quiet);
-    const report = await runner
-      .curves(settings, peers, (done) => bar.update('measuring', done))
-      .finally(() => bar.clear());
-    process.stdout.write(reportText(report));
-    await save('json', json(report));
-    await save('svg', reportSvg(report));
-    failed = report.charts.some(({ curves }) => curves.some(({ wrong }) => wrong));
+    const failed = report.rows.some(({ verdict }) => verdict === 'FAILED');
+    return { report, text: targetsText(report), failed };
+  },
+
+  async bench(runner: Runner, flags: BenchFlags): Promise<Output> {
+    const { alpha, mass, sizes, engines, methods, budget, peers = false } = flags;
+    const work = flags.work === 'inversion' ? 'inversion' : 'solve';
+    const settings = { work, alpha, mass, sizes, engines, methods, budget } as const;
+    const report = await withBar(flags, (tell) => runner.curves(settings, peers, tell));
+    const failed = report.charts.some(({ curves }) => curves.some(({ wrong }) => wrong));
+    const figure = { name: 'crossover', svg: reportSvg(report) };
+    return { report, text: reportText(report), figure, failed };
+  },
+
+  async accuracy(runner: Runner, flags: BenchFlags): Promise<Output> {
+    const report = await withBar(flags, (tell) => runner.accuracy(flags.budget, tell));
+    const failed = report.problems.some(({ wrong }) => wrong);
+    const figure = { name: 'error-against-time', svg: accuracySvg(report) };
+    return { report, text: accuracyText(report), figure, failed };
+  },
+};
+
+const CURVE_FLAGS = ['sizes', 'alpha', 'mass', 'engines', 'methods', 'peers'];
+
+function measurementsFor(flags: BenchFlags, command: Command): (keyof typeof MEASUREMENTS)[] {
+  if (flags.targets || flags.only !== undefined) return ['targets'];
+  const isGiven = (name: string): boolean => command.getOptionValueSource(name) === 'cli';
+  const given = CURVE_FLAGS.find(isGiven);
+  if (flags.work !== 'accuracy')
+    return given || isGiven('work') ? ['bench'] : ['bench', 'accuracy'];
+  if (given) throw usageError(`--${given} does not apply to --work accuracy`);
+  return ['accuracy'];
+}
+
+async function run(runner: Runner, flags: BenchFlags, command: Command): Promise<void> {
+  const { outDir, figures, quiet } = flags;
+  const names = measurementsFor(flags, command);
+  for (const folder of figures === undefined ? [outDir] : [outDir, figures]) {
+    try {
+      mkdirSync(folder, { recursive: true });
+    } catch (cause) {
+      throw fileError('create', folder, cause);
+    }
+    checkWritable(join(folder, `${names[0]}-${runner.name}.json`));
   }
-  if (failed) throw new Error('a result failed its check; the table says which');
+  const save = async (path: string, text: string): Promise<void> => {
+    await replaceFile(path, [text], new AbortController().signal);
+    if (!quiet) printLine(`wrote ${path}`);
+  };
+
+  let anyFailed = false;
+  for (const name of names) {
+    const { report, text, figure, failed } = await MEASUREMENTS[name](runner, flags);
+    const stem = join(outDir, `${name}-${runner.name}`);
+    process.stdout.write(name === names[0] ? text : `\n${text}`);
+    await save(`${stem}.json`, `${JSON.stringify(report, null, 2)}\n`);
+    await save(`${stem}.md`, text);
+    if (figure) await save(`${stem}.svg`, figure.svg);
+    if (figure && figures !== undefined && !failed)
+      await save(join(figures, `${figure.name}.svg`), figure.svg);
+    anyFailed ||= failed;
+  }
+  if (anyFailed) throw new Error('a result failed its check; the table says which');
 }
 
 export function configureBench(command: Command, runner: Runner): Command {
   addOptions(command, benchOptions());
   return command
-    .description('Time the engines against n on this machine, and find where QTT overtakes')
-    .action((flags: BenchFlags) => run(runner, flags));
+    .description('Time the solvers on this machine: where QTT overtakes, and error against time')
+    .action((flags: BenchFlags) => run(runner, flags, command));
 }
 
 export function addBenchCommand(program: Command): void {

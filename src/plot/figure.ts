@@ -1,8 +1,9 @@
 import { checkInteger } from '../base/validate.js';
-import { drawPanel, type Panel } from './panel.js';
+import { drawPanel, withCommonAxes, type Panel } from './panel.js';
 import { element, escapeText, FONT_SIZE, textAt, wrapped } from './svg.js';
 
 export type { Axis } from './axis.js';
+export { COLOURS, PALETTE } from './palette.js';
 export type { Panel } from './panel.js';
 export type { Series } from './series.js';
 
@@ -29,8 +30,9 @@ export function renderFigure({ title = '', panels, columns = 2 }: Figure): strin
       'font-weight': 'bold',
     }),
   );
+  const aligned = withCommonAxes(panels);
   for (let first = 0; first < panels.length; first += across) {
-    const row = panels
+    const row = aligned
       .slice(first, first + across)
       .map((panel) => drawPanel(panel, panelWidth, frameHeight));
     top += Math.max(...row.map((drawing) => drawing.above));

@@ -46,6 +46,19 @@ function rangeOf(panel: Panel, name: 'x' | 'y'): [number, number] {
   return [low, high];
 }
 
+/** Logarithmic axes of one label get one range, and so the same ticks. */
+export function withCommonAxes(panels: readonly Panel[]): Panel[] {
+  const common = (panel: Panel, name: 'x' | 'y'): Axis => {
+    const { label, scale = 'linear' } = panel[name];
+    if (scale === 'linear' || panels.length === 1) return panel[name];
+    const alike = panels.filter(
+      (other) => other[name].label === label && other[name].scale === scale,
+    );
+    return { label, scale, include: alike.flatMap((other) => rangeOf(other, name)) };
+  };
+  return panels.map((panel) => ({ ...panel, x: common(panel, 'x'), y: common(panel, 'y') }));
+}
+
 function tickLabel(tick: Tick, x: number, y: number, anchor: string): string {
   const raised = tick.exponent ? element('tspan', { dy: -5, 'font-size': 9 }, tick.exponent) : '';
   return element('text', { x, y, 'text-anchor': anchor }, escapeText(tick.text) + raised);
@@ -86,7 +99,8 @@ function drawCaption(panel: Panel, left: number, right: number, top: number): Dr
     const sample = (at: number[], style: Series['style']): string =>
       drawSeries({ ...series, style, x: at, y: at.map(() => y - 4) }, Number, Number);
     const { style = 'line' } = series;
-    if (style !== 'markers') parts.push(sample([x, x + 24], style === 'dashed' ? style : 'line'));
+    if (style !== 'markers')
+      parts.push(sample([x, x + 24], style.startsWith('dashed') ? 'dashed' : 'line'));
     if (style.endsWith('markers')) parts.push(sample([x + 12], 'markers'));
     parts.push(textAt(x + 30, y, label));
     x += 42 + textWidth(label);

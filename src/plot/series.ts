@@ -1,3 +1,4 @@
+import { PALETTE } from './palette.js';
 import { element, pixels } from './svg.js';
 
 export interface Series {
@@ -7,14 +8,12 @@ export interface Series {
   y: ArrayLike<number>;
   /** Index into the palette; by default the series' place in its panel. */
   colour?: number;
-  style?: 'line' | 'dashed' | 'markers' | 'line-markers';
+  style?: 'line' | 'dashed' | 'markers' | 'line-markers' | 'dashed-markers';
 }
 
 /** From a value to a pixel, which is not finite where there is nothing to draw. */
 export type Placement = (value: number) => number;
 
-// After Okabe and Ito's palette for colour-blind readers, with a darker yellow.
-const PALETTE = '#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #222222 #8c7a00'.split(' ');
 const MARKERS = [
   'm-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0',
   'm-2.7-2.7h5.4v5.4h-5.4z',
@@ -79,10 +78,10 @@ export function drawSeries(series: Series, placeX: Placement, placeY: Placement)
       'stroke-width': 1.7,
       'stroke-linecap': 'round',
       'stroke-linejoin': 'round',
-      'stroke-dasharray': style === 'dashed' ? '5 5' : undefined,
+      'stroke-dasharray': style.startsWith('dashed') ? '5 5' : undefined,
     });
   }
-  if (style === 'markers' || style === 'line-markers') {
+  if (style.endsWith('markers')) {
     const shape = MARKERS[colour % MARKERS.length];
     markup += element('path', { d: markerPath(series, placeX, placeY, shape), fill: paint });
   }

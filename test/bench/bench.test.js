@@ -2,8 +2,10 @@ import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, describe, expect, test } from 'vitest';
+import { afterAll, afterEach, describe, expect, test, vi } from 'vitest';
 import { fft, invertToeplitz, Qtt, solve, toeplitzSystem } from 'volterra-qtt';
+import { accuracySvg, accuracyText } from '../../bench/accuracy-report.js';
+import { measureProblem } from '../../bench/accuracy.js';
 import { casesOf, DEFAULTS } from '../../bench/cases.js';
 import {
   checkInverse,
@@ -17,6 +19,7 @@ import { measureCharts } from '../../bench/curves.js';
 import { reportText } from '../../bench/report.js';
 import { runBenchmark } from '../../bench/run.js';
 import { ratio, runTargets, Unavailable } from '../../bench/targets.js';
+import { testProblems } from '../../bench/test-problems.js';
 import { hasChromium } from '../../scripts/chromium.mjs';
 import { unavailable } from '../support/gpu-skip.js';
 
@@ -80,36 +83,97 @@ describe('a crossover', () => {
   });
 });
 
-test('a curve stops at its budget, and at a wrong result', async () => {
-  const slow = {
-    label: 'slow',
-    linear: true,
-    prepare: async (n) => async () => ({ ms: 1000 * n }),
-  };
-  const wrong = { label: 'wrong', prepare: () => Promise.reject(new WrongResult('entry 3')) };
-  const charts = [];
-  const plans = [{ title: '', curves: [slow, wrong], rivals: [] }];
-  await measureCharts(plans, charts, { sizes: [1, 2, 1024], budget: 1000 }, () => {});
-  expect(charts[0].curves).toMatchObject([
-    {
-      points: [{ medianMs: 1000 }, { medianMs: 2000 }],
-      stopped: '2^10 would pass the time budget',
+describe('on a simulated machine', () => {
+  afterEach(() => vi.restoreAllMocks());
+
+  /** Gives the charts, and the seconds that they took. Only the runs move the clock. */
+  async function simulate(chartsOf, settings) {
+    let now = 0;
+    vi.spyOn(performance, 'now').mockImplementation(() => now);
+    const curve = (label, linear, msOf) => ({
+      label,
+      linear,
+      async prepare(n) {
+        now += msOf(n);
+        return async () => ((now += msOf(n)), { ms: msOf(n) });
+      },
+    });
+    const charts = [];
+    await measureCharts(chartsOf(curve), charts, settings, () => {});
+    return [charts, now / 1000];
+  }
+
+  test.each([1, 10, 20])(
+    '%i times slower, every crossover is bracketed within the budget',
+    async (slow) => {
+      const bits = [17.2, 18.1, 19.2, 19.1, 17.9, 18.2];
+      const chartsOf = (curve) =>
+        bits.map((crossing) => ({
+          curves: [
+            curve('GPU', true, (n) => slow * (20 + n / 100)),
+            curve('slow full', true, (n) => (slow * n) / 2 ** 14),
+            curve('fast full', true, (n) => (slow * n) / 2 ** 18),
+            curve('slow QTT', false, () => slow * 2 ** (crossing - 14)),
+            curve('fast QTT', false, () => slow * 2 ** (crossing - 18)),
+          ],
+          rivals: [
+            ['fast QTT', 'fast full'],
+            ['slow QTT', 'slow full'],
+            ['fast QTT', 'GPU'],
+          ],
+        }));
+      const [charts, seconds] = await simulate(chartsOf, DEFAULTS);
+      charts.forEach(({ crossovers }, k) => {
+        for (const { n } of crossovers.slice(0, 2)) expect(Math.log2(n)).toBeCloseTo(bits[k], 3);
+      });
+      expect(seconds).toBeLessThan(1.05 * 30 * DEFAULTS.budget);
     },
-    { points: [], wrong: true, stopped: 'WRONG RESULT at 2^0: entry 3' },
-  ]);
+  );
+
+  test('a curve stops at its budget, and at a wrong result', async () => {
+    const wrong = { label: 'wrong', prepare: () => Promise.reject(new WrongResult('entry 3')) };
+    const [charts] = await simulate(
+      (curve) => [{ curves: [curve('slow', true, (n) => 1000 * n), wrong], rivals: [] }],
+      { sizes: [1, 2, 1024], budget: 1000 },
+    );
+    expect(charts[0].curves).toMatchObject([
+      {
+        points: [{ medianMs: 1000 }, { medianMs: 2000 }],
+        stopped: '2^10 would pass the time budget',
+      },
+      { points: [], wrong: true, stopped: 'WRONG RESULT at 2^0: entry 3' },
+    ]);
+  });
+});
+
+test('error against time is tabled and drawn, and a missed tolerance is named', async () => {
+  const known = testProblems().find(({ name }) => name === 'relaxation');
+  const values = known.values.map(({ t, y }) => ({ t, y: [y[0] + 1e-6] }));
+  const problems = [
+    await measureProblem(known, 0),
+    await measureProblem({ ...known, name: 'shifted', values, digits: 8 }, 0),
+  ];
+  expect(problems.map(({ wrong }) => wrong)).toEqual([false, true]);
+  expect(problems[0].adaptive[2].error).toBeLessThan(1e-10);
+  expect(problems[0].uniform[0].error).toBeGreaterThan(1e-8);
+  const report = { machine: { runtime: 'test', cores: 1 }, problems };
+  expect(accuracyText(report)).toMatch(/^\| relaxation +\| \de[-+]\d+ in [\d.]+/m);
+  expect(accuracyText(report)).toContain('WRONG RESULT: shifted');
+  expect(accuracySvg(report)).toContain('uniform grid');
 });
 
 test('a stopped run keeps what it has measured', async () => {
   const stop = new AbortController();
   const report = await runBenchmark(
-    { ...DEFAULTS, engines: ['cpu-full'], sizes: [16, 32] },
+    { ...DEFAULTS, engines: ['cpu-full'], sizes: [16, 32], budget: 1000 },
     {
       machine: { runtime: 'test', cores: 1 },
       signal: stop.signal,
       onChange: ({ charts }) => charts.length > 0 && stop.abort(),
     },
   );
-  expect(report.charts).toMatchObject([{ curves: [{ points: [{ n: 16 }] }] }]);
+  const points = report.charts.flatMap(({ curves }) => curves.flatMap((curve) => curve.points));
+  expect(points).toMatchObject([{ n: 16 }]);
   expect(reportText(report)).toContain('stopped before its end');
 });
 
@@ -121,14 +185,16 @@ test('targets get their verdicts', async () => {
     { name: 'b', limit: 2, strict: true, measure },
     { name: 'c', measure: () => Promise.reject(new Unavailable('no compiler')) },
     { name: 'd', measure: () => Promise.reject(new WrongResult('entry 3')) },
-    { name: 'e', limit: 2, measure },
+    { name: 'e', measure },
+    { name: 'f', limit: 2, measure },
   ];
-  const rows = await runTargets(targets, '[a-d]', () => {});
+  const rows = await runTargets(targets, '[a-e]', () => {});
   expect(rows.map(({ measured, verdict }) => [measured, verdict])).toEqual([
     [2, 'met'],
     [2, 'NOT MET'],
     [null, 'not measured'],
     [null, 'FAILED'],
+    [2, 'reported'],
   ]);
 });
 
@@ -153,7 +219,7 @@ describe('the command', () => {
     const { status, stdout } = bench(flags, { CC: join(folder, 'no-compiler') });
     expect(status).toBe(0);
     expect(stdout).toMatch(/Left out: FFTW.*C compiler/);
-    expect(stdout).toMatch(/^2\^5 +[\d.]+ \([\d.]+-[\d.]+\)/m);
+    expect(stdout).toMatch(/^\| 2\^5 +\| [\d.]+ \([\d.]+-[\d.]+\)/m);
     const report = JSON.parse(read('bench-node.json'));
     const both = [16, 32];
     expect(outline(report)).toEqual([
@@ -183,19 +249,23 @@ describe('the command', () => {
     ]);
   });
 
-  test.each(['--sizes 1000', '--engines tpu', '--alpha 2', '--only (', '--targets --peers'])(
-    'refuses %s in one line',
-    (flags) => {
-      const { status, stderr } = bench(flags);
-      expect(status).toBe(1);
-      expect(stderr.trim().split('\n')).toEqual([expect.stringContaining(flags.split(' ')[0])]);
-    },
-  );
+  test.each([
+    '--sizes 1000',
+    '--engines tpu',
+    '--alpha 2',
+    '--only (',
+    '--targets --peers',
+    '--sizes 16 --work accuracy',
+  ])('refuses %s in one line', (flags) => {
+    const { status, stderr } = bench(flags);
+    expect(status).toBe(1);
+    expect(stderr.trim().split('\n')).toEqual([expect.stringContaining(flags.split(' ')[0])]);
+  });
 
   if (!hasChromium()) unavailable('runs in Chrome', 'there is no Chrome; set CHROME_PATH');
   else {
     test('runs in Chrome, and labels a software adapter', () => {
-      const flags = `${TINY} --sizes 16 --engines gpu-full,cpu-full`;
+      const flags = `${TINY} --sizes 16 --engines gpu-full,cpu-full --methods auto`;
       expect(run(['scripts/bench-chrome.mjs'], flags).status).toBe(0);
       const report = JSON.parse(read('bench-chrome.json'));
       const label = report.adapter.software ? 'GPU full (software)' : 'GPU full';

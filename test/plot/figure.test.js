@@ -76,3 +76,17 @@ test('any data stay inside the frame, on axes with distinct ticks', () => {
 test('series of unequal lengths are refused', () => {
   expect(() => chart([{ x: [1, 2], y: [1] }])).toThrow(/as long as its x/);
 });
+
+test('panels with one logarithmic axis have the same ticks on it', () => {
+  const panel = (y) => ({
+    x: { label: 'x' },
+    y: { label: 'ms', scale: 'log' },
+    series: [{ x: [0, 1], y }],
+  });
+  const [narrow, wide] = renderFigure({ panels: [panel([20, 300]), panel([1, 1e4])] })
+    .split('<g ')
+    .slice(1)
+    .map((markup) => markup.match(/"end">.*?<\/text>/g));
+  expect(wide).toHaveLength(5);
+  expect(narrow).toEqual(wide);
+});
