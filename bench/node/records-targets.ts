@@ -1,18 +1,13 @@
 // Fractional integrals of samples, on even steps and at uneven times.
-import { execFileSync } from 'node:child_process';
-import { createRequire } from 'node:module';
-import { pathToFileURL } from 'node:url';
 import { convolve, fractionalIntegral, mittagLeffler, type SampledOptions } from 'volterra-qtt';
 import { expectClose } from '../checks.js';
-import { fftwTrial } from '../peers/inversion.js';
 import { ratio, type Target } from '../targets.js';
 import { threeDigits } from '../text.js';
 import { bestOfFive, checkedTrial, type Trial } from '../timing.js';
-import { openFftw } from './fftw.js';
+import { againstFftw } from './baseline.js';
+import { importLine, runNode } from './child.js';
 
 const MILLION = 1e6;
-/** Slow work gets fewer than five runs a round, which can only count against us. */
-const ROUND_MS = 2500;
 
 /** From 0 to about 1, with intervals that differ by a factor of up to 20. */
 function unevenTimes(rows: number): Float64Array {
@@ -35,15 +30,14 @@ function integralTrial(t: Float64Array, options: SampledOptions): Promise<Trial>
   );
 }
 
-async function unevenTrial(rows: number, alpha = 0.5): Promise<Trial> {
+function unevenTrial(rows: number, alpha = 0.5): Promise<Trial> {
   const times = unevenTimes(rows);
-  return bestOfFive(await integralTrial(times, { alpha, times }), ROUND_MS);
+  return integralTrial(times, { alpha, times });
 }
 
 /** The most that a call adds to the heap and the array buffers, in a process of its own. */
 function unevenBytes(rows: number): number {
-  const library = pathToFileURL(createRequire(import.meta.url).resolve('volterra-qtt'));
-  const code = `import { fractionalIntegral } from ${JSON.stringify(library)};
+  const code = `${importLine('fractionalIntegral')}
     const times = (${unevenTimes})(${rows});
     const samples = times.map((t) => 1 + t);
     const used = () => (gc(), gc(), process.memoryUsage().heapUsed + process.memoryUsage().arrayBuffers);
@@ -53,8 +47,8 @@ function unevenBytes(rows: number): number {
     const onProgress = (done) => done >= next && ([peak, next] = [Math.max(peak, used()), done + 0.1]);
     const values = await fractionalIntegral(samples, { alpha: 0.5, times, onProgress });
     console.log(JSON.stringify([peak - before, times.at(-1), values.at(-1)]));`;
-  const output = execFileSync(process.execPath, ['--expose-gc', '--input-type=module', '-e', code]);
-  const [bytes, end, value] = JSON.parse(String(output)) as number[];
+  const output = runNode('--expose-gc', '--input-type=module', '-e', code);
+  const [bytes, end, value] = JSON.parse(output) as number[];
   checkIntegral(0.5, end, value);
   return bytes;
 }
@@ -76,15 +70,9 @@ export const RECORDS_TARGETS: Target[] = [
       return ratio(bestOfFive(integral), bestOfFive(product));
     },
   },
-  ...[0.5, 1.5].map((alpha) => ({
-    name: `integral-uneven-million-alpha${alpha}`,
-    unit: '× FFTW at 2^20',
-    limit: 25,
-    async measure() {
-      const baseline = await fftwTrial(await openFftw(), 2 ** 20);
-      return ratio(await unevenTrial(MILLION, alpha), baseline);
-    },
-  })),
+  ...[0.5, 1.5].map((alpha) =>
+    againstFftw(`integral-uneven-million-alpha${alpha}`, 25, 20, () => unevenTrial(MILLION, alpha)),
+  ),
   {
     name: 'integral-uneven-tenfold',
     unit: '× a tenth of the rows',
