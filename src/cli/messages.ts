@@ -3,17 +3,18 @@ import { printLine } from './progress.js';
 
 /** Names that are also plain words count only where a message starts with them. */
 const LEADING =
-  /^(alpha|mass|method|steps|forcing|breakpoints|tolerance|epsilon|precision|convolution|estimate|slope)\b(?! ')/;
+  /^(alpha|mass|method|steps|forcing|breakpoints|tolerance|epsilon|precision|convolution|estimate|slope)(?=\[| [^'])/;
 
 /** Or after words that make them an option. */
 const PLAIN_WORD =
-  /\b(leave out|without|with|unless|give|change|raise|in|use a|a looser) (steps|tolerance|breakpoints)\b(?! of (?!\d))/g;
+  /\b(leave out|without|with|unless|give|change|raise|list|in|use a|a looser) (steps|tolerance|breakpoints)\b(?! of (?!\d))/g;
+
+/** Not as part of a file's name, or as an unknown such as y0(0). */
+const ARGUMENT = /(?<=[ (]|^)(?:tEnd|maxRank|maxStep|y0)(?=[ ,;:)[]|\.(?!\w)|$)/g;
 
 function reworded(text: string): string {
   return text
-    .replace(/(?<![-\w])(?:tEnd|maxRank|maxStep|y0)\b/g, (name) =>
-      `--${name.replace(/[A-Z]/, '-$&')}`.toLowerCase(),
-    )
+    .replace(ARGUMENT, (name) => `--${name.replace(/[A-Z]/, '-$&')}`.toLowerCase())
     .replace(/(?<![-\w])(format|device|method|precision|convolution):? '([a-z-]+)'/g, '--$1 $2')
     .replace(/\bestimate: false\b/g, '--no-estimate')
     .replace(/\bestimate: true\b/g, '--estimate')
@@ -22,7 +23,7 @@ function reworded(text: string): string {
     .replace(/\bleave (steps|format|device|method|tolerance|precision) out\b/g, 'leave --$1 out')
     .replace(PLAIN_WORD, '$1 --$2')
     .replace(/\binfo\.error\b/g, 'the estimated error')
-    .replace(/\brhs\b/g, 'the right side')
+    .replace(/(?<= |^)rhs(?=[ ,;]|$)/g, 'the right side')
     .replace(/,? unless (jacobian|band) is [^;,]*/, '')
     .replace(/^parameters gives\b/, '--set gives')
     .replace(/ \(the error's solution [^)]*\)/, '');

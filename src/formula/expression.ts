@@ -12,6 +12,8 @@ export interface Operation {
   readonly operator: string;
   readonly apply: Arithmetic;
   readonly operands: readonly Expression[];
+  /** Whether it holds no variable but the time. */
+  readonly known: boolean;
 }
 
 export type Expression = number | Variable | Operation;
@@ -20,6 +22,11 @@ export const TIME: Variable = { name: 't', order: 0 };
 
 export function isOperation(expression: Expression): expression is Operation {
   return typeof expression === 'object' && 'operands' in expression;
+}
+
+export function isKnown(expression: Expression): boolean {
+  if (isOperation(expression)) return expression.known;
+  return typeof expression === 'number' || expression === TIME;
 }
 
 /** Only rules that change no value, not even a NaN. */
@@ -34,14 +41,20 @@ function shortcut(operator: string, [a, b, c]: readonly Expression[]): Expressio
 export function operation(operator: string, ...operands: Expression[]): Expression {
   const apply = (OPERATORS.get(operator) ?? FUNCTIONS.get(operator)) as Arithmetic;
   if (operands.every((operand) => typeof operand === 'number')) return apply(...operands);
-  return shortcut(operator, operands) ?? { operator, apply, operands };
+  return (
+    shortcut(operator, operands) ?? { operator, apply, operands, known: operands.every(isKnown) }
+  );
 }
 
 /** Every variable and operation in the expressions, once, each after its operands. */
-export function partsOf(expressions: readonly Expression[]): (Variable | Operation)[] {
+export function partsOf(
+  expressions: readonly Expression[],
+  skipKnown = false,
+): (Variable | Operation)[] {
   const parts = new Set<Variable | Operation>();
   const visit = (expression: Expression): void => {
     if (typeof expression === 'number' || parts.has(expression)) return;
+    if (skipKnown && isKnown(expression)) return;
     if (isOperation(expression)) for (const operand of expression.operands) visit(operand);
     parts.add(expression);
   };
@@ -51,7 +64,5 @@ export function partsOf(expressions: readonly Expression[]): (Variable | Operati
 
 /** All variables but the time. */
 export function variablesOf(...expressions: Expression[]): Variable[] {
-  return partsOf(expressions).filter(
-    (part): part is Variable => part !== TIME && !isOperation(part),
-  );
+  return partsOf(expressions, true).filter((part): part is Variable => !isOperation(part));
 }

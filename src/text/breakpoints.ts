@@ -4,7 +4,6 @@ import {
   isOperation,
   operation,
   partsOf,
-  TIME,
   type Expression,
   type Operation,
 } from '../formula/expression.js';
@@ -98,7 +97,9 @@ class Search {
     const random = seededRandom(count);
     const spread = Array.from({ length: count }, (_, j) => ((j + random()) / count) * tEnd);
     const sides = inner.flatMap((t) => [t * (1 - ROUND_OFF), t * (1 + ROUND_OFF)]);
-    const times = [0, ...spread, ...sides, tEnd].sort((a, b) => a - b);
+    // The level may jump at an end too.
+    const ends = [0, ROUND_OFF * tEnd, tEnd * (1 - ROUND_OFF), tEnd];
+    const times = [...ends, ...spread, ...sides].sort((a, b) => a - b);
     const levels = times.map(level);
     const turns: { sign: number; from: number; to: number }[] = [];
     for (let j = 0; j < times.length; j++) {
@@ -142,11 +143,10 @@ export function breakpointsOf(
 ): number[] {
   const search = new Search(tEnd);
   /** For each part that depends on t alone, the times at which it is not smooth. */
-  const timesOf = new Map<Expression, readonly number[]>([[TIME, []]]);
+  const timesOf = new Map<Expression, readonly number[]>();
   const all = new Set<number>();
-  const inTime = (part: Expression): boolean => typeof part === 'number' || timesOf.has(part);
   for (const part of partsOf(expressions).filter(isOperation)) {
-    if (!part.operands.every(inTime)) continue;
+    if (!part.known) continue;
     const lists = part.operands.map((operand) => timesOf.get(operand) ?? []);
     const filled = lists.filter((list) => list.length > 0);
     const inner = filled.length === 1 ? filled[0] : distinct(filled.flat(), tEnd);

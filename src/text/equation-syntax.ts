@@ -30,7 +30,7 @@ class EquationParser extends FormulaParser {
     // As in y'(t).
     if (this.accept('(') && !(this.accept('t') && this.accept(')')))
       this.throwError(
-        "a derivative is taken at t; write y', and give y'(0) as an initial value",
+        "a derivative is taken at t; write y', and give the initial value y'(0) in y0",
         at,
       );
     const order: Syntax = { type: 'Literal', at, value: primes.normalize('NFKC').length };

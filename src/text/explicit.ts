@@ -20,6 +20,9 @@ export type Definitions = Map<Variable, Expression>;
 /** Elimination writes out about a third of the cube of this many operations. */
 const MAX_COUPLED = 32;
 
+/** A varying pivot might pass through zero, so a constant is preferred unless it is smaller than this. */
+const VARYING_SIZE = 1e-3;
+
 function written({ name, order }: Variable): string {
   return Number.isInteger(order) && order >= 0 ? name + "'".repeat(order) : `D^${order} ${name}`;
 }
@@ -64,12 +67,12 @@ function solvedFor(pivot: Variable, form: LinearForm): LinearForm {
   return mapped(form, (part) => quotient(part, divisor));
 }
 
-/** Gaussian elimination on expressions. The pivot is the largest constant, or else the first coefficient. */
+/** Gaussian elimination on expressions. The pivot is the largest coefficient of its row. */
 function eliminate(rows: readonly Residual[], open: ReadonlySet<Variable>): Definitions {
   if (rows.length > MAX_COUPLED)
     throw refusal(rows[0].source, `at most ${MAX_COUPLED} equations may share highest derivatives`);
   const forms = rows.map((row) => formOf(row, open));
-  const size = (a: Expression): number => (typeof a === 'number' ? Math.abs(a) : Number.MIN_VALUE);
+  const size = (a: Expression): number => (typeof a === 'number' ? Math.abs(a) : VARYING_SIZE);
   const solved = rows.map(({ source }, row) => {
     const [largest] = [...forms[row].terms].sort(([, a], [, b]) => size(b) - size(a));
     if (!largest) {
@@ -103,7 +106,7 @@ export function explicitForm(model: Model): Definitions {
     const name = model.unknowns[row];
     throw refusal(
       residuals[row].source,
-      `no derivative of ${name} is left, which only one linear equation with constant coefficients allows; put its formula into the other equations, or write ${name} = c + I^a (f) as D^a ${name} = f with ${name}(0) = c`,
+      `no derivative of ${name} is left, which only one linear equation with constant coefficients allows; make ${name} a parameter, put its formula into the other equations, or write ${name} = c + I^a (f) as D^a ${name} = f with ${name}(0) = c`,
     );
   }
 

@@ -62,6 +62,7 @@ export function linearForm(
   }
   const { operator, operands } = expression;
   if (operator === '*' && operands.includes(0)) return { terms: new Map(), rest: 0 };
+  if (expression.known) return { terms: new Map(), rest: expression };
   const forms: LinearForm[] = [];
   for (const operand of operands) {
     const form = linearForm(operand, chosen);

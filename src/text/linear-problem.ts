@@ -4,8 +4,8 @@ import type { Forcing } from '../equations/forcing.js';
 import type { MultiTermProblem, Problem } from '../equations/problems.js';
 import {
   isOperation,
+  operation,
   partsOf,
-  TIME,
   type Expression,
   type Variable,
 } from '../formula/expression.js';
@@ -45,20 +45,19 @@ function asRecord(
   forcing: Expression,
   records: ReadonlyMap<Expression, CheckedRecord>,
 ): CheckedRecord | undefined {
-  const input = partsOf([forcing]).find((part) => records.has(part));
+  const parts = partsOf([forcing]).filter(isOperation);
+  const input = parts.find((part) => records.has(part));
   if (!input) return undefined;
   const variable: Variable = { name: '', order: 0 };
-  const replaced = (part: Expression): Expression => {
-    if (part === input) return variable;
-    return isOperation(part) ? { ...part, operands: part.operands.map(replaced) } : part;
-  };
-  const form = constantForm(replaced(forcing), (part) => part !== TIME);
+  const replaced = new Map<Expression, Expression>([[input, variable]]);
+  for (const part of parts.filter(({ operator }) => operator !== '')) {
+    const operands = part.operands.map((operand) => replaced.get(operand) ?? operand);
+    replaced.set(part, operation(part.operator, ...operands));
+  }
+  const form = constantForm(replaced.get(forcing) as Expression);
   if (!form || typeof form.rest !== 'number') return undefined;
-  const [{ t, y }, scale, shift] = [
-    records.get(input) as CheckedRecord,
-    form.terms.get(variable) ?? 0,
-    form.rest,
-  ];
+  const { t, y } = records.get(input) as CheckedRecord;
+  const [scale, shift] = [form.terms.get(variable) ?? 0, form.rest];
   return { t, y: y.map((value) => scale * value + shift) };
 }
 

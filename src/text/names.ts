@@ -57,7 +57,7 @@ function doubtOf(node: Syntax, source: Source): Doubt | undefined {
   return ({ unknowns }) =>
     error(
       unknowns.includes(name)
-        ? `${name} is known only at t, so delays and ${name}(0) cannot be written; a product needs *`
+        ? `${name} is known only at t, so there are no delays; ${name}(0) belongs in y0, and a product needs *`
         : `a product needs *, as in ${name}*(...); or this is an ${unknownFunction()}`,
     );
 }

@@ -73,6 +73,7 @@ export function bindParameters(parameters: unknown, names: Names, tEnd?: number)
     operator: '',
     apply: (t) => apply(t),
     operands: [TIME],
+    known: true,
   });
   const bind = (name: string, value: unknown): Expression => {
     const title = `the value of "${name}"`;

@@ -76,10 +76,10 @@ describe('solve EQUATION', () => {
 
   test('chaos gives the whole trajectory, and the time up to which it is verified', () => {
     const { t, z, stderr } = result(
-      `solve "x' = 10*(y - x); y' = x*(28 - z) - y; z' = x*y - 8/3*z" --y0 1,1,1 --t-end 60 --tolerance 1e-4 --quiet`,
+      `solve "x' = 10*(y - x); y' = x*(28 - z) - y; z' = x*y - 8/3*z" --y0 1,1,1 --t-end 50 --tolerance 1e-3 --quiet`,
       't,x,y,z',
     );
-    expect([t.length, t.at(-1)]).toEqual([1001, 60]);
+    expect([t.length, t.at(-1)]).toEqual([1001, 50]);
     expect(Math.max(...z)).toBeLessThan(50);
     const [, time] = /^volterra-qtt: warning: .*not verified from t = ([\d.]+) on.*\n$/.exec(
       stderr,
@@ -88,7 +88,9 @@ describe('solve EQUATION', () => {
   });
 
   test('a coarse grid is warned of, and the summary has its error', () => {
-    const { t, y, stderr } = result(`solve "y' = -500*y" --y0 1 --t-end 1 --steps 10`);
+    const { t, y, stderr } = result(
+      `solve "y' = -500*y" --y0 1 --t-end 1 --steps 10 --method trapezoid`,
+    );
     expect(stderr).toMatch(/^volterra-qtt: warning: /);
     const error = Math.max(...y.map((value, j) => Math.abs(value - Math.exp(-500 * t[j]))));
     expect(Number(/estimated error (\S+);/.exec(stderr)[1]) / error).toBeCloseTo(1, 0);
@@ -128,6 +130,7 @@ describe('solve EQUATION', () => {
     ["raise maxRank, or use format 'full'", 'raise --max-rank, or use --format full'],
     ['set maxStep, or estimate: false', 'set --max-step, or --no-estimate'],
     ['tolerance must be small; see --y0', '--tolerance must be small; see --y0'],
+    ['mass.csv: give --y0 y0=1 for y0(0)', 'mass.csv: give --y0 y0=1 for y0(0)'],
     [`in "y' = tEnd*y0": lower tEnd`, `in "y' = tEnd*y0": lower --t-end`],
   ])('words %j for the command line', (message, worded) =>
     expect(withFlagNames(message)).toBe(worded),

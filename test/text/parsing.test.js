@@ -136,8 +136,9 @@ describe('breakpoints', () => {
     fc.assert(
       fc.property(fc.integer({ min: 1, max: 1200 }), (count) => {
         expect(found('cos(2*pi*(t - 0.4)) > 0.9999', count)).toHaveLength(2 * count);
+        expect(found('mod(t, 1) < 0.5', count)).toHaveLength(2 * count - 1);
       }),
-      { numRuns: 8, examples: [[128], [282], [1024]] },
+      { numRuns: RUNS / 5, examples: [[282], [1000]] },
     );
   });
 });

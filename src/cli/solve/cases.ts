@@ -104,7 +104,8 @@ export function readStatement(args: readonly string[], flags: SolveFlags): State
   const counts = likelyCounts(equations, parameters, open);
   const initial = missingInitial(counts, flags.y0);
   if (initial.length > 0) missing.push(typed ? `--y0 ${assigning(initial)}` : '--y0');
-  if (!hasFile && flags.tEnd === undefined && !flags.at) missing.push('--t-end');
+  if (!hasFile && flags.tEnd === undefined && !flags.at?.some((time) => time > 0))
+    missing.push('--t-end');
   if (missing.length > 0) throw usageError(`missing ${missing.join('; ')}; see solve --help`);
   return { texts, equations, typed, parameters, input };
 }

@@ -72,9 +72,13 @@ function figureOf(
   return { columns: 1, panels };
 }
 
-function inCase(label: string | undefined, error: unknown): unknown {
-  if (label === undefined || !(error instanceof VolterraError)) return error;
-  const message = `for "${label}": ${withFlagNames(error.message)}`;
+function inCase({ typed }: Statement, label: string | undefined, error: unknown): unknown {
+  if (!(error instanceof VolterraError)) return error;
+  // A typed equation has a forcing, but no flag of that name.
+  const cause = typed
+    ? error.message.replace(/^forcing\b/, 'the part without the unknown')
+    : error.message;
+  const message = label === undefined ? cause : `for "${label}": ${withFlagNames(cause)}`;
   return new VolterraError(error.code, message, { cause: error });
 }
 
@@ -105,7 +109,7 @@ async function run(args: string[], flags: SolveFlags): Promise<void> {
         onProgress: (done: number) => onProgress?.((index + done) / cases.length),
       };
       const solved = await runCase(statement, one, flags, task, file).catch((error) => {
-        throw inCase(label, error);
+        throw inCase(statement, label, error);
       });
       const [first] = solved.solutions;
       rows ??= rowsOf(first);

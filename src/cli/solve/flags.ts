@@ -105,7 +105,7 @@ export function solveOptions(): Record<string, Option[]> {
       ).conflicts('forcing'),
     ],
     'In place of an equation, D^alpha y = mass*y + forcing': [
-      valueOption('--alpha <order>', 'the order of the derivative, between 0 and 2', readPositive),
+      valueOption('--alpha <order>', 'the order of the derivative, such as 0.5', readPositive),
       valueOption('--mass <m>', 'the rate coefficient; negative for decay', readConstant),
       valueOption('--forcing <formula>', 'a formula in t (default: 0)', readForcing),
     ],
