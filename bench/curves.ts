@@ -48,6 +48,8 @@ export interface ChartPlan {
 const RUNS_A_POINT = 4;
 /** About what it takes to bracket one crossover. */
 const POINTS_A_BRACKET = 6;
+/** A size that is too small costs little, and one that is too large costs several QTT runs. */
+const AIM_SHORT = 4;
 /** Longer runs warm the compiler up by themselves. */
 const SHORT_RUN_MS = 20;
 
@@ -134,7 +136,9 @@ function bracketingStep(qtt: Progress, full: Progress, sizes: readonly number[])
   const between = sizes.filter(
     (n) => n > (loss?.n ?? 0) && n < (win?.n ?? Infinity) && qtt.has(n) && full.has(n),
   );
-  const n = between.find((n) => !loss || full.expectedMs(n) >= qtt.expectedMs(n)) ?? between.at(-1);
+  const n =
+    between.find((n) => !loss || AIM_SHORT * full.expectedMs(n) >= qtt.expectedMs(n)) ??
+    between.at(-1);
   return n === undefined ? [] : [stepOf(full.open.includes(n) ? full : qtt, n)];
 }
 

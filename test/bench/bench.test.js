@@ -103,7 +103,7 @@ describe('on a simulated machine', () => {
     return [charts, now / 1000];
   }
 
-  test.each([1, 10, 20])(
+  test.each([1, 10, 30])(
     '%i times slower, every crossover is bracketed within the budget',
     async (slow) => {
       const bits = [17.2, 18.1, 19.2, 19.1, 17.9, 18.2];
