@@ -1,7 +1,7 @@
 // A linear equation by the adaptive solver.
 import { solveLinear } from '../adaptive/solve.js';
 import type { Result } from '../adaptive/system.js';
-import { VolterraError } from '../base/errors.js';
+import { solveConvolution } from '../adaptive/volterra/solve.js';
 import type { Curve } from '../engine/curve.js';
 import type { LinearEquation } from '../equations/equation.js';
 import { forcingFunction } from '../equations/forcing.js';
@@ -36,8 +36,11 @@ export async function solveAdaptively(
     tEnd,
   };
   const settings = { tolerance, estimate, maxStep, maxIntervals };
-  if (equation.kind !== 'fractional')
-    throw new VolterraError('SIZE_LIMIT', 'the adaptive solver takes no general kernel');
+  if (equation.kind === 'volterra')
+    return adaptiveCurve(
+      await solveConvolution({ ...equation, ...known }, settings, task),
+      equation,
+    );
   const { terms, initial } = equation;
   return adaptiveCurve(await solveLinear({ terms, initial, ...known }, settings, task), equation);
 }

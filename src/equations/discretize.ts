@@ -5,8 +5,13 @@ import { gamma } from '../special/gamma.js';
 import { plainSystem } from '../toeplitz/system.js';
 import type { Discretized, FractionalEquation, GridSystem, LinearEquation } from './equation.js';
 import { makeGrid, sampleForcing, type Grid, type SampledForcing } from './forcing.js';
+import { kernelMoments } from './kernel-moments.js';
 import { multiTermSystem } from './multi-term.js';
 import { eachProblem } from './problems.js';
+import { forcingWarnings } from './resolution/forcing-warnings.js';
+import { fractionalJudge } from './resolution/fractional.js';
+import { checkDiagonal, verdict, type GridJudge } from './resolution/verdict.js';
+import { volterraJudge } from './resolution/volterra.js';
 import { volterraSystem } from './volterra.js';
 
 const STIFF = 100;
@@ -41,26 +46,55 @@ function fractionalSystem(
   return { first, system: { ...system, guess, condition, pointwiseDownTo } };
 }
 
-export function discretize(
-  whole: LinearEquation,
-  steps: number,
-  sample = sampleForcing,
-): Discretized {
-  const equation = { ...whole, breakpoints: whole.breakpoints.filter((t) => t <= whole.tEnd) };
-  const grid = makeGrid(equation.tEnd, steps);
-  const forcing = sample(equation.forcing, equation.breakpoints, grid);
-  const { first, system } =
-    equation.kind === 'fractional'
-      ? fractionalSystem(equation, forcing, grid)
-      : volterraSystem(equation, forcing, grid);
+interface Assembled extends GridSystem {
+  readonly judge: GridJudge;
+  /** Those at which the forcing may jump. Undefined where no integral of it enters. */
+  readonly breakpoints?: readonly number[];
+}
+
+function assemble(
+  equation: LinearEquation,
+  breakpoints: readonly number[],
+  forcing: SampledForcing,
+  grid: Grid,
+): Assembled {
+  if (equation.kind === 'fractional') {
+    const { first, system } = fractionalSystem(equation, forcing, grid);
+    const algebraic = equation.terms.every(({ order }) => order === 0);
+    const judge = fractionalJudge(equation, forcing, grid.steps);
+    return { first, system, judge, breakpoints: algebraic ? undefined : breakpoints };
+  }
+  const kernel = kernelMoments({ ...equation, breakpoints }, grid.steps);
+  const corners = new Set(kernel.corners);
   return {
-    grid,
-    first,
-    system,
-    forcing,
-    sampled: forcing.later.stored === true,
-    warnings: equation.warnings,
+    ...volterraSystem(kernel, breakpoints, forcing, grid),
+    judge: volterraJudge(kernel, forcing, grid),
+    breakpoints: breakpoints.filter((t) => !corners.has(t)),
   };
+}
+
+export interface DiscretizeOptions {
+  /** False gives the rule's system even where it is unstable, and no warnings of the grid. */
+  readonly judged?: boolean;
+  readonly sample?: typeof sampleForcing;
+}
+
+/** Throws where the rule is unstable on this grid, and warns where the grid is too coarse. */
+export function discretize(
+  equation: LinearEquation,
+  steps: number,
+  { judged = true, sample = sampleForcing }: DiscretizeOptions = {},
+): Discretized {
+  const listed = equation.breakpoints.filter((t) => t <= equation.tEnd);
+  const grid = makeGrid(equation.tEnd, steps);
+  const forcing = sample(equation.forcing, listed, grid);
+  const { first, system, judge, breakpoints } = assemble(equation, listed, forcing, grid);
+  checkDiagonal(judge, steps, system.column.at(0));
+  const warnings = [...equation.warnings];
+  if (judged) warnings.push(...verdict(judge, steps));
+  if (judged && breakpoints)
+    warnings.push(...forcingWarnings(equation.forcing, forcing, breakpoints, grid));
+  return { grid, first, system, forcing, sampled: forcing.later.stored === true, warnings };
 }
 
 /** Equations that share a forcing get the same sequence for it, which an engine then loads once. */
@@ -79,5 +113,5 @@ export function discretizeBatch(
     seen.set(source, known.set(times, sampled));
     return sampled;
   };
-  return eachProblem(equations, (equation) => discretize(equation, steps, sampleOnce));
+  return eachProblem(equations, (equation) => discretize(equation, steps, { sample: sampleOnce }));
 }

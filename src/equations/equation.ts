@@ -1,6 +1,4 @@
 // A linear equation before and after it meets a grid.
-import { VolterraError } from '../base/errors.js';
-import type { Sequence } from '../base/sequence.js';
 import type { Warning } from '../base/warnings.js';
 import type { LinearSystem } from '../toeplitz/system.js';
 import type { CheckedForcing, Grid, SampledForcing } from './forcing.js';
@@ -61,14 +59,4 @@ export interface Discretized extends GridSystem {
   readonly sampled: boolean;
   /** Those of the equation, and those of this grid. */
   readonly warnings: readonly Warning[];
-}
-
-/** The diagonal is 1 on a fine grid. Past zero, the discrete solution decays or alternates where the true one explodes. */
-export function checkResolved(column: Sequence, { steps }: Grid): void {
-  const diagonal = column.at(0);
-  if (diagonal > 0) return;
-  throw new VolterraError(
-    'SINGULAR',
-    `the equation grows too fast for steps = ${steps}: the diagonal of its system is ${diagonal === 0 ? 'zero' : 'negative'}; take many more steps, or lower the mass or tEnd`,
-  );
 }

@@ -9,7 +9,7 @@ import type { Sequence } from '../base/sequence.js';
 import { gamma } from '../special/gamma.js';
 import type { Expression } from '../toeplitz/system.js';
 import { powerDifference, startWeightDifference } from './differences.js';
-import { checkResolved, type GridSystem, type Term } from './equation.js';
+import type { GridSystem, Term } from './equation.js';
 import type { Grid, SampledForcing } from './forcing.js';
 import { interiorWeight, trapezoidScale } from '../special/trapezoid-weights.js';
 
@@ -104,6 +104,18 @@ function mergePowers(powers: readonly (readonly [number, number])[]): Piece[] {
   return [...weights].map(([order, weight]) => ({ kind: 'power', order, weight }));
 }
 
+/** The sum of cᵢ J^(ν-αᵢ) Tᵢ, as pairs [order, weight] for weight · t^order / Γ(order + 1). */
+export function taylorPowers(
+  terms: readonly Term[],
+  initial: readonly number[],
+): (readonly [number, number])[] {
+  return terms.flatMap(({ order, coefficient }) =>
+    initial
+      .slice(0, Math.max(0, Math.ceil(order)))
+      .map((value, k) => [terms[0].order - order + k, coefficient * value] as const),
+  );
+}
+
 /** The highest order is `top` ≥ 0 with coefficient 1; `lower` has distinct, smaller orders, negative for integrals. */
 export function multiTermSystem(
   top: number,
@@ -124,11 +136,7 @@ export function multiTermSystem(
         first: -coefficient * y0,
       })),
   ];
-  const taylor = [{ order: top, coefficient: 1 }, ...lower].flatMap(({ order, coefficient }) =>
-    initial
-      .slice(0, Math.max(0, Math.ceil(order)))
-      .map((value, k) => [top - order + k, coefficient * value] as const),
-  );
+  const taylor = taylorPowers([{ order: top, coefficient: 1 }, ...lower], initial);
   const starts = (values: readonly Integral[]): Piece[] =>
     values.map(({ order, first }) => ({ kind: 'start', order, weight: first }));
 
@@ -141,7 +149,6 @@ export function multiTermSystem(
       sum += scales[i] * interiorWeight(integrals[i].order, p);
     return checkScale(sum);
   });
-  checkResolved(column, grid);
   // The rule integrates a constant exactly, which gives b without a convolution.
   const unforced = starts([{ ...integrals[0], first: mass * y0 }, ...integrals.slice(1)]);
   const rhs = forcing.constant

@@ -121,7 +121,15 @@ function evaluate(z: number, alpha: number, beta: number): number {
  * console.log(mittagLeffler(-(4 ** 0.5), 0.5)); // 0.2553956763105...
  * ```
  */
-export function mittagLeffler(z: number, alpha: number, beta = 1): number {
+export function mittagLeffler(z: number, alpha: number, beta?: number): number;
+export function mittagLeffler(z: number, alpha: number, beta = 1, third: unknown = 1): number {
+  // Other libraries take Prabhakar's third parameter here.
+  if (third !== 1)
+    throw invalid(
+      'a fourth argument of mittagLeffler',
+      '1 or absent, as the function of three parameters is not supported',
+      third,
+    );
   checkFinite('z', z);
   if (checkFinite('alpha', alpha) <= 0 || alpha > MAX_ALPHA) {
     throw invalid('alpha', `greater than 0 and at most ${MAX_ALPHA}`, alpha);

@@ -1,1 +1,0 @@
-export * from '../special/trapezoid-weights.js';

@@ -1,0 +1,186 @@
+// Cuts an interval into pieces on each of which a function is a polynomial to round-off, by
+// Chebyshev interpolation and bisection (as in Pachón, Platte and Trefethen, "Piecewise-smooth chebfuns").
+
+/** The number of coefficients of a piece. */
+export const PIECE_TERMS = 16;
+
+/** Not a half, so that no round number becomes an edge and hides a jump there. */
+const SPLIT = 0.4937;
+/** What 16 rounded values leave in the last coefficients, with room for a few operations in the function. */
+const ROUNDOFF = 32 * Number.EPSILON;
+/** This many pieces that resist at once are noise or a fast oscillation, not a few jumps. */
+const CROWD = 64;
+/** Bounds the work on one interval to some million calls. */
+const MAX_OPEN = 2048;
+/** A piece this much narrower than the interval, and than its neighbours, holds a jump, a kink or a spike. */
+const SHARP = 2 ** -10;
+
+export interface Piece {
+  readonly from: number;
+  readonly to: number;
+  /** Set where the work ran out before the function was resolved. */
+  readonly rough: boolean;
+}
+
+/** Values at (j + 1/2) · spacing, which every piece must match: they reveal pulses between its own points. */
+export interface Scan {
+  readonly spacing: number;
+  readonly values: Float64Array;
+}
+
+export interface PieceRules {
+  /** An error that does not matter on [from, to]. */
+  negligible(from: number, to: number): number;
+  /** An error that passes for noise, where halving many pieces does not lower it. */
+  readonly noise: number;
+  readonly scan?: Scan;
+}
+
+interface Fit extends Piece {
+  readonly coefficients: Float64Array;
+  readonly error: number;
+  readonly allowed: number;
+}
+
+export function scanOf(f: (t: number) => number, end: number, points: number): Scan {
+  const [spacing, values] = [end / points, new Float64Array(points)];
+  for (let j = 0; j < points; j++) values[j] = f((j + 0.5) * spacing);
+  return { spacing, values };
+}
+
+const DEGREE = PIECE_TERMS - 1;
+let cosines: Float64Array | undefined;
+
+function fit(f: (t: number) => number, from: number, to: number, rules: PieceRules): Fit {
+  const cos = (cosines ??= Float64Array.from({ length: PIECE_TERMS ** 2 }, (_, j) =>
+    Math.cos((Math.PI * j) / DEGREE),
+  ));
+  // The value at an edge may belong to the neighbour.
+  const inset = Math.min(2 * Number.EPSILON * to, (to - from) / 4);
+  const coefficients = new Float64Array(PIECE_TERMS);
+  let [low, high] = [Infinity, -Infinity];
+  for (let j = 0; j <= DEGREE; j++) {
+    const value = f(
+      Math.min(to - inset, Math.max(from + inset, from + ((to - from) * (1 + cos[j])) / 2)),
+    );
+    [low, high] = [Math.min(low, value), Math.max(high, value)];
+    const share = (j % DEGREE === 0 ? value : 2 * value) / DEGREE;
+    for (let k = 0; k <= DEGREE; k++) coefficients[k] += share * cos[j * k];
+  }
+  coefficients[0] /= 2;
+  coefficients[DEGREE] /= 2;
+  const error = Math.max(...coefficients.subarray(-3).map(Math.abs));
+  // The argument is rounded too, which the slope magnifies. This also ends the bisection of a jump.
+  const size = Math.max(high, -low) + ((high - low) * to) / (to - from) / 8;
+  return {
+    from,
+    to,
+    rough: false,
+    coefficients,
+    error,
+    allowed: ROUNDOFF * size + rules.negligible(from, to),
+  };
+}
+
+/** Whether a value is off the polynomial by more than its dropped coefficients explain. */
+function misses(
+  { from, to, coefficients, error, allowed }: Fit,
+  t: number,
+  value: number,
+): boolean {
+  const x = (2 * t - from - to) / (to - from);
+  let next = 0;
+  let sum = 0;
+  for (let k = DEGREE; k > 0; k--) {
+    const previous = sum;
+    sum = 2 * x * sum + (coefficients[k] - next);
+    next = previous;
+  }
+  return Math.abs(x * sum - next + coefficients[0] - value) > 32 * Math.max(error, allowed);
+}
+
+function missedPoint(piece: Fit, scan?: Scan): number | undefined {
+  if (!scan) return undefined;
+  const inset = 4 * Number.EPSILON * piece.to;
+  const last = Math.min(scan.values.length, (piece.to - inset) / scan.spacing - 0.5);
+  for (let j = Math.floor((piece.from + inset) / scan.spacing + 0.5); j < last; j++) {
+    if (misses(piece, (j + 0.5) * scan.spacing, scan.values[j])) return (j + 0.5) * scan.spacing;
+  }
+  return undefined;
+}
+
+function bisect(
+  f: (t: number) => number,
+  from: number,
+  to: number,
+  rules: PieceRules,
+): Fit[] | undefined {
+  const done: Fit[] = [];
+  for (let open = [{ piece: fit(f, from, to, rules), before: Infinity }]; open.length > 0;) {
+    const crowded = open.length >= CROWD;
+    const cuts = open.flatMap(({ piece, before }) => {
+      const noisy = crowded && piece.error <= rules.noise && piece.error > before / 32;
+      const cut =
+        piece.error <= piece.allowed || noisy
+          ? missedPoint(noisy ? { ...piece, allowed: rules.noise } : piece, rules.scan)
+          : piece.from + SPLIT * (piece.to - piece.from);
+      if (cut !== undefined && cut > piece.from && cut < piece.to) return [{ piece, cut }];
+      done.push(piece);
+      return [];
+    });
+    if (cuts.length > MAX_OPEN) return undefined;
+    open = cuts.flatMap(({ piece, cut }) =>
+      [fit(f, piece.from, cut, rules), fit(f, cut, piece.to, rules)].map((half) => ({
+        piece: half,
+        before: piece.error,
+      })),
+    );
+  }
+  return done.sort((a, b) => a.from - b.from);
+}
+
+/** Bisection leaves dozens of ever smaller pieces on each side of a jump, where one will do. */
+function joined(f: (t: number) => number, parts: readonly Fit[], rules: PieceRules): Piece[] {
+  const pieces: Piece[] = [];
+  let members: (readonly [number, number])[] = [];
+  for (const part of parts) {
+    const last = pieces.at(-1);
+    const middle = (part.from + part.to) / 2;
+    const member = [middle, f(middle)] as const;
+    members.push(member);
+    const union = last && fit(f, last.from, part.to, rules);
+    if (
+      union &&
+      union.error <= union.allowed &&
+      !members.some(([t, value]) => misses(union, t, value))
+    ) {
+      pieces[pieces.length - 1] = union;
+    } else {
+      pieces.push(part);
+      members = [member];
+    }
+  }
+  return pieces;
+}
+
+/** Pieces that cover [from, to], with 0 ≤ from, and the narrow ones that hold a jump, a kink or a spike. */
+export function smoothPieces(
+  f: (t: number) => number,
+  from: number,
+  to: number,
+  rules: PieceRules,
+): { pieces: Piece[]; corners: Piece[] } {
+  const parts = bisect(f, from, to, rules);
+  if (!parts) return { pieces: [{ from, to, rough: true }], corners: [] };
+  if (parts.length === 1) return { pieces: parts, corners: [] };
+  const widths = parts.map((part) => part.to - part.from);
+  // An oscillation makes all pieces narrow; a corner has far wider ones nearby.
+  const corners = parts.filter((_, j) => {
+    const near = widths.slice(Math.max(0, j - 2), j + 3);
+    const widest = Math.max(...widths.slice(Math.max(0, j - 12), j + 13));
+    return (
+      widths[j] < SHARP * (to - from) && widths[j] === Math.min(...near) && widths[j] < widest / 16
+    );
+  });
+  return { pieces: joined(f, parts, rules), corners };
+}
