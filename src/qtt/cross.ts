@@ -18,6 +18,8 @@ export interface CrossSettings extends Pick<Truncation, 'maxRank' | 'provisional
   readonly tolerance: number;
   /** The largest error accepted, where the function's own round-off passes `tolerance`. */
   readonly limit: number;
+  /** Tries for `tolerance` even where a rounded argument would make that much noise. */
+  readonly mayBeExact?: boolean;
   /** Asks for a check at evenly spaced indices as well. */
   readonly check?: ScanSettings;
 }
@@ -117,7 +119,7 @@ function argumentNoise(f: Sampler, t: number, count: number, random: Random): nu
 export function* cross(
   sequence: Sequence,
   bits: number,
-  { tolerance, limit, check, ...ranks }: CrossSettings,
+  { tolerance, limit, mayBeExact, check, ...ranks }: CrossSettings,
   pivots: number[] = [],
 ): Work<Train> {
   const count = Math.min(sequence.count, 2 ** bits);
@@ -162,7 +164,7 @@ export function* cross(
     try {
       // A function this fast may well take its argument exactly. If not, its noise soon shows as rank.
       const maxRank = Math.min(ranks.maxRank, NOISELESS_RANK);
-      if (most.some((error, t) => noise[t] > error))
+      if ((mayBeExact ? aim : most).some((error, t) => noise[t] > error))
         swept = yield* sweepTo({ absolute: (t) => aim[t], maxRank });
     } catch (error) {
       if (!hasCode(error, 'RANK_LIMIT')) throw error;

@@ -54,6 +54,9 @@ const INVERSE_NOISE = 100;
 /** Transforms are accurate in the 2-norm only, which is weak on a long tail, so they get more digits. */
 const FOURIER_SHARE = 1 / 5;
 
+/** Ordinary round-off is a hundredth of the limit. */
+const FINE_SHARE = 1 / 500;
+
 /** The error of a product on a device, in units of the round-off of its arithmetic. */
 const DEVICE_ROUNDINGS = 8;
 
@@ -121,14 +124,17 @@ export class QttEngine implements Engine<Train, QttKernel, Train> {
   }
 
   private async finalProduct(a: Train, b: Train): Promise<Train> {
-    const settings = { ...this.truncation, pinned: await this.finish(pinnedProbes(a)) };
-    const product = await this.product('causal', a, b, settings);
-    if (!this.settings.contractor) return product;
-    // A device judges blocks by their root mean square alone.
-    const [peaks] = await this.levelPeaks(product);
-    const absolute = (t: number): number => DEVICE_ROUNDINGS * this.roundoff * peaks[t + 1];
-    const error = await this.finish(productError(a, b, product, { ...settings, absolute }));
-    return trains.add(product, error);
+    const watching = async (train: Train): Promise<SketchSettings> => ({
+      ...this.truncation,
+      pinned: await this.finish(pinnedProbes(train)),
+    });
+    if (!this.settings.contractor) return this.product('causal', a, b, await watching(a));
+    // A device judges blocks by their root mean square alone, so it may lose spikes or add its own.
+    const rough = await this.product('causal', a, b);
+    const [peaks] = await this.levelPeaks(rough);
+    const absolute = (t: number): number => this.roundoff * peaks[t + 1];
+    const settings = { ...(await watching(trains.add(a, rough))), absolute };
+    return trains.add(rough, await this.finish(productError(a, b, rough, settings)));
   }
 
   private spectral(): Spectral {
@@ -159,6 +165,8 @@ export class QttEngine implements Engine<Train, QttKernel, Train> {
       limit: Math.max(limit, 4 * this.roundoff),
       maxRank,
       check,
+      // A caller who goes this far below the limit needs every digit that the function has.
+      mayBeExact: this.settings.unchecked && this.roundoff < limit * FINE_SHARE,
     };
     return this.finish(compress(sequence, bitsFor(length), settings));
   }

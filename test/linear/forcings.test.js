@@ -1,5 +1,5 @@
-import { expect, test } from 'vitest';
-import { mittagLeffler, parseFormula, solve } from 'volterra-qtt';
+import { describe, expect, test } from 'vitest';
+import { mittagLeffler, parseFormula, solve, solveVolterra } from 'volterra-qtt';
 import { expectFailure } from '../support/failure.js';
 import { noise, relativeError } from '../support/plain.js';
 
@@ -125,3 +125,56 @@ test.each(['abs(sin(t))', 'max(0, sin(t))', 'abs(mod(t, 4.3) - 2.15)'])(
     expect(relativeError(qtt.toArray(), full.toArray())).toBeLessThan(1e-10);
   },
 );
+
+describe("with format 'auto', a finer grid does not lose a pulse", () => {
+  /** The grid sees each jump as a ramp over one step. */
+  function response([from, to], step, t) {
+    const [on, off] = [from, to].map((jump) => (Math.ceil(jump / step) - 0.5) * step);
+    return stepResponse(t, on) - stepResponse(t, off);
+  }
+
+  test.each([
+    ['one step of a million', 1e6, 1e-6],
+    ['a millionth of 2^40 steps', 2 ** 40, 2 ** -20],
+  ])('%s', async (_, steps, width) => {
+    const pulse = [3.210001, 3.210001 + 10 * width];
+    const forcing = (t) => (t >= pulse[0] && t < pulse[1] ? 1 / width : 0);
+    const y = await solve({ ...problem, y0: 0, forcing }, { steps });
+    expect(y.info.format).toBe('qtt');
+    expect((y.at(5) * width) / response(pulse, 10 / steps, 5)).toBeCloseTo(1, 6);
+  });
+
+  test('a faint spike on a smooth signal, which a stiff solution follows', async () => {
+    const steps = 2 ** 20;
+    const forcing = (t) => 1e9 * (Math.cos(t) + (Math.round(t * steps) === 654_321 ? 5e-10 : 0));
+    const stiff = { alpha: 0.3, mass: -1e9, y0: 1, tEnd: 1, forcing };
+    const [y, full] = [
+      await solve(stiff, { steps }),
+      await solve(stiff, { steps, format: 'full' }),
+    ];
+    expect(y.info.format).toBe('qtt');
+    expect(relativeError(y.toArray(), full.toArray())).toBeLessThan(1e-10);
+  });
+
+  test('a pulse in a kernel', async () => {
+    const kernel = (t) => (t >= 0.6 && t < 0.60002 ? 1 / 0.00002 : 0);
+    const y = await solveVolterra({ kernel, forcing: 1, tEnd: 1 }, { steps: 300_000 });
+    expect(y.at(0.9)).toBeCloseTo(2, 8);
+  });
+});
+
+test('a square wave of 16 periods solves on 1e8 steps', async () => {
+  const [steps, step] = [1e8, 1e-6];
+  const forcing = (t) => Math.sign(Math.sin(t));
+  const y = await solve({ ...problem, tEnd: 100, forcing }, { steps });
+  // With y(0) = 1, the forcing 1 holds y at 1, apart from the ramp of the first step.
+  const onsets = Array.from(
+    { length: 31 },
+    (_, k) => (Math.ceil(((k + 1) * Math.PI) / step) - 0.5) * step,
+  );
+  for (const t of [3.2, 50, 97.4, 100]) {
+    const ramp = stepResponse(t, step / 2) - stepResponse(t, 0);
+    const jumps = onsets.reduce((sum, onset, k) => sum - 2 * (-1) ** k * stepResponse(t, onset), 0);
+    expect(Math.abs(y.at(t) - (1 + ramp + jumps))).toBeLessThan(1e-9);
+  }
+});
