@@ -7,6 +7,16 @@ const [MAP_READ, UNIFORM] = [1, 64];
 /** The read-backs of one call, by their length in bytes. */
 type Recording = Map<number, ArrayBuffer[]>;
 
+/** The same device with other values for some properties. */
+export function changedDevice(device: GPUDevice, changes: Record<PropertyKey, unknown>): GPUDevice {
+  return new Proxy(device, {
+    get(target, key): unknown {
+      const value: unknown = changes[key] ?? Reflect.get(target, key);
+      return typeof value === 'function' ? value.bind(target) : value;
+    },
+  });
+}
+
 /** The same device, but without timestamps, and with every read-back copied to `recording`. */
 function recordingDevice(device: GPUDevice, recording: Recording): GPUDevice {
   const createBuffer = (descriptor: GPUBufferDescriptor): GPUBuffer => {
@@ -20,13 +30,7 @@ function recordingDevice(device: GPUDevice, recording: Recording): GPUDevice {
     };
     return Object.defineProperty(buffer, 'getMappedRange', { value });
   };
-  const changed: Record<PropertyKey, unknown> = { createBuffer, features: new Set() };
-  return new Proxy(device, {
-    get(target, key): unknown {
-      const value: unknown = changed[key] ?? Reflect.get(target, key);
-      return typeof value === 'function' ? value.bind(target) : value;
-    },
-  });
+  return changedDevice(device, { createBuffer, features: new Set() });
 }
 
 function replayingDevice(limits: Gpu['limits'], recording: Recording): GPUDevice {

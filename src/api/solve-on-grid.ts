@@ -7,10 +7,11 @@ import { spliced, type GridValues } from '../equations/grid-values.js';
 import type { Provenance } from '../equations/solution.js';
 import { contourProblem, type ContourProblem } from '../equations/solve-by-contour.js';
 import { TRUSTED_CONDITION } from '../toeplitz/accuracy.js';
+import { gpuIsWorthwhile } from '../gpu/worthwhile.js';
 import { inAlikeGroups } from '../toeplitz/alike.js';
 import { gridAdviser } from './advice.js';
 import { noClosedForm, type Settings } from './options.js';
-import { checkSpacing, planGrid, repaysGpu, type GridRoute, type Workload } from './plan.js';
+import { checkSpacing, planGrid, type GridRoute, type Workload } from './plan.js';
 import { runContour } from './run-contour.js';
 import { runRoutes, type Attempt } from './run-routes.js';
 import { runSystems, type Solved } from './run-systems.js';
@@ -79,7 +80,14 @@ async function solveAlike(
     count: steps,
     faster: rows.every(isFasterInQtt) ? 'qtt' : 'full',
     eitherFormat: true,
-    repaysGpu: repaysGpu(steps * rows.length),
+    repaysGpu: gpuIsWorthwhile({
+      steps,
+      rows: rows.length,
+      closedForm: contour,
+      sharesForcing: rows.every(
+        ({ forcing }) => !forcing.constant && forcing.later === rows[0].forcing.later,
+      ),
+    }),
     contour,
   };
   const run = (attempt: Attempt<GridRoute>): Promise<Solved[]> => {

@@ -1,5 +1,6 @@
 import { maxAbs } from '../base/arrays.js';
 import { bitsFor } from '../base/bits.js';
+import { resultArray } from '../cpu/pieces.js';
 import type { ComplexArray } from '../engine/engine.js';
 import type { DeviceContext } from './context.js';
 import { planTransform, roundTripOf, type Pass } from './fft-plan.js';
@@ -138,8 +139,8 @@ export class GpuFft {
     const scale = inverse ? exponent - bits : exponent;
     const span = { from: target, start: 0, count: step * length };
     const result = recorder.download([span], ([part]) => ({
-      re: joinInto(new Float64Array(length), part, scale, reLayout),
-      im: joinInto(new Float64Array(length), part, scale, imLayout),
+      re: joinInto(resultArray(length), part, scale, reLayout),
+      im: joinInto(resultArray(length), part, scale, imLayout),
     }));
     lease.release(source, target);
     return result;

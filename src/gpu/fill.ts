@@ -49,7 +49,7 @@ function measure(row: Row, roundoff: number): { bound: number; terms: number[] }
   const { head, coefficients, modes, count } = row;
   let bound = maxAbs(head, 0, Math.min(count, HEAD_LENGTH));
   const terms: number[] = [];
-  for (let first = 0; HEAD_LENGTH * 2 ** terms.length < count; first += TERMS) {
+  for (let first = 0, start = HEAD_LENGTH; start < count; first += TERMS, start *= 2) {
     let sum = 0;
     for (let k = 0; k < TERMS; k++) sum += Math.abs(coefficients[first + k]);
     let used = TERMS;
@@ -65,12 +65,17 @@ function measure(row: Row, roundoff: number): { bound: number; terms: number[] }
   return { bound, terms };
 }
 
+function placeOfLevel(level: number): number {
+  return HEAD_LENGTH + level * (TERMS + 1);
+}
+
 /** See shaders/fill.wgsl for the layout of a row's table. */
 export function fillRows(recorder: Recorder, rows: readonly Row[], length: number): GpuVector {
   const { precision, words } = recorder;
   const bits = bitsFor(length);
   const digits = Math.ceil(bits / DIGIT_BITS);
-  const firstMode = HEAD_LENGTH + (bits - HEAD_BITS) * (TERMS + 1);
+  const firstMode = placeOfLevel(bits - HEAD_BITS);
+  const listed = new Float64Array(firstMode);
   const powers = new Float64Array(2 * digits * 2 ** DIGIT_BITS);
   const modeCount = rows.reduce((most, { modes }) => Math.max(most, modes.length), 0);
   const tableLength = firstMode + modeCount * (3 + powers.length);
@@ -85,12 +90,14 @@ export function fillRows(recorder: Recorder, rows: readonly Row[], length: numbe
     const wordOf = (place: number): number => words * (index * tableLength + place);
     const put = (place: number, values: Float64Array, scale = -exponent): void =>
       splitInto(tables, values, scale, { precision, start: wordOf(place) });
-    put(0, row.head.subarray(0, row.count));
+    listed.set(row.head.subarray(0, row.count));
+    listed.fill(0, Math.min(row.count, HEAD_LENGTH));
     terms.forEach((used, level) => {
-      const place = HEAD_LENGTH + level * (TERMS + 1);
-      tables[wordOf(place)] = used;
-      put(place + 1, row.coefficients.subarray(level * TERMS, level * TERMS + used));
+      const place = placeOfLevel(level) + 1;
+      for (let k = 0; k < used; k++) listed[place + k] = row.coefficients[level * TERMS + k];
     });
+    put(0, listed);
+    terms.forEach((used, level) => (tables[wordOf(placeOfLevel(level))] = used));
     row.modes.forEach((mode, m) => {
       const place = firstMode + m * (3 + powers.length);
       tables[wordOf(place)] = Math.min(mode.from, length);

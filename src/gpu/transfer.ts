@@ -1,6 +1,7 @@
 // Moves vectors between doubles on the host and scaled rows on the device.
 import { maxAbs } from '../base/arrays.js';
 import { fillFrom, type Sequence } from '../base/sequence.js';
+import { resultArray } from '../cpu/pieces.js';
 import { exponentOf, joinInto, splitInto } from './numbers.js';
 import type { Span } from './readback.js';
 import type { Recorder } from './recorder.js';
@@ -87,7 +88,7 @@ export function downloadRows(
   };
   return recorder.download([scalesSpan(x, rows), span], ([scales, data]) =>
     Array.from({ length: rows }, (_, row) => {
-      const values = new Float64Array(count);
+      const values = resultArray(count);
       const layout = { precision, start: words * row * x.stride };
       joinInto(values.subarray(0, stored), data, rowExponent(x, scales, row), layout);
       return values;

@@ -1,14 +1,12 @@
 import { expect } from 'vitest';
-import {
-  convolve,
-  fft,
-  invertToeplitz,
-  openGpu,
-  solve,
-  solveBatch,
-  VolterraError,
-} from 'volterra-qtt';
+import { convolve, fft, invertToeplitz, openGpu, solve, VolterraError } from 'volterra-qtt';
+import { settle, TOEPLITZ_KEYS } from '../../src/api/options.js';
+import { planGrid } from '../../src/api/plan.js';
+import { runRoutes } from '../../src/api/run-routes.js';
+import { runSystems } from '../../src/api/run-systems.js';
 import { Task } from '../../src/base/task.js';
+import { discretize } from '../../src/equations/discretize.js';
+import { checkProblem } from '../../src/equations/problems.js';
 import { openSession } from '../../src/gpu/session.js';
 import {
   commonDevice,
@@ -37,14 +35,20 @@ async function expectRight(y) {
   expect(relativeError(y.toArray(), exact.toArray())).toBeLessThan(1e-11);
 }
 
-/** Enough work for 'auto' to want a GPU. It must finish on the CPU, and say why. */
+/** Takes the routes of a batch so large that 'auto' wants a GPU. It must finish on the CPU, and say why. */
 async function expectFallback(code, precision = 'single') {
   // Kernels in f32 compile fastest.
-  const options = { steps: 2 ** 16, format: 'full', precision };
-  const [y] = await solveBatch(Array(16).fill(PROBLEM), options);
-  expect(y.info.device).toBe('cpu');
-  expect(y.info.fallback).toMatch(RegExp(code));
-  await expectRight(y);
+  const settings = settle({ format: 'full', precision }, TOEPLITZ_KEYS);
+  const steps = 2 ** 16;
+  const work = { count: steps, faster: 'full', eitherFormat: true, repaysGpu: true };
+  const { system } = discretize(checkProblem(PROBLEM), steps);
+  const [[{ values }], placement] = await runRoutes(planGrid(settings, work), settings, (attempt) =>
+    runSystems([system], steps, attempt, settings),
+  );
+  expect(placement.device).toBe('cpu');
+  expect(placement.fallback).toMatch(RegExp(code));
+  const exact = await solve(PROBLEM, { steps, device: 'cpu' });
+  expect(Math.abs(values.get(steps - 1) - exact.get(steps))).toBeLessThan(1e-11);
 }
 
 /** As a device out of memory does: it gives an invalid buffer, and tells the error scope. */
@@ -260,7 +264,13 @@ gpuTest(
     const [device, controller] = [await sharedGpu(), new AbortController()];
     let [submits, progress] = [0, 0];
     const mend = atNextSubmit(await commonDevice(), () => controller.abort(++submits));
-    const options = { steps: 2 ** 21, format: 'full', device, signal: controller.signal };
+    const options = {
+      steps: 2 ** 19,
+      format: 'full',
+      method: 'divide-conquer',
+      device,
+      signal: controller.signal,
+    };
     const call = solve(PROBLEM, { ...options, onProgress: (fraction) => (progress = fraction) });
     await expectFailure(call, 'ABORTED', /signal/).finally(mend);
     expect(submits).toBe(1);

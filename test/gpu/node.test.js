@@ -1,6 +1,6 @@
 // What only a whole Node process, or the compiler, can show.
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
@@ -12,15 +12,18 @@ const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), 'volterra-qtt-'));
 afterAll(() => rmSync(folder, { recursive: true }));
 
-const node = (...args) =>
-  spawnSync(process.execPath, args, { cwd: folder, encoding: 'utf8', timeout: 120_000 });
+const node = (args, env) =>
+  spawnSync(process.execPath, args, { cwd: folder, env, encoding: 'utf8', timeout: 120_000 });
 
 /** Runs a script outside the project, where the package webgpu is found only if `withDawn`. */
-async function runScript(script, withDawn) {
+async function runScript(script, withDawn, env) {
   const path = withDawn ? pathToFileURL(join(ROOT, 'node_modules/webgpu/index.js')).href : 'webgpu';
   const dawn = (bundler) =>
     bundler.onResolve({ filter: /^webgpu$/ }, () => ({ path, external: true }));
   const contents = `import { openGpu, solve } from './src/index.ts';
+    import { Task } from './src/base/task.ts';
+    import { mayHaveHardware } from './src/gpu/platform-node.ts';
+    import { openSession } from './src/gpu/session.ts';
     const problem = { alpha: 1, mass: 0, forcing: 2, y0: 1, tEnd: 1 };
     ${script}`;
   await build({
@@ -31,7 +34,7 @@ async function runScript(script, withDawn) {
     plugins: [{ name: 'dawn', setup: dawn }],
     outfile: join(folder, 'script.mjs'),
   });
-  return node('script.mjs');
+  return node(['script.mjs'], env);
 }
 
 gpuTest(
@@ -49,6 +52,19 @@ gpuTest(
   },
 );
 
+test("where there is no GPU, 'auto' looks for one without a word from Dawn or Vulkan", async () => {
+  const script = `const options = { precision: 'double', task: Task.start() };
+    if (await mayHaveHardware()) console.log('a GPU may be here');
+    else console.log(await openSession('auto', options));`;
+  // The machine's own drivers, which complain, and not those of the tests.
+  const env = { PATH: process.env.PATH };
+  const { status, stdout, stderr } = await runScript(script, true, env);
+  expect([status, stderr]).toEqual([0, '']);
+  const isGpuFile = (name) => /^(dri|nvidia|dxg|mali|kgsl)/.test(name);
+  if (process.platform === 'linux' && !readdirSync('/dev').some(isGpuFile))
+    expect(stdout).toBe('undefined\n');
+});
+
 test("without the package webgpu, 'auto' takes the CPU and 'gpu' says what to install", async () => {
   const script = `console.log((await solve(problem, { steps: 2 ** 20, format: 'full' })).info.device);
     await solve(problem, { steps: 4, device: 'gpu' }).catch((error) => console.log(error.code, error.message));`;
@@ -59,7 +75,7 @@ test("without the package webgpu, 'auto' takes the CPU and 'gpu' says what to in
 
 test('the declarations need neither the DOM nor WebGPU types, and accept a GPUDevice', () => {
   const tsc = (...args) =>
-    expect(node(join(ROOT, 'node_modules/typescript/bin/tsc'), ...args)).toMatchObject({
+    expect(node([join(ROOT, 'node_modules/typescript/bin/tsc'), ...args])).toMatchObject({
       status: 0,
       stdout: '',
     });
@@ -73,6 +89,7 @@ test('the declarations need neither the DOM nor WebGPU types, and accept a GPUDe
   const check = (lib, declaration) => {
     const use = `import { openGpu } from './types/gpu/gpu.js';
       ${declaration}
+      export const own = openGpu({ device }).then((gpu): ${declaration.includes('GPUDevice') ? 'GPUDevice' : 'object'} => gpu.device);
       export const bytes: Promise<number> = openGpu({ device }).then((gpu) => gpu.liveBytes);`;
     writeFileSync(join(folder, 'use.ts'), use);
     tsc(

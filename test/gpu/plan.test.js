@@ -9,6 +9,7 @@ import {
 } from '../../src/gpu/fft-plan.js';
 import { exponentialWeight } from '../../src/gpu/numbers.js';
 import { BufferPool } from '../../src/gpu/pool.js';
+import { gpuIsWorthwhile } from '../../src/gpu/worthwhile.js';
 
 const DEFAULT_LIMITS = {
   maxComputeWorkgroupStorageSize: 16384,
@@ -112,6 +113,19 @@ test.each([
   [undefined, false],
 ])('%j is software: %s', (info, software) => {
   expect(describeAdapter(info)).toMatchObject({ software, name: expect.stringMatching(/\w/) });
+});
+
+test("'auto' wants a GPU only for a large batch that inverts its matrices and shares a forcing", () => {
+  const batch = { steps: 2 ** 18, rows: 512, sharesForcing: true, closedForm: false };
+  expect(gpuIsWorthwhile(batch)).toBe(true);
+  for (const change of [
+    { rows: 511 },
+    { steps: 2 ** 25, rows: 4 },
+    { steps: 2 ** 10, rows: 2 ** 20 },
+    { sharesForcing: false },
+    { closedForm: true },
+  ])
+    expect(gpuIsWorthwhile({ ...batch, ...change })).toBe(false);
 });
 
 test('the pool keeps at most 256 MiB of idle buffers, the newest', () => {
