@@ -34,7 +34,7 @@ fn enterRow(row: u32) {
   rowExponent = max(xSize, ySize) - PEAK_EXPONENT;
   xWeight.exponent = shiftTo(xSize - rowExponent, xScale);
   yWeight.exponent = shiftTo(ySize - rowExponent, yScale);
-  gatherInto(peakSlot(row));
+  selectPeak(peakSlot(row));
 }
 
 fn weighted(value: Real, weight: Weight) -> Real {
@@ -51,6 +51,6 @@ fn visit(row: u32, index: u32, at: u32) {
   }
   sum = normalized(sum);
   destination[at] = sum;
-  gather(sizeBits(sum));
+  notePeak(sizeBits(sum));
   if (index == 0u) { setExponent(row, rowExponent); }
 }

@@ -11,7 +11,7 @@ fn re(z: Complex) -> Real { return z.xy; }
 fn im(z: Complex) -> Real { return z.zw; }
 
 // WGSL lets compilers reassociate and fuse, which would cancel every error term below. A trip
-// through an integer operation pins the rounded value. OR, because two XORs would cancel.
+// through an integer operation is a barrier that pins the rounded value. OR, because two XORs would cancel.
 fn pin(x: f32) -> f32 {
   return bitcast<f32>(bitcast<u32>(x) | hiddenZero);
 }

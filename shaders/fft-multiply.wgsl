@@ -3,12 +3,12 @@
 @group(0) @binding(6) var<storage> spectrum: array<Complex>;
 @group(0) @binding(7) var<storage> spectrumScales: array<Scale>;
 
-fn turnAround(row: u32, index: u32, point: Complex) -> Complex {
+fn pointwise(row: u32, index: u32, point: Complex) -> Complex {
   let other = spectrum[row * params.spectrumStride + index];
   return conjugate(complexTimes(complexNormalized(point), other));
 }
 
-fn turnedExponent(row: u32) -> i32 {
+fn resultExponent(row: u32) -> i32 {
   let spectrumScale = spectrumScales[storedRow(row, params.spectrumStride)];
   return magnitude(sourceScale(row)) + magnitude(spectrumScale) - 2 * PEAK_EXPONENT;
 }

@@ -6,7 +6,7 @@
 // negacyclic convolution of length 2n, and the spectra multiply point by point.
 //
 // A FORWARD pass goes from the time side to the frequency side. A BACKWARD pass is its transpose,
-// which inverts it on conjugated data. A pass that is both has `turnAround` in its middle.
+// which inverts it on conjugated data. A pass that is both has `pointwise` in its middle.
 
 struct Params {
   rows: u32,

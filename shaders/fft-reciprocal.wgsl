@@ -13,12 +13,12 @@ fn reciprocal(x: Real) -> Real {
   return guess;
 }
 
-fn turnAround(row: u32, index: u32, point: Complex) -> Complex {
+fn pointwise(row: u32, index: u32, point: Complex) -> Complex {
   let z = complexNormalized(point);
   let exponent = exponentOf(max(sizeBits(re(z)), sizeBits(im(z))));
   var result = Complex();
   if (exponent < SMALLEST_EXPONENT) {
-    gather(INFINITE_BITS);
+    notePeak(INFINITE_BITS);
   } else {
     let x = timesPowerOfTwo(re(z), powerOfTwo(-exponent));
     let y = timesPowerOfTwo(im(z), powerOfTwo(-exponent));
@@ -29,7 +29,7 @@ fn turnAround(row: u32, index: u32, point: Complex) -> Complex {
   return result;
 }
 
-fn turnedExponent(row: u32) -> i32 {
+fn resultExponent(row: u32) -> i32 {
   let size = magnitude(sourceScale(row));
   return select(-size, NOT_FINITE, size == NOT_FINITE);
 }

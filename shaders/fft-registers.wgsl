@@ -31,7 +31,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
   let column = locate(begin(group) * THREADS + thread);
   let row = column.row;
   if (row >= params.rows) { return; }
-  gatherInto(peakSlot(row));
+  selectPeak(peakSlot(row));
 
   var points: Points;
   let shift = readShift(row);
@@ -44,7 +44,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
   }
   if (FORWARD && BACKWARD) {
     for (var r = 0u; r < RADIX; r++) {
-      points[r] = turnAround(row, column.frequencyStart + r * column.frequencyStep, points[r]);
+      points[r] = pointwise(row, column.frequencyStart + r * column.frequencyStep, points[r]);
     }
   }
   if (BACKWARD) {

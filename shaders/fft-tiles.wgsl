@@ -100,8 +100,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
       let at = place(number, false);
       if (at.column.row < rows) {
         let index = at.column.frequencyStart + at.digit * at.column.frequencyStep;
-        gatherInto(peakSlot(at.column.row));
-        tile[at.slot] = turnAround(at.column.row, index, tile[at.slot]);
+        selectPeak(peakSlot(at.column.row));
+        tile[at.slot] = pointwise(at.column.row, index, tile[at.slot]);
       }
     }
     workgroupBarrier();
@@ -118,7 +118,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
     let row = at.column.row;
     if (row < rows) {
       let index = writeIndex(at.column, at.digit);
-      gatherInto(peakSlot(row));
+      selectPeak(peakSlot(row));
       writePoint(row, index, tile[at.slot]);
       if (index == 0u) { finishRow(row); }
     }

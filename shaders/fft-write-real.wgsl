@@ -5,7 +5,7 @@
 fn writeEntry(at: u32, entry: Real) {
   let value = normalized(times(entry, real(params.factorHigh, params.factorLow)));
   destination[at] = value;
-  gather(sizeBits(value));
+  notePeak(sizeBits(value));
 }
 
 fn writePoint(row: u32, index: u32, point: Complex) {
@@ -18,5 +18,5 @@ fn writePoint(row: u32, index: u32, point: Complex) {
 // The inverse transform's 1 / n goes into the exponent.
 fn finishRow(row: u32) {
   let exponent = params.factorExponent - i32(params.lengthBits);
-  setExponent(row, exponent + turnedExponent(row));
+  setExponent(row, exponent + resultExponent(row));
 }

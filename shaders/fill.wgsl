@@ -25,7 +25,7 @@ var<private> current: Row;
 
 fn enterRow(row: u32) {
   current = rows[row];
-  gatherInto(peakSlot(row));
+  selectPeak(peakSlot(row));
 }
 
 // Horner's rule. The argument has up to 27 bits, so it is put together from two exact parts.
@@ -71,6 +71,6 @@ fn visit(row: u32, index: u32, at: u32) {
     value = normalized(value);
   }
   destination[at] = value;
-  gather(sizeBits(value));
+  notePeak(sizeBits(value));
   if (index == 0u) { setExponent(row, current.exponent); }
 }

@@ -18,6 +18,6 @@ fn enterRow(row: u32) {
 
 fn visit(row: u32, index: u32, at: u32) {
   if (index >= params.count) { return; }
-  gatherInto(row * (params.lengthBits + 1u) + 32u - countLeadingZeros(index));
-  gather(sizeBits(x[rowStart + index]));
+  selectPeak(row * (params.lengthBits + 1u) + 32u - countLeadingZeros(index));
+  notePeak(sizeBits(x[rowStart + index]));
 }

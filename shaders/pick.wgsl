@@ -15,7 +15,7 @@ struct Params {
 @group(0) @binding(5) var<storage> indices: array<u32>;
 
 fn enterRow(row: u32) {
-  gatherInto(peakSlot(row));
+  selectPeak(peakSlot(row));
 }
 
 fn visit(row: u32, index: u32, at: u32) {
@@ -24,6 +24,6 @@ fn visit(row: u32, index: u32, at: u32) {
     value = x[params.offset + row * params.stride + indices[index]];
   }
   destination[at] = value;
-  gather(sizeBits(value));
+  notePeak(sizeBits(value));
   if (index == 0u) { setExponent(row, xScales[storedRow(row, params.stride)].exponent); }
 }

@@ -22,7 +22,7 @@ fn enterRow(row: u32) {
   let scale = xScales[storedRow(row, params.stride)];
   rowShift = shiftTo(PEAK_EXPONENT, scale) - largest;
   rowExponent = magnitude(scale) + largest - PEAK_EXPONENT;
-  gatherInto(peakSlot(row));
+  selectPeak(peakSlot(row));
 }
 
 fn visit(row: u32, index: u32, at: u32) {
@@ -33,6 +33,6 @@ fn visit(row: u32, index: u32, at: u32) {
     value = normalized(times(entry, power.mantissa));
   }
   destination[at] = value;
-  gather(sizeBits(value));
+  notePeak(sizeBits(value));
   if (index == 0u) { setExponent(row, rowExponent); }
 }

@@ -45,20 +45,20 @@ fn peakSlot(row: u32) -> u32 {
   return 2u * row + 1u;
 }
 
-// A thread gathers its entries' peak, so that few atomic operations meet on one address.
-var<private> gatheredSlot: u32;
-var<private> gatheredPeak: u32;
+// A thread first takes the maximum of its own entries, so that few atomic operations meet on one address.
+var<private> localSlot: u32;
+var<private> localPeak: u32;
 
 fn flushPeak() {
-  if (gatheredPeak != 0u) { atomicMax(&peaks[gatheredSlot], gatheredPeak); }
-  gatheredPeak = 0u;
+  if (localPeak != 0u) { atomicMax(&peaks[localSlot], localPeak); }
+  localPeak = 0u;
 }
 
-fn gatherInto(slot: u32) {
-  if (slot != gatheredSlot) { flushPeak(); }
-  gatheredSlot = slot;
+fn selectPeak(slot: u32) {
+  if (slot != localSlot) { flushPeak(); }
+  localSlot = slot;
 }
 
-fn gather(size: u32) {
-  gatheredPeak = max(gatheredPeak, size);
+fn notePeak(size: u32) {
+  localPeak = max(localPeak, size);
 }

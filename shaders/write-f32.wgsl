@@ -30,7 +30,7 @@ var<private> rowExponent: i32;
 fn enterRow(number: u32) {
   stretch = stretches[number];
   rowExponent = xScales[storedRow(stretch.row, params.stride)].exponent;
-  gatherInto(number);
+  selectPeak(number);
 }
 
 // Notes each stretch's largest binary exponent, plus BIAS, so that no overflow has to be read back.
@@ -46,6 +46,6 @@ fn visit(number: u32, index: u32, at: u32) {
   let size = sizeBits(value);
   if (size == 0u) { return; }
   let exponent = exponentOf(size) + shift;
-  gather(u32(clamp(exponent + i32(BIAS), 1, 2 * i32(BIAS))));
+  notePeak(u32(clamp(exponent + i32(BIAS), 1, 2 * i32(BIAS))));
   if (exponent <= 127) { destination[stretch.place + index] = high(shifted(value, shift)); }
 }

@@ -135,7 +135,7 @@ export async function solveToBuffer(
     const writer = new BufferWriter(session, equations.some(canGrow));
     const onDevice = { ...settings, resident: writer.resident.bind(writer) };
     const solved = await solveRows(equations, steps, onDevice);
-    buffer = session.recorder.lease.watch(() =>
+    buffer = session.recorder.lease.captureErrors(() =>
       device.context.device.createBuffer({ size: bytes, usage: USAGE.result }),
     );
     await writer.write(solved, steps, buffer);

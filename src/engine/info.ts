@@ -18,7 +18,7 @@ export interface AdapterInfo {
 }
 
 /**
- * What one call asked of the GPU.
+ * What one call asked of the GPU, without the self-tests that run once for each device.
  *
  * @example
  * ```ts

@@ -1,6 +1,6 @@
 import { hasCode, VolterraError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
-import { invertInOneLook } from '../toeplitz/growth-in-one-look.js';
+import { invertWithOneReadback } from '../toeplitz/growth-one-readback.js';
 import { checkDiagonal, invert, type Inversion, type MethodChoice } from '../toeplitz/invert.js';
 import { accuracyLost } from '../toeplitz/accuracy.js';
 import { solveRefined, type Refined, type RefiningBackend } from '../toeplitz/refine.js';
@@ -14,7 +14,7 @@ export interface Backend<V, K, R> extends RefiningBackend<V, K, R> {
   /** The error allowed relative to the size so far, where a solution grows. */
   readonly pointwiseLimit: number;
   values(result: R, count: number): GridValues;
-  /** Set where the vectors are on a GPU, so that each look at them is slow: runs short work on the CPU. */
+  /** Set where the vectors are on a GPU, where each read-back is slow: runs short work on the CPU. */
   onHost?<T>(run: (backend: Backend<unknown, unknown, Float64Array>) => Promise<T>): Promise<T>;
 }
 
@@ -60,7 +60,7 @@ async function invertFor<V, K, R>(
   const columns = systems.map((system) => system.column);
   if (backend.onHost && condition === undefined && choice.method === 'divide-conquer') {
     columns.forEach(checkDiagonal);
-    const flat = await invertInOneLook(backend.inverter, columns, plan, task);
+    const flat = await invertWithOneReadback(backend.inverter, columns, plan, task);
     if (flat) return { ...flat, method: choice.method };
   }
   return invert(backend.inverter, columns, plan, task);

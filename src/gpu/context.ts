@@ -47,7 +47,7 @@ export class DeviceContext {
   readonly inexact: Partial<Record<Precision, VolterraError>> = {};
   private readonly selfTests = new Map<string, Promise<void>>();
   private readonly pipelines = new Map<string, Promise<Pipeline>>();
-  private readonly fixtures = new Map<string, Promise<Pooled>>();
+  private readonly permanent = new Map<string, Promise<Pooled>>();
 
   constructor(
     readonly device: GPUDevice,
@@ -62,10 +62,10 @@ export class DeviceContext {
     });
   }
 
-  /** Times are a luxury: a device that has no query set to spare goes without. */
+  /** Timestamps are optional: where the device refuses a query set, `kernelMs` is left out. */
   async startTimer(): Promise<void> {
     if (!this.device.features.has('timestamp-query')) return;
-    const [timer, errors] = this.watch(() =>
+    const [timer, errors] = this.captureErrors(() =>
       this.device.createQuerySet({ type: 'timestamp', count: 2 }),
     );
     if (!(await errors)) this.timer = timer;
@@ -75,7 +75,7 @@ export class DeviceContext {
    * Runs device calls, and gives with their result the error that they will turn out to have raised.
    * The scopes never span an `await`, so they catch no error of another call or of the device's owner.
    */
-  watch<T>(calls: () => T): [T, Promise<VolterraError | undefined>] {
+  captureErrors<T>(calls: () => T): [T, Promise<VolterraError | undefined>] {
     const { device } = this;
     device.pushErrorScope('validation');
     device.pushErrorScope('internal');
@@ -98,10 +98,14 @@ export class DeviceContext {
   }
 
   /** A buffer that lives as long as the device. */
-  fixture(key: string, usage: number, contents: () => Float32Array<ArrayBuffer>): Promise<Pooled> {
-    return cached(this.fixtures, key, async () => {
+  permanentBuffer(
+    key: string,
+    usage: number,
+    contents: () => Float32Array<ArrayBuffer>,
+  ): Promise<Pooled> {
+    return cached(this.permanent, key, async () => {
       const data = contents();
-      const [entry, errors] = this.watch(() => {
+      const [entry, errors] = this.captureErrors(() => {
         const created = this.pool.create(data.byteLength, usage);
         this.device.queue.writeBuffer(created.buffer, 0, data);
         return created;
@@ -113,7 +117,7 @@ export class DeviceContext {
     });
   }
 
-  /** Runs a test once, or again if it did not get as far as a verdict. */
+  /** Runs a test once, or again if it did not get as far as a result. */
   selfTest(key: string, run: () => Promise<void>): Promise<void> {
     return cached(this.selfTests, key, run);
   }
@@ -148,7 +152,7 @@ export class DeviceContext {
         ...bindings(FIRST_INPUT, inputs, 'read-only-storage'),
       ];
       const { device } = this;
-      const [[layout, compiling], errors] = this.watch(() => {
+      const [[layout, compiling], errors] = this.captureErrors(() => {
         const layout = device.createBindGroupLayout({ entries });
         const module = device.createShaderModule({ code: sourceOf(program, precision) });
         const compiling = device.createComputePipelineAsync({
@@ -178,6 +182,6 @@ export class DeviceContext {
     this.timer?.destroy();
     this.timer = undefined;
     this.pipelines.clear();
-    this.fixtures.clear();
+    this.permanent.clear();
   }
 }

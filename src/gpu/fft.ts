@@ -34,7 +34,7 @@ function rootWords(count: number, period: number, precision: Precision): Float32
 }
 
 export function rootTable(context: DeviceContext, precision: Precision): Promise<Pooled> {
-  return context.fixture(`roots ${precision}`, USAGE.storage, () => {
+  return context.permanentBuffer(`roots ${precision}`, USAGE.storage, () => {
     const count = 2 ** TABLE_BITS;
     const [coarse, fine] = [count, count ** 2].map((period) => rootWords(count, period, precision));
     const table = new Float32Array(2 * coarse.length);
@@ -172,10 +172,10 @@ export class GpuFft {
       const isLast = i === passes.length - 1;
       const output = isLast ? last : this.allocatePoints(rows * length);
       const writesReal = isLast && realTarget;
-      const turns = pass.forward && pass.backward;
+      const bothWays = pass.forward && pass.backward;
       const files: ShaderName[] = [
         i === 0 && realSource ? 'fft-read-real' : 'fft-read-complex',
-        (turns || writesReal) && !kernel ? 'fft-reciprocal' : 'fft-multiply',
+        (bothWays || writesReal) && !kernel ? 'fft-reciprocal' : 'fft-multiply',
         writesReal ? 'fft-write-real' : 'fft-write-complex',
       ];
       recorder.dispatch({
@@ -184,7 +184,7 @@ export class GpuFft {
         outputs: [peaks, output],
         inputs: [input, ...others.map((buffer) => buffer ?? roots)],
         groups: Math.ceil((rows * length) / (pass.threads * 2 ** pass.radixBits)),
-        work: rows * length * (pass.passBits + 1) * (turns ? 4 : 2),
+        work: rows * length * (pass.passBits + 1) * (bothWays ? 4 : 2),
       });
       if (i > 0) recorder.lease.release(input);
       input = output;

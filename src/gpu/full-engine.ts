@@ -141,7 +141,7 @@ export class GpuFullEngine implements Engine<GpuVector, GpuKernel, Float64Array>
 
   private async recorded<Item extends GpuKernel>(item: Item): Promise<Item> {
     this.live.add(item);
-    await this.recorder.pace();
+    await this.recorder.throttle();
     return item;
   }
 }

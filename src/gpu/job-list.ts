@@ -24,7 +24,7 @@ export interface Job {
 }
 
 /** Hands out places in a buffer that several jobs share, in real numbers. */
-export class Shelf {
+export class Arena {
   size = 0;
 
   reserve(count: number): number {
@@ -33,8 +33,8 @@ export class Shelf {
   }
 }
 
-/** A shelf that the host fills. An array that several jobs use is uploaded once. */
-export class InputShelf extends Shelf {
+/** An arena that the host fills. An array that several jobs use is uploaded once. */
+export class InputArena extends Arena {
   private readonly starts = new Map<Float64Array, number>();
 
   place(values: Float64Array): number {
@@ -54,20 +54,20 @@ export class InputShelf extends Shelf {
   }
 }
 
-/** One dispatch: its jobs, the shelf they write, and the shelves or buffers they read. */
+/** One dispatch: its jobs, the arena they write, and the arenas or buffers they read. */
 export interface Step {
   readonly jobs: Job[];
-  readonly output: Shelf;
-  readonly inputs: readonly (Shelf | Pooled)[];
+  readonly output: Arena;
+  readonly inputs: readonly (Arena | Pooled)[];
 }
 
-/** Records steps in order. A shelf has a buffer from its first use to its last; the caller releases that of `result`. */
+/** Records steps in order. An arena has a buffer from its first use to its last; the caller releases that of `result`. */
 export function recordSteps(
   recorder: Recorder,
   kernel: ShaderName,
   constants: Program['constants'],
   steps: readonly Step[],
-  result: Shelf,
+  result: Arena,
   otherOutputs: readonly Pooled[] = [],
 ): Pooled {
   const { lease, words } = recorder;
@@ -76,20 +76,20 @@ export function recordSteps(
     files: ['job-list', kernel] as const,
     constants: { THREADS, BLOCK, ...constants },
   };
-  const buffers = new Map<Shelf, Pooled>();
-  const bufferOf = (shelf: Shelf | Pooled): Pooled => {
-    if (!(shelf instanceof Shelf)) return shelf;
+  const buffers = new Map<Arena, Pooled>();
+  const bufferOf = (arena: Arena | Pooled): Pooled => {
+    if (!(arena instanceof Arena)) return arena;
     const buffer =
-      buffers.get(shelf) ??
-      (shelf instanceof InputShelf
-        ? shelf.upload(recorder)
-        : lease.allocate(4 * words * shelf.size));
-    buffers.set(shelf, buffer);
+      buffers.get(arena) ??
+      (arena instanceof InputArena
+        ? arena.upload(recorder)
+        : lease.allocate(4 * words * arena.size));
+    buffers.set(arena, buffer);
     return buffer;
   };
-  const lastUse = new Map<Shelf | Pooled, Step>();
+  const lastUse = new Map<Arena | Pooled, Step>();
   for (const step of steps)
-    for (const shelf of [step.output, ...step.inputs]) lastUse.set(shelf, step);
+    for (const arena of [step.output, ...step.inputs]) lastUse.set(arena, step);
   lastUse.delete(result);
 
   const tables = uploadTables(recorder, steps);
@@ -103,8 +103,8 @@ export function recordSteps(
       groups: Math.ceil(threads / THREADS),
       work: step.jobs.reduce((sum, job) => sum + job.work, 0),
     });
-    for (const shelf of new Set([step.output, ...step.inputs])) {
-      if (shelf instanceof Shelf && lastUse.get(shelf) === step) lease.release(bufferOf(shelf));
+    for (const arena of new Set([step.output, ...step.inputs])) {
+      if (arena instanceof Arena && lastUse.get(arena) === step) lease.release(bufferOf(arena));
     }
   });
   lease.release(...new Set(tables.map(({ table }) => table)));

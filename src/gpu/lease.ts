@@ -8,13 +8,13 @@ import { takeMatch, USAGE, type Pooled } from './pool.js';
 const POLL_MS = 20;
 const LEAST_BYTES = 256;
 
-/** One call's hold on a device: its buffers, and the first thing that went wrong with them. */
+/** The buffers that one call has borrowed from the pool, and the first error that the device raised for it. */
 export class Lease {
   /** How many holders each buffer in use has. */
   private readonly holders = new Map<Pooled, number>();
   /** Released, though recorded work may still use them. Later recorded work may write to them. */
   private readonly spare: Pooled[] = [];
-  private readonly verdicts = new Set<Promise<void>>();
+  private readonly pendingScopes = new Set<Promise<void>>();
   /** Every buffer that the call has had, and their bytes. */
   private readonly used = new Set<Pooled>();
   private usedBytes = 0;
@@ -31,26 +31,26 @@ export class Lease {
     if (fault) throw fault;
   }
 
-  /** Dooms the call, and gives the error to throw: the first cause, not its consequences. */
+  /** Marks the call as failed, and gives the error to throw: the first cause, not its consequences. */
   fail(cause: unknown): VolterraError {
     this.failure ??= gpuFailure('the GPU failed', cause);
     return this.context.fault ?? this.failure;
   }
 
-  /** Runs device calls. An error that they raise dooms the call, at the latest in `verify`. */
-  watch<T>(calls: () => T): T {
+  /** Runs device calls. An error that they raise fails the call, at the latest in `verify`. */
+  captureErrors<T>(calls: () => T): T {
     this.check();
-    const [result, errors] = this.context.watch(calls);
-    const verdict = errors.then((error) => {
+    const [result, errors] = this.context.captureErrors(calls);
+    const pending = errors.then((error) => {
       if (error) this.fail(error);
-      this.verdicts.delete(verdict);
+      this.pendingScopes.delete(pending);
     });
-    this.verdicts.add(verdict);
+    this.pendingScopes.add(pending);
     return result;
   }
 
   async verify(): Promise<void> {
-    await this.wait(Promise.all(this.verdicts));
+    await this.wait(Promise.all(this.pendingScopes));
   }
 
   /** Waits for the device, but not past an abort or a fault. */
@@ -65,7 +65,8 @@ export class Lease {
         poll = setInterval(() => {
           try {
             this.check();
-            if (refusal && polls++ > 0 && this.verdicts.size === 0) throw this.fail(refusal.cause);
+            if (refusal && polls++ > 0 && this.pendingScopes.size === 0)
+              throw this.fail(refusal.cause);
           } catch (error) {
             reject(error);
           }
@@ -92,7 +93,7 @@ export class Lease {
 
   take(size: number, usage: number): Pooled {
     const { pool } = this.context;
-    const entry = pool.reuse(size, usage) ?? this.watch(() => pool.create(size, usage));
+    const entry = pool.reuse(size, usage) ?? this.captureErrors(() => pool.create(size, usage));
     if (!this.used.has(entry)) pool.retain((this.usedBytes += size));
     this.used.add(entry);
     return this.hold(entry);
@@ -113,7 +114,7 @@ export class Lease {
 
   /** Hands the spare buffers to other calls. Only for when no recorded work is waiting. */
   recycle(): void {
-    if (this.failure || this.verdicts.size > 0) return;
+    if (this.failure || this.pendingScopes.size > 0) return;
     for (const entry of this.spare.splice(0)) this.context.pool.giveBack(entry);
   }
 

@@ -53,7 +53,7 @@ export class Readback {
   /** The words of each span, once the device has finished and has raised no error. */
   async map(): Promise<Float32Array[]> {
     const { lease, staged } = this;
-    const mapping = lease.watch(() =>
+    const mapping = lease.captureErrors(() =>
       staged.map(({ staging, starts }) => staging.buffer.mapAsync(MAP_MODE_READ, 0, starts.at(-1))),
     );
     await lease.wait(Promise.all(mapping));

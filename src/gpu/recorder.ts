@@ -57,7 +57,7 @@ const SUBMITS_IN_FLIGHT = 2;
 /** Each launch has one slot of the uniform buffer. Slot 0 holds the submit's serial number. */
 const SLOT_WORDS = 64;
 
-/** In units of round-off. Sound kernels stay below 10, and double-single that loses its low part errs by 2^23. */
+/** In units of round-off. Correct kernels stay below 10, and double-single that loses its low part errs by 2^23. */
 const SELF_TEST_TOLERANCE = 100;
 
 let serial = 0;
@@ -78,7 +78,7 @@ export class Recorder {
   /** Buffers that the next submit zeroes first. */
   private readonly toClear: Pooled[] = [];
   private readonly selfTests = new Set<Promise<void>>();
-  private lastTurn: Promise<unknown> = Promise.resolve();
+  private lastJob: Promise<unknown> = Promise.resolve();
 
   constructor(
     readonly context: DeviceContext,
@@ -94,7 +94,9 @@ export class Recorder {
 
   /** The write overtakes recorded work, so none may use the target: see `allocateForUpload`. */
   write(target: Binding, word: number, data: ArrayBufferView<ArrayBuffer>): void {
-    this.lease.watch(() => this.context.device.queue.writeBuffer(target.buffer, 4 * word, data));
+    this.lease.captureErrors(() =>
+      this.context.device.queue.writeBuffer(target.buffer, 4 * word, data),
+    );
     this.stats.bytesMoved += data.byteLength;
   }
 
@@ -155,9 +157,9 @@ export class Recorder {
   }
 
   /** Await this after recording: it submits what fills a submit, and waits if the device is behind. */
-  async pace(): Promise<void> {
+  async throttle(): Promise<void> {
     await this.task.breathe();
-    if (this.fitting() < this.queue.length) await this.inTurn(() => this.submitFull());
+    if (this.fitting() < this.queue.length) await this.inOrder(() => this.submitFull());
     this.lease.check();
   }
 
@@ -169,7 +171,7 @@ export class Recorder {
     return new Promise((resolve, reject) => {
       for (const { from } of spans) this.lease.hold(from);
       this.requests.push({ spans, deliver: (parts) => resolve(decode(parts)), reject });
-      if (this.requests.length === 1) void this.inTurn(() => this.serveRequests());
+      if (this.requests.length === 1) void this.inOrder(() => this.serveRequests());
     });
   }
 
@@ -179,10 +181,10 @@ export class Recorder {
   }
 
   /** Keeps submits in order, although each one waits for its pipelines. */
-  private inTurn(job: () => Promise<void>): Promise<void> {
-    const turn = this.lastTurn.then(job);
-    this.lastTurn = turn.catch((error) => this.lease.fail(error));
-    return turn;
+  private inOrder(job: () => Promise<void>): Promise<void> {
+    const done = this.lastJob.then(job);
+    this.lastJob = done.catch((error) => this.lease.fail(error));
+    return done;
   }
 
   /** How many of the waiting launches fit one submit. */
@@ -209,7 +211,11 @@ export class Recorder {
     const launches = this.queue.slice(0, this.fitting());
     const [uniforms, pipelines] = await lease.wait(
       Promise.all([
-        context.fixture('uniforms', USAGE.uniform, () => new Float32Array(SLOT_WORDS * 256)),
+        context.permanentBuffer(
+          'uniforms',
+          USAGE.uniform,
+          () => new Float32Array(SLOT_WORDS * 256),
+        ),
         Promise.all(launches.map((launch) => launch.pipeline)),
         this.inFlight.length >= SUBMITS_IN_FLIGHT && this.inFlight.shift(),
       ]),
@@ -220,7 +226,7 @@ export class Recorder {
     launches.forEach(({ dispatch, first, width }, i) => {
       slots.set([0, first, width, 0, ...dispatch.params], SLOT_WORDS * (i + 1));
     });
-    lease.watch(() => {
+    lease.captureErrors(() => {
       const encoder = device.createCommandEncoder();
       for (const { buffer } of this.toClear.splice(0)) encoder.clearBuffer(buffer);
       if (launches.length > 0) this.encodePass(encoder, launches, pipelines, uniforms);

@@ -2,9 +2,9 @@ import { nextTurn } from '../base/task.js';
 
 /** Turns of the event loop without a new call, after which the waiting calls go. */
 const QUIET_TURNS = 3;
-/** A longer turn means that somebody is computing, and may be about to call. */
+/** A longer turn means that a problem may be computing, and about to call. */
 const BUSY_TURN_MS = 10;
-/** That somebody may be no caller at all, so patience ends. */
+/** It may also be other work of the program, so the wait has a limit. */
 const MAX_BUSY_TURNS = 64;
 
 /**

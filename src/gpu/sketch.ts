@@ -6,9 +6,9 @@ import type { Core, SketchJob, Train } from '../engine/contractor.js';
 import {
   BLOCK,
   contractionOverflow,
-  InputShelf,
+  InputArena,
   recordSteps,
-  Shelf,
+  Arena,
   type Job,
   type Step,
 } from './job-list.js';
@@ -76,18 +76,18 @@ function padded(job: SketchJob, length: number): SketchJob {
   return { ...job, a: pad(job.a), b: pad(job.b), left: pad(job.left), right };
 }
 
-/** The shelf that a sweep has reached, and where each job's tensor starts in it. */
-interface Front {
-  readonly shelf: Shelf;
+/** The arena that a sweep has reached, and where each job's tensor starts in it. */
+interface Environment {
+  readonly arena: Arena;
   readonly starts: readonly number[];
 }
 
 class SketchPlan {
   readonly steps: Step[] = [];
-  readonly result = new Shelf();
+  readonly result = new Arena();
   /** For each job, the shape and the place of each sketched core. */
   readonly cores: { left: number; right: number; start: number }[][];
-  private readonly inputs = new InputShelf();
+  private readonly inputs = new InputArena();
   private readonly rules: Rule[];
 
   constructor(
@@ -96,11 +96,11 @@ class SketchPlan {
   ) {
     this.rules = jobs.map((job) => (job.lastCarry ? CONVOLUTION : ELEMENTWISE));
     this.cores = jobs.map(() => []);
-    const rights: Front[] = [];
+    const rights: Environment[] = [];
     rights[length] = this.boundary((job) => job.lastCarry ?? [1]);
     for (let k = length - 1; k > 0; k--) {
       rights[k] = [2, 1, 0].reduce(
-        (front, stage) => this.step(front, k, stage, true),
+        (environment, stage) => this.step(environment, k, stage, true),
         rights[k + 1],
       );
     }
@@ -112,14 +112,14 @@ class SketchPlan {
     }
   }
 
-  private boundary(valuesOf: (job: SketchJob) => readonly number[]): Front {
+  private boundary(valuesOf: (job: SketchJob) => readonly number[]): Environment {
     const starts = this.jobs.map((job) => this.inputs.place(Float64Array.from(valuesOf(job))));
-    return { shelf: this.inputs, starts };
+    return { arena: this.inputs, starts };
   }
 
   /** Sums one bond of each job's tensor against core k of A, of B or of the test train. */
-  private step(front: Front, k: number, stage: number, backward: boolean): Front {
-    const step: Step = { jobs: [], output: new Shelf(), inputs: [front.shelf, this.inputs] };
+  private step(environment: Environment, k: number, stage: number, backward: boolean): Environment {
+    const step: Step = { jobs: [], output: new Arena(), inputs: [environment.arena, this.inputs] };
     const starts = this.jobs.map((job, n) => {
       const [a, b, test] = [job.a[k], job.b[k], (backward ? job.right : job.left)[k]];
       const core = [a, b, test][stage];
@@ -134,7 +134,7 @@ class SketchPlan {
           (move) => (backward ? move.from : move.to) === state,
         );
         const tensor = terms.map(
-          (move) => front.starts[n] + (backward ? move.to : move.from) * rest * depth,
+          (move) => environment.starts[n] + (backward ? move.to : move.from) * rest * depth,
         );
         const slices = terms.map((move) => coreStart + move.bit * core.right);
         const at = start + state * rest * fresh;
@@ -148,11 +148,11 @@ class SketchPlan {
       return start;
     });
     this.steps.push(step);
-    return { shelf: step.output, starts };
+    return { arena: step.output, starts };
   }
 
-  private close(open: Front, closing: Front, k: number): void {
-    const step: Step = { jobs: [], output: this.result, inputs: [open.shelf, closing.shelf] };
+  private close(open: Environment, closing: Environment, k: number): void {
+    const step: Step = { jobs: [], output: this.result, inputs: [open.arena, closing.arena] };
     this.jobs.forEach((job, n) => {
       const [left, right] = [job.left[k].left, job.right[k + 1]?.left ?? 1];
       const bonds = job.a[k].right * job.b[k].right;

@@ -7,7 +7,7 @@ import type { Span } from './readback.js';
 import type { Recorder } from './recorder.js';
 import { PEAK_EXPONENT, type GpuVector } from './vector.js';
 
-/** Entries converted between two looks at the signal. */
+/** Entries converted between two checks of the abort signal. */
 export const CHUNK = 2 ** 16;
 
 async function entriesOf(

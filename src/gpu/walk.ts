@@ -1,6 +1,6 @@
 // Entries of trains, as paths through their cores: see shaders/walk.wgsl.
 import type { Core, Train } from '../engine/contractor.js';
-import { BLOCK, InputShelf, recordSteps, Shelf, type Step } from './job-list.js';
+import { BLOCK, InputArena, recordSteps, Arena, type Step } from './job-list.js';
 import { exponentOf, joinInto, timesPowerOfTwo, ZERO_EXPONENT } from './numbers.js';
 import type { Recorder } from './recorder.js';
 
@@ -74,14 +74,14 @@ export function runWalks(recorder: Recorder, walks: readonly Walk[]): Promise<Fl
       BigInt,
     ),
   );
-  const cores = new InputShelf();
+  const cores = new InputArena();
   // One step more than any train has cores, so that each index has a state before its path forks.
   const length = walks.reduce((most, walk) => Math.max(most, walk.train.cores.length), 0) + 1;
   const steps: Step[] = [];
-  let shelf: Shelf = cores;
+  let arena: Arena = cores;
   let states = walks.map(() => ({ start: cores.place(START), count: 1 }));
   for (let left = length; left > 0; left--) {
-    const step: Step = { jobs: [], output: new Shelf(), inputs: [shelf, cores, indices] };
+    const step: Step = { jobs: [], output: new Arena(), inputs: [arena, cores, indices] };
     let indexStart = 0;
     states = walks.map((walk, n) => {
       const k = walk.train.cores.length - left;
@@ -98,10 +98,10 @@ export function runWalks(recorder: Recorder, walks: readonly Walk[]): Promise<Fl
       return { start, count };
     });
     steps.push(step);
-    shelf = step.output;
+    arena = step.output;
   }
-  const from = recordSteps(recorder, 'walk', { FORK }, steps, shelf);
-  const result = recorder.download([{ from, start: 0, count: words * shelf.size }], ([part]) =>
+  const from = recordSteps(recorder, 'walk', { FORK }, steps, arena);
+  const result = recorder.download([{ from, start: 0, count: words * arena.size }], ([part]) =>
     states.map(({ start, count }, n) => {
       const values = joinInto(new Float64Array(count), part, 0, {
         precision,

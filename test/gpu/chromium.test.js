@@ -7,7 +7,9 @@ import { hasChromium, launchChromium, serve } from '../../scripts/chromium.mjs';
 import { bundleSuites } from '../support/gpu-bundle.js';
 import { unavailable } from '../support/gpu-skip.js';
 
-const SUITES = ['fft', 'engine', 'contractor', 'solve', 'buffer', 'qtt', 'faults'];
+const SUITES = ['fft', 'engine', 'contractor', 'solve', 'buffer', 'faults'];
+// Solves in QTT run no kernel that the contractor's suite does not.
+if (process.env.ALL_CASES) SUITES.push('qtt');
 
 async function writePage(folder) {
   await bundleSuites(SUITES, join(folder, 'suites.js'));

@@ -64,6 +64,8 @@ for (const plan of PLANS) {
     async () => {
       await withSession(sharedGpu(plan), async (session) => {
         for (let bits = 0; bits <= 20; bits++) {
+          // These run the same pipelines as shorter lengths do.
+          if (bits > 16 && bits < 20 && !globalThis.process?.env.ALL_CASES) continue;
           expect(await errorAt(session, bits), `2^${bits}`).toBeLessThanOrEqual(5e-14);
         }
       });
@@ -72,7 +74,7 @@ for (const plan of PLANS) {
 
   gpuTest(`the f32 FFT errs by 5e-7 at most, planned for ${plan}`, async () => {
     const check = async (session) => {
-      for (const bits of [0, 1, 2, 3, 4, 7, 10, 11, 17]) {
+      for (const bits of [0, 1, 2, 3, 4, 7, 10, 11, plan === 'software' ? 20 : 17]) {
         expect(await errorAt(session, bits), `2^${bits}`).toBeLessThanOrEqual(5e-7);
       }
     };

@@ -16,7 +16,9 @@ for (const { t, y: expected, forcingPower, ...rest } of fixture('exact-solutions
   const name = `alpha ${rest.alpha}, mass ${rest.mass}, forcing t^${forcingPower}`;
   gpuTest(`QTT on the GPU holds to 1e-9 at 2^40 steps: ${name}`, async () => {
     const forcing = forcingPower === 0 ? 1 : (time) => time ** forcingPower;
-    const options = { steps: 2 ** 40, format: 'qtt', device: await sharedGpu() };
+    // In closed form a constant forcing needs no product, and would leave the GPU idle.
+    const method = forcingPower === 0 ? 'newton' : 'auto';
+    const options = { steps: 2 ** 40, format: 'qtt', method, device: await sharedGpu() };
     const y = await solve({ ...rest, forcing }, options);
     const values = [0, ...t].map((time) => y.at(time));
     expect(relativeError(values, [rest.y0, ...expected])).toBeLessThanOrEqual(1e-9);

@@ -1,4 +1,4 @@
-// Where each look at a vector is a round trip to a device, growth is judged once: all doublings run
+// Where each read-back is a slow round trip to a GPU, growth is judged once: all doublings run
 // undamped, and the levels that round-off has not yet spoilt give the rate.
 import { maxAbs, timesExp } from '../base/arrays.js';
 import type { Sequence } from '../base/sequence.js';
@@ -42,14 +42,14 @@ async function invertByLevels<V, K, R>(
 }
 
 /** The last slot that holds no padding, and whose peak round-off has left three digits. */
-function lastSoundSlot(peaks: Float64Array, count: number, roundoff: number): number {
+function lastReliableSlot(peaks: Float64Array, count: number, roundoff: number): number {
   let slot = 0;
   // A doubling magnifies the error of the level before it by that level's own growth.
-  const isSound = (next: number): boolean =>
+  const isReliable = (next: number): boolean =>
     2 ** next <= count &&
     Number.isFinite(peaks[next]) &&
     (next < 2 || roundoff * peaks[next - 1] <= 1e-3 * maxAbs(peaks, 0, next - 1));
-  while (slot + 1 < peaks.length && isSound(slot + 1)) slot++;
+  while (slot + 1 < peaks.length && isReliable(slot + 1)) slot++;
   return slot;
 }
 
@@ -64,15 +64,15 @@ function rateOf(peaks: Float64Array, last: number, count: number): number | unde
   return steady && rate > 0 && rate * count <= MAX_GROWTH ? rate : undefined;
 }
 
-/** About the peaks of the damped inverse, which stays flat after its last sound level. */
+/** About the peaks of the damped inverse, which stays flat after its last reliable level. */
 function dampedPeaks(peaks: Float64Array, last: number, rate: number): Float64Array {
   if (rate === 0) return peaks;
   const atEnd = (slot: number): number => timesExp(peaks[slot], -rate * (2 ** slot - 1));
   return peaks.map((_, slot) => atEnd(Math.min(slot, last)));
 }
 
-/** Undefined where one look does not settle the rates. */
-export async function invertInOneLook<V, K, R>(
+/** Undefined where one read-back does not settle the rates. */
+export async function invertWithOneReadback<V, K, R>(
   engine: Engine<V, K, R>,
   columns: readonly Sequence[],
   plan: GrowthPlan,
@@ -88,8 +88,8 @@ export async function invertInOneLook<V, K, R>(
   const peaks = first.map((row, index) =>
     Float64Array.of(...row, ...later.map((level) => maxAbs(level[index]))),
   );
-  const sound = peaks.map((row) => lastSoundSlot(row, count, engine.roundoff));
-  const rates = peaks.flatMap((row, index) => rateOf(row, sound[index], count) ?? []);
+  const reliable = peaks.map((row) => lastReliableSlot(row, count, engine.roundoff));
+  const rates = peaks.flatMap((row, index) => rateOf(row, reliable[index], count) ?? []);
   const settled =
     rates.length === columns.length &&
     columnPeaks.every((row) => row[0] >= MIN_DIAGONAL * maxAbs(row));
@@ -109,7 +109,7 @@ export async function invertInOneLook<V, K, R>(
     columnPeaks.map((row, index) =>
       row.map((peak, slot) => timesExp(peak, -rates[index] * Math.floor(2 ** (slot - 1)))),
     ),
-    peaks.map((row, index) => dampedPeaks(row, sound[index], rates[index])),
+    peaks.map((row, index) => dampedPeaks(row, reliable[index], rates[index])),
   );
   return { rates, column, inverse: flat.inverse, ...norms };
 }
