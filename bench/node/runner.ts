@@ -7,6 +7,7 @@ import { planInversionPeers } from '../peers/inversion.js';
 import { runBenchmark, settingOf, tryGpu, type Machine, type Report } from '../run.js';
 import { runTargets, type Row, type Target, type TargetReport } from '../targets.js';
 import { openFftw } from './fftw.js';
+import { gpuTargets } from './gpu-targets.js';
 import { PROCESS_TARGETS } from './process-targets.js';
 import { RECORDS_TARGETS } from './records-targets.js';
 import { speedTargets } from './speed-targets.js';
@@ -30,7 +31,13 @@ function processorName(): string | undefined {
 }
 
 function allTargets(gpu?: Gpu): Target[] {
-  return [...PROCESS_TARGETS, ...speedTargets(gpu), ...RECORDS_TARGETS, ...textTargets()];
+  return [
+    ...PROCESS_TARGETS,
+    ...speedTargets(gpu),
+    ...gpuTargets(gpu),
+    ...RECORDS_TARGETS,
+    ...textTargets(),
+  ];
 }
 
 export function thisMachine(runtime = `Node ${process.versions.node}`): Machine {
