@@ -69,6 +69,19 @@ const CURED_BY_CPU = [
   'GPU_DESTROYED',
 ] as const;
 
+/**
+ * How far apart QTT may check a function on a grid. Whoever leaves the format open gets the answer
+ * of full format wherever that could run. Format 'qtt' only samples.
+ */
+export function checkSpacing(
+  { format, checkedPoints }: Pick<Settings, 'format' | 'checkedPoints'>,
+  steps: number,
+): number | undefined {
+  if (format !== 'auto' && checkedPoints === undefined) return undefined;
+  const points = checkedPoints ?? (steps <= MAX_FULL_LENGTH ? steps : CHECKED_POINTS);
+  return Math.max(1, Math.floor(steps / points));
+}
+
 /** The device that was asked for; for `'auto'`, a hardware GPU where that pays, and then the CPU. */
 export function planDevices(
   { device }: Pick<Choices, 'device'>,
