@@ -12,7 +12,10 @@ export interface FftModule {
   readonly memory: WebAssembly.Memory;
   heapStart(): Address;
   enter: OuterPass;
+  enterReal: OuterPass;
   leave: OuterPass;
+  leaveReal: OuterPass;
+  leaveImaginary: OuterPass;
   split: Pass;
   merge: Pass;
   descend(cells: Address, kernel: Address, node: number, size: number): void;

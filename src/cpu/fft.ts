@@ -69,11 +69,13 @@ function* descendChildren(
 /** The top level of butterflies, which also moves the data between plain arrays and cells. */
 function outerPass(
   space: Workspace,
-  pass: 'enter' | 'leave',
+  direction: 'enter' | 'leave',
   { block, length, modulus }: Spectrum,
   { re, im }: Parts,
   scale: number,
 ): Work {
+  const pass =
+    im === NONE ? (`${direction}Real` as const) : re === NONE ? 'leaveImaginary' : direction;
   return inPieces(length / 8, (from, count) => {
     const cells = block.address + CELL_BYTES * from;
     space.wasm[pass](

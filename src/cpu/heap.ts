@@ -10,8 +10,10 @@ const STAGGER = 5 * LINE;
 
 export interface Block {
   readonly address: Address;
-  readonly bytes: number;
+  bytes: number;
 }
+
+const bytesFor = (doubles: number): number => Math.ceil((8 * doubles) / LINE) * LINE + STAGGER;
 
 /** An instance of the transform module, and a first-fit allocator for its memory. */
 export class Heap {
@@ -34,15 +36,29 @@ export class Heap {
 
   /** The block holds whatever was there before. */
   allocate(doubles: number): Block {
-    const bytes = Math.ceil((8 * doubles) / LINE) * LINE + STAGGER;
+    const bytes = bytesFor(doubles);
     const index = this.gaps.findIndex(({ from, to }) => to - from >= bytes);
+    return { address: this.take(index, bytes), bytes };
+  }
+
+  /** Doubles a block in place, if it holds just `doubles` numbers and the room behind it is free. */
+  double(block: Block, doubles: number): boolean {
+    const [end, more] = [block.address + block.bytes, 8 * doubles];
+    const index = this.gaps.findIndex(({ from, to }) => from === end && to - from >= more);
+    if (index < 0 || block.bytes !== more + STAGGER) return false;
+    this.take(index, more);
+    block.bytes += more;
+    return true;
+  }
+
+  private take(index: number, bytes: number): Address {
     const gap = this.gaps[index];
     const address = gap.from;
     if (address + bytes > this.bytes) this.growTo(address + bytes);
     gap.from += bytes;
     if (gap.from === gap.to) this.gaps.splice(index, 1);
     this.usedBytes += bytes;
-    return { address, bytes };
+    return address;
   }
 
   free({ address, bytes }: Block): void {

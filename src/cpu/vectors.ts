@@ -4,7 +4,7 @@ import { fillFrom, type Sequence } from '../base/sequence.js';
 import type { Work } from '../base/work.js';
 import type { Address } from './fft-module.js';
 import type { Block } from './heap.js';
-import { clear, copy, inPieces, nextBatchSize } from './pieces.js';
+import { clear, copy, inPieces, nextBatchSize, PIECE } from './pieces.js';
 import type { Workspace } from './workspace.js';
 
 /** One counted reference to a stretch of a block. */
@@ -85,9 +85,14 @@ function* sample(space: Workspace, to: Address, sequence: Sequence, count: numbe
 }
 
 export function* concat(space: Workspace, lower: CpuVector, upper: CpuVector): Work<CpuVector> {
-  const out = allocateVector(space, 2 * lower.length);
-  yield* writeWhole(space, out.address, lower);
-  yield* writeWhole(space, out.address + 8 * lower.length, upper);
+  const { block, address, length, stored } = lower;
+  const inPlace = address === block.address && stored === length && space.double(block, length);
+  if (inPlace) space.retain(block);
+  const out = inPlace
+    ? { block, address, length: 2 * length, stored: 2 * length }
+    : allocateVector(space, 2 * length);
+  if (!inPlace) yield* writeWhole(space, out.address, lower);
+  yield* writeWhole(space, out.address + 8 * length, upper);
   return out;
 }
 
@@ -137,10 +142,13 @@ export function* scaleByPowers(space: Workspace, x: CpuVector, rate: number): Wo
 
 export function* levelPeaks(space: Workspace, x: CpuVector): Work<Float64Array> {
   const peaks = new Float64Array(bitsFor(x.length) + 1);
-  for (let level = 0, start = 0; start < x.stored; start = 2 ** level++) {
-    yield* inPieces(Math.min(2 ** level, x.stored) - start, (from, count) => {
-      peaks[level] = Math.max(peaks[level], space.wasm.peak(x.address + 8 * (start + from), count));
-    });
+  for (let slot = 0, from = 0, end = 1; from < x.stored; slot++, end *= 2) {
+    while (from < Math.min(end, x.stored)) {
+      if (from >= PIECE) yield;
+      const count = Math.min(PIECE, end - from, x.stored - from);
+      peaks[slot] = Math.max(peaks[slot], space.wasm.peak(x.address + 8 * from, count));
+      from += count;
+    }
   }
   return peaks;
 }

@@ -58,6 +58,11 @@ export class Workspace {
     return block;
   }
 
+  /** See `Heap.double`. */
+  double(block: Block, doubles: number): boolean {
+    return this.live.double(block, doubles);
+  }
+
   retain(block: Block): void {
     this.references.set(block, (this.references.get(block) ?? 0) + 1);
   }

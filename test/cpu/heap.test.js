@@ -21,6 +21,10 @@ test('blocks never overlap, and freed ones join again', () => {
           address + bytes <= block.address || block.address + 8 * doubles <= address;
         expect(live.every(apart)).toBe(true);
         live.push(block);
+        if (heap.double(block, doubles)) {
+          const end = block.address + 16 * doubles;
+          expect(live.some(({ address }) => address > block.address && address < end)).toBe(false);
+        }
         for (const old of live.splice(freed, 1)) heap.free(old);
       }
       for (const block of live) heap.free(block);

@@ -1,4 +1,14 @@
-export { descend, enter, evaluate, leave, merge, split } from './passes';
+export {
+  descend,
+  enter,
+  enterReal,
+  evaluate,
+  leave,
+  leaveImaginary,
+  leaveReal,
+  merge,
+  split,
+} from './passes';
 export { addScaled, chirp, peak, reciprocate, scaleBy, sumTerms, timesConjugate } from './vectors';
 
 /** The first byte after the tables. The caller manages all memory from here on. */

@@ -110,7 +110,10 @@ function enterAs(
     inline.always(splitFour(layout, cells, stride, w, re, im, lanes));
 }
 
-/** Like `split`, but reads scale · (re + i im) from plain arrays. Address 0 for `im` means zeros. */
+// Each layout has an export of its own. Behind one `if`, the optimiser would join the copies again
+// and branch on the layout inside the loop.
+
+/** Like `split`, but reads scale · (re + i im) from plain arrays. */
 export function enter(
   cells: usize,
   node: u32,
@@ -120,8 +123,19 @@ export function enter(
   im: usize,
   scale: f64,
 ): void {
-  if (im) inline.always(enterAs(Layout.Both, cells, node, size, count, re, im, scale));
-  else inline.always(enterAs(Layout.Real, cells, node, size, count, re, im, scale));
+  inline.always(enterAs(Layout.Both, cells, node, size, count, re, im, scale));
+}
+
+export function enterReal(
+  cells: usize,
+  node: u32,
+  size: u32,
+  count: u32,
+  re: usize,
+  im: usize,
+  scale: f64,
+): void {
+  inline.always(enterAs(Layout.Real, cells, node, size, count, re, im, scale));
 }
 
 function leaveAs(
@@ -142,7 +156,7 @@ function leaveAs(
     inline.always(mergeFour(layout, cells, stride, w, re, im, lanes));
 }
 
-/** Like `merge`, but writes scaled plain arrays. A part with address 0 is not computed. */
+/** Like `merge`, but writes scaled plain arrays. */
 export function leave(
   cells: usize,
   node: u32,
@@ -152,9 +166,31 @@ export function leave(
   im: usize,
   scale: f64,
 ): void {
-  if (!im) inline.always(leaveAs(Layout.Real, cells, node, size, count, re, im, scale));
-  else if (!re) inline.always(leaveAs(Layout.Imaginary, cells, node, size, count, re, im, scale));
-  else inline.always(leaveAs(Layout.Both, cells, node, size, count, re, im, scale));
+  inline.always(leaveAs(Layout.Both, cells, node, size, count, re, im, scale));
+}
+
+export function leaveReal(
+  cells: usize,
+  node: u32,
+  size: u32,
+  count: u32,
+  re: usize,
+  im: usize,
+  scale: f64,
+): void {
+  inline.always(leaveAs(Layout.Real, cells, node, size, count, re, im, scale));
+}
+
+export function leaveImaginary(
+  cells: usize,
+  node: u32,
+  size: u32,
+  count: u32,
+  re: usize,
+  im: usize,
+  scale: f64,
+): void {
+  inline.always(leaveAs(Layout.Imaginary, cells, node, size, count, re, im, scale));
 }
 
 /** From cells [from, to) of a transform of node 0, writes the value at e^(2πi k / (2 size)) to entry k. */
