@@ -2,13 +2,14 @@
 import { convolve, mittagLeffler, solve, type Forcing, type SolveOptions } from 'volterra-qtt';
 import { casesOf, caseTitle, DEFAULTS, optionsOf, solveTrial } from '../cases.js';
 import { expectClose, type Case } from '../checks.js';
-import { fftwTrial } from '../peers/inversion.js';
-import { ratio, type Measurement, type Target } from '../targets.js';
+import { ratioOfWarm, warmUp, type Measurement, type Target } from '../targets.js';
 import { bestOfFive, checkedTrial, type Trial } from '../timing.js';
-import { openFftw } from './fftw.js';
+import { baselineTrial } from './baseline.js';
 
 const [FULL, QTT] = [optionsOf('cpu-full'), optionsOf('cpu-qtt')];
 const [POWER, END] = [0.75, 10];
+/** Each round is already the best of five runs on both sides. */
+const ROUNDS = 3;
 
 /** The largest ratio over the paper's six cases. */
 async function worstCase(
@@ -17,20 +18,22 @@ async function worstCase(
 ): Promise<Measurement> {
   let worst = { value: 0, detail: '' };
   for (const of of casesOf(DEFAULTS)) {
-    const { value, detail } = await ratio(bestOfFive(await ours(of)), await theirs(of), 3);
+    const [trial, other] = [await ours(of), await theirs(of)];
+    await warmUp(trial);
+    const { value, detail } = await ratioOfWarm(bestOfFive(trial), other, ROUNDS);
     if (value > worst.value) worst = { value, detail: `${caseTitle(of)}: ${detail}` };
   }
   return worst;
 }
 
-function againstFftw(
+function worstAgainstFftw(
   name: string,
   limit: number,
   bits: number,
   ours: (of: Case) => Promise<Trial>,
 ): Target {
-  const baseline = async (): Promise<Trial> => fftwTrial(await openFftw(), 2 ** bits);
-  return { name, unit: `× FFTW at 2^${bits}`, limit, measure: () => worstCase(ours, baseline) };
+  const measure = (): Promise<Measurement> => worstCase(ours, () => baselineTrial(bits));
+  return { name, unit: `× FFTW at 2^${bits}`, limit, measure };
 }
 
 /** The forcing is t^0.75, as a function or as samples, and the solution a Mittag-Leffler function. */
@@ -67,11 +70,11 @@ function measureSamples(steps: number): Promise<Measurement> {
 export function contourTargets(): Target[] {
   const constant = (bits: number) => (of: Case) => solveTrial(of, 2 ** bits, QTT);
   return [
-    againstFftw('contour-constant-40', 0.15, 20, constant(40)),
-    againstFftw('contour-power-40', 0.6, 20, (of) =>
+    worstAgainstFftw('contour-constant-40', 0.15, 20, constant(40)),
+    worstAgainstFftw('contour-power-40', 0.6, 20, (of) =>
       powerTrial(of, (t) => t ** POWER, { ...QTT, steps: 2 ** 40 }, 1e-10),
     ),
-    { ...againstFftw('contour-constant-17', 1, 17, constant(17)), strict: true },
+    { ...worstAgainstFftw('contour-constant-17', 1, 17, constant(17)), strict: true },
     {
       name: 'contour-constant-50',
       unit: '× its time at 2^30',

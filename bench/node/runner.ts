@@ -6,6 +6,7 @@ import type { Settings } from '../cases.js';
 import { planInversionPeers } from '../peers/inversion.js';
 import { runBenchmark, settingOf, tryGpu, type Machine, type Report } from '../run.js';
 import { runTargets, type Row, type Target, type TargetReport } from '../targets.js';
+import { contourTargets } from './contour-targets.js';
 import { openFftw } from './fftw.js';
 import { gpuTargets } from './gpu-targets.js';
 import { PROCESS_TARGETS } from './process-targets.js';
@@ -35,6 +36,7 @@ function allTargets(gpu?: Gpu): Target[] {
     ...PROCESS_TARGETS,
     ...speedTargets(gpu),
     ...gpuTargets(gpu),
+    ...contourTargets(),
     ...RECORDS_TARGETS,
     ...textTargets(),
   ];

@@ -10,8 +10,8 @@ import { TRUSTED_CONDITION } from '../toeplitz/accuracy.js';
 import { gpuIsWorthwhile } from '../gpu/worthwhile.js';
 import { inAlikeGroups } from '../toeplitz/alike.js';
 import { gridAdviser } from './advice.js';
-import { noClosedForm, type Settings } from './options.js';
 import { checkSpacing, planGrid, type GridRoute, type Workload } from './plan.js';
+import { noClosedForm, wantsGpu, type Settings } from './options.js';
 import { runContour } from './run-contour.js';
 import { runRoutes, type Attempt } from './run-routes.js';
 import { runSystems, type Solved } from './run-systems.js';
@@ -35,7 +35,7 @@ const MAX_EARLY_VALUES = 2 ** 18;
 
 /** Whether QTT is the faster format on the CPU; docs/performance.md has the measurements. */
 function isFasterInQtt({ grid, sampled, system, problem }: Row): boolean {
-  if (problem) return !sampled && grid.steps > 2 ** 19;
+  if (problem) return !sampled && grid.steps > (problem.forcing.constant ? 2 ** 16 : 2 ** 19);
   // Full format is quickest with a constant forcing and no refinement, and QTT is with almost no mass.
   const { rhs, condition = Infinity } = system;
   const easyInFull = rhs !== undefined && condition > 1.01 && condition <= TRUSTED_CONDITION;
@@ -137,11 +137,13 @@ export async function solveOnGrid(
   }));
   const solutions = new Array<GridSolution>(rows.length);
   let done = 0;
-  for (const covered of [true, false]) {
-    const group = rows.filter(({ problem }) => (problem !== undefined) === covered);
-    if (group.length === 0) continue;
+  // On the CPU each row takes the format that it would take alone. On a GPU the rows share their work.
+  const kindOf = (row: Row): number =>
+    (row.problem ? 1 : 0) + (!wantsGpu(settings) && isFasterInQtt(row) ? 2 : 0);
+  for (const kind of new Set(rows.map(kindOf))) {
+    const group = rows.filter((row) => kindOf(row) === kind);
     const share = task.part(done / rows.length, (done += group.length) / rows.length);
-    const contour = covered || method === 'contour';
+    const contour = group[0].problem !== undefined || method === 'contour';
     const own = { ...settings, task: share, checkSpacing: checkSpacing(settings, steps) };
     const solved = await solveAlike(group, contour, steps, own);
     group.forEach(({ index }, place) => (solutions[index] = solved[place]));

@@ -129,7 +129,8 @@ const BLOCKS_AT_ONCE = 32;
 
 /** A function that sets `out` to the entries from `start` on. */
 export function expander(train: Train): (out: Float64Array, start: number) => void {
-  const bond = Math.min(train.length, 9);
+  // Half the bits would balance the basis against the blocks' vectors, but the basis must stay in cache.
+  const bond = Math.min(Math.ceil(train.length / 2), 10);
   const size = 2 ** bond;
   const basis = transpose(leftInterface(train.slice(0, bond)));
   return (out, start) => {
