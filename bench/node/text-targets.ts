@@ -1,5 +1,12 @@
 // Typed equations against hand-written functions, parsing included.
-import { solveEquations, parseEquations, type Solution } from 'volterra-qtt';
+import {
+  parseEquations,
+  solve,
+  solveEquations,
+  solveMultiTerm,
+  type NonlinearMultiTermProblem,
+  type Solution,
+} from 'volterra-qtt';
 import reference from '../../test/fixtures/test-problems.json' with { type: 'json' };
 import { expectClose } from '../checks.js';
 import { ratio, type Measurement, type Target } from '../targets.js';
@@ -16,6 +23,20 @@ async function trialOf(known: TestProblem, work: () => Promise<Solution[]>): Pro
   return bestOfFive(await checkedTrial(work, check), ROUND_MS);
 }
 
+/** A typed linear equation goes to the linear solvers, which also search its forcing for pulses. So must its twin. */
+async function solveByHand(
+  { name, problem }: TestProblem,
+  options: { tolerance: number },
+): Promise<Solution[]> {
+  if (name === 'relaxation')
+    return [await solve({ alpha: 0.6, mass: -10, y0: 1, tEnd: 5 }, options)];
+  if (name !== 'bagley-torvik' && name !== 'long-interval') return solveStated(problem, options);
+  const { terms, rhs, y0, tEnd } = problem as NonlinearMultiTermProblem;
+  const forcing = rhs as (t: number) => number;
+  const breakpoints = name === 'bagley-torvik' ? [1] : [];
+  return [await solveMultiTerm({ terms, forcing, breakpoints, y0, tEnd }, options)];
+}
+
 async function measureTyped({ name, texts, parameters }: TypedProblem): Promise<Measurement> {
   const known = testProblems().find((problem) => problem.name === name) as TestProblem;
   const initial = reference.cases.find((one) => one.name === name)?.y0 as (number | number[])[];
@@ -24,7 +45,7 @@ async function measureTyped({ name, texts, parameters }: TypedProblem): Promise<
   const options = { tolerance: TOLERANCE };
   return ratio(
     await trialOf(known, async () => Object.values(await solveEquations(texts, values, options))),
-    await trialOf(known, () => solveStated(known.problem, options)),
+    await trialOf(known, () => solveByHand(known, options)),
   );
 }
 

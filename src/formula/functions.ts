@@ -18,7 +18,8 @@ function totalMittagLeffler(z: number, alpha: number, beta: number): number {
   }
 }
 
-export const step = (x: number): number => (x >= 0 ? 1 : x < 0 ? 0 : NaN);
+export const less = (x: number, y: number): number => (x < y ? 1 : x >= y ? 0 : NaN);
+export const step = (x: number): number => 1 - less(x, 0);
 
 export const FUNCTIONS = new Map<string, Arithmetic>([
   ...(
@@ -40,10 +41,10 @@ export const FUNCTIONS = new Map<string, Arithmetic>([
 
 /** Each gives 1 or 0, but NaN stays NaN, so that no condition hides an undefined value. */
 export const COMPARISONS = new Map<string, Arithmetic>([
-  ['<', (x, y) => (x < y ? 1 : x >= y ? 0 : NaN)],
-  ['<=', (x, y) => (x <= y ? 1 : x > y ? 0 : NaN)],
-  ['>', (x, y) => (x > y ? 1 : x <= y ? 0 : NaN)],
-  ['>=', (x, y) => (x >= y ? 1 : x < y ? 0 : NaN)],
+  ['<', less],
+  ['<=', (x, y) => 1 - less(y, x)],
+  ['>', (x, y) => less(y, x)],
+  ['>=', (x, y) => 1 - less(x, y)],
   ['==', (x, y) => (x === y ? 1 : x < y || x > y ? 0 : NaN)],
   ['!=', (x, y) => (x === y ? 0 : x < y || x > y ? 1 : NaN)],
 ]);

@@ -8,10 +8,26 @@ import {
   type Operation,
   type Variable,
 } from './expression.js';
-import type { Arithmetic } from './functions.js';
+import { less, type Arithmetic } from './functions.js';
 
 /** The operators that `run` works out in place. It calls the others. */
-const INLINE = ['+', '-', '*', '/', '^', 'negate', 'abs', 'sqrt', 'sin', 'cos', 'exp'] as const;
+const INLINE = [
+  '+',
+  '-',
+  '*',
+  '/',
+  '^',
+  '<',
+  '<=',
+  '>',
+  '>=',
+  'negate',
+  'abs',
+  'sqrt',
+  'sin',
+  'cos',
+  'exp',
+] as const;
 type Code = (typeof INLINE)[number] | 'call' | 'copy' | 'branch' | 'jump';
 
 /** `to`, `a`, `b` and `c` are registers, but in a branch or a jump `b` is where to go on. */
@@ -86,6 +102,18 @@ export class Program {
           break;
         case '^':
           r[to] = r[a] ** r[b];
+          break;
+        case '<':
+          r[to] = less(r[a], r[b]);
+          break;
+        case '>':
+          r[to] = less(r[b], r[a]);
+          break;
+        case '<=':
+          r[to] = 1 - less(r[b], r[a]);
+          break;
+        case '>=':
+          r[to] = 1 - less(r[a], r[b]);
           break;
         case 'negate':
           r[to] = -r[a];

@@ -35,7 +35,6 @@ function severalTerms(
   if (!form) return undefined;
   const lower = [...form.terms].map(([{ order }, a]) => ({ order, coefficient: -a }));
   const terms = [{ order: highest.order, coefficient: 1 }, ...lower];
-  if (lower.length === 0 && highest.order <= MAX_LINK_ORDER) return undefined;
   if (terms.some(({ order }) => Math.abs(order) > MAX_TERM_ORDER)) return undefined;
   const program = new Program([TIME, model.variable(highest.name, 0)], [form.rest]);
   const { registers } = program;

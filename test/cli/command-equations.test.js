@@ -88,9 +88,7 @@ describe('solve EQUATION', () => {
   });
 
   test('a coarse grid is warned of, and the summary has its error', () => {
-    const { t, y, stderr } = result(
-      `solve "y' = -500*y" --y0 1 --t-end 1 --steps 10 --method trapezoid`,
-    );
+    const { t, y, stderr } = result(`solve "y' = -500*y" --y0 1 --t-end 1 --steps 10`);
     expect(stderr).toMatch(/^volterra-qtt: warning: /);
     const error = Math.max(...y.map((value, j) => Math.abs(value - Math.exp(-500 * t[j]))));
     expect(Number(/estimated error (\S+);/.exec(stderr)[1]) / error).toBeCloseTo(1, 0);
