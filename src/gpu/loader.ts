@@ -8,6 +8,26 @@ import { testKernel } from './self-tests.js';
 import { uploadRows } from './transfer.js';
 import type { GpuKernel, GpuVector } from './vector.js';
 
+/** Data keep their digits down to 1e-50 of their largest entry, and e^75 lifts that to round-off. */
+const MAX_DATA_SCALING = 75;
+
+function unscaledOf(sequence: ScaledSequence): Sequence {
+  return sequence.unscaled ?? sequence;
+}
+
+/** Scaling on the device saves traffic where the rows are smooth, or scale the same data. */
+function scalesOnDevice(sequences: readonly ScaledSequence[], length: number): boolean {
+  if (sequences.some((sequence) => sequence.count !== unscaledOf(sequence).count)) return false;
+  if (expansionsOf(sequences.map(unscaledOf), length)) return true;
+  const data = unscaledOf(sequences[0]);
+  const isMild = ({ rate = 0, count }: ScaledSequence): boolean =>
+    Math.abs(rate) * Math.min(count, length) <= MAX_DATA_SCALING;
+  return (
+    sequences.length > 1 &&
+    sequences.every((sequence) => unscaledOf(sequence) === data && isMild(sequence))
+  );
+}
+
 /**
  * Brings sequences onto the device with as little traffic as it can. One that all rows share is
  * stored once. The last such upload is kept, with its spectrum, for the next part of the batch.
@@ -22,18 +42,14 @@ export class Loader {
 
   async load(sequences: readonly ScaledSequence[], length: number): Promise<GpuVector> {
     const { recorder } = this;
-    const [sequence] = sequences;
-    const shared = sequences.every((other) => other === sequence);
-    if (shared && this.kept?.sequence === sequence && this.kept.vector.length === length)
-      return this.held(this.kept.vector);
-    const distinct = shared ? [sequence] : sequences;
-    const filled = this.fill(distinct, length);
-    if (filled) return shared ? { ...filled, stride: 0 } : filled;
-    if (!shared) return uploadRows(recorder, distinct, length);
-    this.forget();
-    const vector = { ...(await uploadRows(recorder, distinct, length)), stride: 0 };
-    this.kept = { sequence, vector: this.held(vector) };
-    return vector;
+    const rates = sequences.map(({ rate = 0 }) => rate);
+    if (rates.every((rate) => rate === 0) || !scalesOnDevice(sequences, length))
+      return this.loadRows(sequences, length);
+    const plain = await this.loadRows(sequences.map(unscaledOf), length);
+    testKernel(recorder, 'scaleByPowers');
+    const scaled = new Elementwise(recorder, rates.length).scaleByPowers(plain, rates);
+    recorder.lease.release(plain.data, plain.scales);
+    return scaled;
   }
 
   spectrum(x: GpuVector, rows: number): GpuKernel {
@@ -45,21 +61,23 @@ export class Loader {
     return this.held((kept.spectrum ??= fft.spectrum(x, rows)));
   }
 
-  private fill(sequences: readonly ScaledSequence[], length: number): GpuVector | undefined {
+  private async loadRows(sequences: readonly Sequence[], length: number): Promise<GpuVector> {
     const { recorder } = this;
-    const expansions = expansionsOf(
-      sequences.map((sequence) => sequence.unscaled ?? sequence),
-      length,
-    );
-    if (!expansions) return undefined;
-    testKernel(recorder, 'fill');
-    const filled = fillRows(recorder, expansions, length);
-    const rates = sequences.map(({ rate = 0 }) => rate);
-    if (rates.every((rate) => rate === 0)) return filled;
-    testKernel(recorder, 'scaleByPowers');
-    const scaled = new Elementwise(recorder, rates.length).scaleByPowers(filled, rates);
-    recorder.lease.release(filled.data, filled.scales);
-    return scaled;
+    const [sequence] = sequences;
+    const shared = sequences.every((other) => other === sequence);
+    if (shared && this.kept?.sequence === sequence && this.kept.vector.length === length)
+      return this.held(this.kept.vector);
+    const distinct = shared ? [sequence] : sequences;
+    const expansions = expansionsOf(distinct, length);
+    if (expansions) {
+      testKernel(recorder, 'fill');
+      return { ...fillRows(recorder, expansions, length), stride: shared ? 0 : length };
+    }
+    if (!shared) return uploadRows(recorder, distinct, length);
+    this.forget();
+    const vector = { ...(await uploadRows(recorder, distinct, length)), stride: 0 };
+    this.kept = { sequence, vector: this.held(vector) };
+    return vector;
   }
 
   private held<Item extends GpuKernel>(item: Item): Item {

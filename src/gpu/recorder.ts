@@ -94,6 +94,8 @@ export class Recorder {
 
   /** The write overtakes recorded work, so none may use the target: see `allocateForUpload`. */
   write(target: Binding, word: number, data: ArrayBufferView<ArrayBuffer>): void {
+    // Deno 2.9 crashes on an empty write.
+    if (data.byteLength === 0) return;
     this.lease.captureErrors(() =>
       this.context.device.queue.writeBuffer(target.buffer, 4 * word, data),
     );

@@ -35,7 +35,8 @@ export function damped(sequence: Sequence, rate: number): ScaledSequence {
     analytic: sequence.analytic,
     breakpoints: sequence.breakpoints,
     stored: sequence.stored,
-    ...(sequence.expansion && { unscaled: sequence, rate: -rate }),
+    unscaled: sequence,
+    rate: -rate,
     at: (j) => timesExp(sequence.at(j), -rate * j),
     fill(out, start) {
       fillFrom(sequence, out, start);

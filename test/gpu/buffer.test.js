@@ -78,11 +78,19 @@ gpuTest('a buffer larger than one binding is filled in parts, from one upload', 
   expect(stats.bytesMoved).toBeLessThan(1023 * (8 + 70 * 3));
 });
 
+gpuTest('solutions that grow share one upload of their forcing too', async () => {
+  const problems = [0.5, 1, 1.5, 2].map((mass) => ({ ...RELAXATION, mass, forcing }));
+  const options = { steps: 2 ** 13, device: await sharedGpu() };
+  const { stats } = await expectSolved(problems, options);
+  expect(stats.bytesMoved).toBeLessThan(options.steps * 8 * 3);
+});
+
 gpuTest("a buffer comes with solveBatch's warnings and errors, and names the problem", async () => {
   const options = { steps: 1000, device: await sharedGpu() };
   const problems = [RELAXATION, { alpha: 0.9, mass: -5000, forcing: 5000, y0: 0, tEnd: 10 }];
   const [, ringing] = await solveBatch(problems, options);
   const { warnings } = await expectSolved(problems, options);
+  expect(warnings[0].code).toBe('RINGING');
   expect(warnings.map(({ message }) => message)).toEqual(
     ringing.info.warnings.map(({ message }) => `problems[1]: ${message}`),
   );

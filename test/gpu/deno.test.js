@@ -15,7 +15,7 @@ const SUITES = ['fft', 'engine', 'contractor', 'solve', 'buffer', 'qtt'];
 const onLavapipe = existsSync(LAVAPIPE_DRIVER) && process.env.TEST_ADAPTER !== 'system';
 // Under Deno, SwiftShader takes seconds to compile each kernel of the hardware plan.
 const FEW = RegExp(
-  `^(products in double .* ${onLavapipe ? 'hardware' : 'software'}|modes that ring|sketches of any kinds)`,
+  `^(products in double .* ${onLavapipe ? 'hardware' : 'software'}|modes that ring|a buffer holds|sketches of any kinds)`,
 );
 const all = process.env.TEST_ADAPTER === 'lavapipe' || process.env.ALL_CASES;
 
