@@ -3,8 +3,8 @@ import type { Task } from '../base/task.js';
 import type { Work } from '../base/work.js';
 import type { Piecewise } from './curve.js';
 import { nextDown, nextUp, rungBelow } from './doubles.js';
-import { EARLIEST } from './growth.js';
 import { findJump } from './jumps.js';
+import { localError, type LocalError } from './local-error.js';
 import { NoiseWatch } from './noise-watch.js';
 import { Path } from './path.js';
 import { Scales, type Foresight } from './scales.js';
@@ -46,6 +46,8 @@ const MAX_BURST = 200;
 const MAX_THROWS = 8;
 /** How many times its summed round-off an unknown may be and still count as zero. */
 const ZERO_MARGIN = 16;
+/** The share of the local tolerance that an iteration may leave, which no coefficient shows. */
+const UNSEEN = 0.01;
 const PROGRESS_REPORTS = 100;
 
 /** Chooses intervals from 0 to the end, and has a stepper solve on each. */
@@ -79,7 +81,7 @@ export class March {
     this.path = new Path(stepper, basis);
     this.scales = new Scales(stepper.initial, stepper.memoryless ?? [], foresight);
     this.control = new StepControl(basis.size - 1);
-    this.noiseWatch = new NoiseWatch(course.noiseTolerance / scheme.tolerance);
+    this.noiseWatch = new NoiseWatch(this.scales, course.noiseTolerance / scheme.tolerance);
     this.interval = { origin: 0, offset: 0, width: 0, times: new Float64Array(basis.size) };
     const inside = breakpoints.filter((t) => t > 0 && t < until);
     this.stops = until > 0 ? [...new Set([until, ...inside])].sort((a, b) => b - a) : [];
@@ -133,7 +135,7 @@ export class March {
     if (this.intervals >= course.maxIntervals) return tooManyIntervals(course, this.path.time);
     const closes = this.place();
     const obstacle = stepper.attempt(interval, scales);
-    const error = obstacle ? Infinity : this.error();
+    const { error, unknown } = obstacle ? { error: Infinity, unknown: 0 } : this.judge();
     const atZero = interval.origin === 0 && interval.offset === 0;
     const longest = Math.min(course.maxStep, atZero ? FIRST_WIDTH * course.tEnd : Infinity);
     const accepted = error <= 1 && interval.width <= longest;
@@ -143,7 +145,7 @@ export class March {
       return this.checkWidth();
     }
     if (error > 1 && this.stopAtJump()) {
-      this.noiseWatch.noteJump(error);
+      this.noiseWatch.noteJump(unknown, error);
       return this.checkJumps();
     }
     this.proposed = error > 1 ? this.control.afterRejecting(interval, error) : longest;
@@ -169,32 +171,16 @@ export class March {
     return closes;
   }
 
-  /** The largest error of an unknown, as a multiple of what is allowed. */
-  private error(): number {
-    const { path, interval } = this;
-    const { origin, offset, width } = interval;
-    const { orders, hidden, noise } = this.stepper;
+  private judge(): LocalError {
+    const { stepper, path, interval, scales, scheme, course } = this;
     path.interpolate(interval);
-    // An error before the first time that anyone may ask for counts only by what it leaves behind.
-    const firstAsked = origin > 0 ? nextUp(origin) - origin : EARLIEST * this.course.tEnd;
-    const nearness = Math.min(1, (offset + width) / firstAsked);
-    let [largest, worst] = [0, 0];
-    for (let i = 0; i < orders.length; i++) {
-      const size = this.scales.sizes[i];
-      const roundoff = 8 * Number.EPSILON * size + 2 * noise[i];
-      const tail = Math.max(path.tail(i, roundoff, size), hidden[i] - roundoff);
-      // At a singular start or a kink the coefficients fall slowly, so the last two understate their sum.
-      const rough = tail > 2 * roundoff && (offset === 0 || path.isFlat(i));
-      const error = rough ? tail + path.terms * (tail - 2 * roundoff) : tail;
-      const lasting = nearness < 1 && orders[i] < 1 ? nearness ** (1 - orders[i]) : 1;
-      const allowed = this.scheme.tolerance * size + roundoff;
-      const ratio = (lasting * error) / allowed;
-      if (ratio > largest) worst = i;
-      largest = Math.max(largest, ratio);
-    }
-    this.noiseWatch.note(largest, offset > 0 && path.isFlat(worst));
-    this.scales.relief = this.noiseWatch.relief;
-    return largest >= 0 ? largest : Infinity;
+    const local = localError(stepper, path, interval, scales.sizes, scheme.tolerance, course.tEnd);
+    this.noiseWatch.note(
+      local.unknown,
+      local.error,
+      interval.offset > 0 && path.isFlat(local.unknown),
+    );
+    return local;
   }
 
   private accept(error: number, closes: boolean): void {
@@ -205,7 +191,7 @@ export class March {
     stepper.accept(interval);
     for (let i = 0; i < roundoff.length; i++) roundoff[i] += stepper.noise[i];
     this.intervals++;
-    this.localError = Math.max(this.localError, error * this.scheme.tolerance);
+    this.localError = Math.max(this.localError, Math.max(error, UNSEEN) * this.scheme.tolerance);
     this.crawled = interval.width < CRAWL * interval.offset ? this.crawled + 1 : 0;
     if (interval.offset === 0) this.opening = interval.width;
     this.proposed = this.control.afterAccepting(interval, error);

@@ -1,6 +1,7 @@
 import { allFinite, maxAbs } from '../base/arrays.js';
 import { seededRandom } from '../base/random.js';
 import { mustResolveAll, oscillationEscapes, resolvedRate } from './growth.js';
+import { LeapWatch } from './leaps.js';
 import { Linearization } from './linearization.js';
 import { UncoupledMatrix, type NewtonMatrix } from './newton-matrices.js';
 import type { Scales } from './scales.js';
@@ -33,6 +34,7 @@ export class NewtonStepper implements Stepper {
   readonly noise: Float64Array;
   private readonly unknowns: Unknowns;
   private readonly linearization: Linearization;
+  private readonly leapWatch: LeapWatch;
   /** At all nodes: rhs, the change in the highest derivatives, and y before that change. */
   private readonly rates: Float64Array;
   private readonly change: Float64Array;
@@ -62,6 +64,7 @@ export class NewtonStepper implements Stepper {
     this.initial = system.equations.map(({ initial }) => initial[0]);
     this.orders = this.unknowns.sides.map(({ order }) => order);
     this.memoryless = this.unknowns.sides.map(({ memoryless }) => memoryless);
+    this.leapWatch = new LeapWatch(system, scheme.basis, this.orders);
     this.values = this.unknowns.y;
     this.rates = this.values.slice();
     this.change = this.values.slice();
@@ -93,6 +96,9 @@ export class NewtonStepper implements Stepper {
     const obstacle = this.iterate(interval, scales);
     if (obstacle) return obstacle;
     if (this.passesOverGrowth(interval, scales)) return 'unresolved';
+    const { values, rates, inertia, reached: from } = this;
+    if (this.leapWatch.leaps({ times: interval.times, from, values, rates, inertia }))
+      return 'unresolved';
     for (let i = 0; i < hidden.length; i++) {
       const slope = linearization.slope(i);
       hidden[i] = unknowns.sides[i].hiddenError(

@@ -28,8 +28,9 @@ export class Scales {
   readonly latest: Float64Array;
   /** The smallest share of its peak to which a memoryless unknown has fallen. */
   deepest = 1;
-  /** A factor on all sizes; see `NoiseWatch`. */
-  relief = 1;
+  /** Floors that `NoiseWatch` sets, and the sizes without them. */
+  readonly eased: Float64Array;
+  readonly unaided: Float64Array;
   private readonly glimpsed: Float64Array;
 
   constructor(
@@ -41,6 +42,8 @@ export class Scales {
     this.latest = new Float64Array(initial.length);
     this.glimpsed = new Float64Array(initial.length);
     this.sizes = new Float64Array(initial.length);
+    this.eased = new Float64Array(initial.length);
+    this.unaided = new Float64Array(initial.length);
     this.measure(this.peaks);
   }
 
@@ -60,9 +63,9 @@ export class Scales {
       const hint = Math.max(ownShare * glimpsed[i], share * largest);
       const floor =
         known?.[i] === Infinity ? largest : Math.min(hint, ownShare * (known?.[i] ?? Infinity));
-      sizes[i] =
-        this.relief *
-        Math.max(forgets && this.memoryless[i] ? 0 : peaks[i], latest[i], floor, TINY);
+      const past = forgets && this.memoryless[i] ? 0 : peaks[i];
+      this.unaided[i] = Math.max(past, latest[i], floor, TINY);
+      sizes[i] = Math.max(this.unaided[i], this.eased[i]);
     }
     return true;
   }
@@ -80,6 +83,6 @@ export class Scales {
 
   /** Whether some unknown has been measured against more than its own largest value. */
   get overrated(): boolean {
-    return this.peaks.some((peak, i) => peak > TINY && this.sizes[i] > peak);
+    return this.peaks.some((peak, i) => peak > TINY && this.unaided[i] > peak);
   }
 }

@@ -3,6 +3,7 @@
 // a step leaps over and both its ends look right. Two signs give it away: the component changes
 // sign, or the fourth difference of its rate in time leaps, which near a pole it does at least
 // fourfold and on a smooth curve at most threefold. Then rhs is sampled between the ends.
+import { findBarrier, VANISHED } from '../../adaptive/find-barrier.js';
 import type { Equations } from './problem.js';
 
 const LEAP = 3.5;
@@ -10,11 +11,8 @@ const LEAP = 3.5;
 const BLIND_STEPS = 6;
 /** Newton's tolerance times the 16 of a fourth difference, with a margin. */
 const NOISE = 1e-11;
-/** A rate has vanished at this share of those at the ends. */
-const VANISHED = 0.01;
 /** Each search costs calls of the whole rhs, so only the likeliest components of a step get one. */
 const MAX_SEARCHES = 4;
-const MAX_HALVINGS = 52;
 /** For each component: its last rate and differences 1 to 3, then the last two sizes of the fourth. */
 const KEPT = 6;
 
@@ -97,48 +95,4 @@ export class BarrierWatch {
       return pointRates[component];
     };
   }
-}
-
-function findBarrier(rate: (y: number) => number, from: number, to: number): number | undefined {
-  const ends = [rate(from), rate(to)];
-  if (Math.sign(ends[0]) !== Math.sign(ends[1]) || ends[0] === 0) return undefined;
-  const unit = Math.sign(ends[0]) * Math.min(...ends.map(Math.abs));
-  const relative = (y: number): number => rate(y) / unit;
-  const stopsAtZero = Math.sign(from) === -Math.sign(to) && relative(0) < VANISHED;
-  let stop = stopsAtZero ? 0 : findDip(relative, from, to);
-  if (stop === undefined) return undefined;
-  let start = from;
-  for (let k = 0; k < MAX_HALVINGS; k++) {
-    const middle: number = (start + stop) / 2;
-    if (relative(middle) > 0.5) start = middle;
-    else stop = middle;
-  }
-  return stop;
-}
-
-/** Closes in on the largest fourth difference, until f vanishes or proves smooth. */
-function findDip(f: (y: number) => number, from: number, to: number): number | undefined {
-  let points = [0, 1, 2, 3, 4].map((k) => from + ((to - from) * k) / 4);
-  let values = points.map(f);
-  let roughness = fourthDifference(values, 0);
-  for (let level = 0; level < MAX_HALVINGS; level++) {
-    const dip = values.findIndex((value) => value < VANISHED);
-    if (dip >= 0) return points[dip];
-    if (!(roughness > 64 * Number.EPSILON)) return undefined;
-    const fine = points.flatMap((y, k) => (k === 0 ? [y] : [(points[k - 1] + y) / 2, y]));
-    const fineValues = fine.map((y, k) => (k % 2 === 0 ? values[k / 2] : f(y)));
-    const sizes = points.map((_, k) => fourthDifference(fineValues, k));
-    const largest = Math.max(...sizes);
-    // That of a smooth function falls to a sixteenth.
-    if (!(largest > roughness / 8)) return undefined;
-    const first = sizes.indexOf(largest);
-    points = fine.slice(first, first + 5);
-    values = fineValues.slice(first, first + 5);
-    roughness = largest;
-  }
-  return undefined;
-}
-
-function fourthDifference(v: readonly number[], k: number): number {
-  return Math.abs(v[k] - 4 * v[k + 1] + 6 * v[k + 2] - 4 * v[k + 3] + v[k + 4]);
 }
