@@ -9,6 +9,7 @@ import { runTargets, type Row, type Target, type TargetReport } from '../targets
 import { contourTargets } from './contour-targets.js';
 import { openFftw } from './fftw.js';
 import { gpuTargets } from './gpu-targets.js';
+import { adaptiveTargets } from './adaptive-targets.js';
 import { PROCESS_TARGETS } from './process-targets.js';
 import { RECORDS_TARGETS } from './records-targets.js';
 import { speedTargets } from './speed-targets.js';
@@ -34,6 +35,7 @@ function processorName(): string | undefined {
 function allTargets(gpu?: Gpu): Target[] {
   return [
     ...PROCESS_TARGETS,
+    ...adaptiveTargets(),
     ...speedTargets(gpu),
     ...gpuTargets(gpu),
     ...contourTargets(),

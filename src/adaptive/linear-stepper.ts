@@ -3,6 +3,7 @@ import { mustResolveAll, resolvedRate } from './growth.js';
 import { LeftSide } from './left-side.js';
 import type { Scales } from './scales.js';
 import type { Scan } from './scan.js';
+import { startOf } from './start-of.js';
 import type { Interval, Obstacle, Scheme, Stepper } from './stepper.js';
 import type { LinearEquation } from './system.js';
 
@@ -22,7 +23,9 @@ export class LinearStepper implements Stepper {
     private readonly scan?: Scan,
   ) {
     this.left = new LeftSide([equation], scheme, equation.tEnd);
-    this.initial = [equation.initial[0] ?? this.probe(Number.MIN_VALUE) / this.left.leading];
+    this.initial = [
+      equation.initial[0] ?? startOf((t) => this.probe(t), equation.tEnd) / this.left.leading,
+    ];
     this.orders = [this.left.order];
     this.values = this.left.y;
     this.forcing = new Float64Array(scheme.basis.size);

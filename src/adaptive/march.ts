@@ -39,7 +39,7 @@ const FIRST_WIDTH = 2 ** -20;
 /** Narrower intervals would need rates beyond the range of doubles. */
 const NARROWEST = 1e-295;
 /** So many intervals in a row, each below this share of its offset, will never arrive. */
-const [MAX_CRAWL, CRAWL] = [2 ** 12, 2 ** -20];
+const [MAX_CRAWL, CRAWL] = [2 ** 11, 2 ** -20];
 /** So many jumps within that share of tEnd are the steps of round-off. */
 const MAX_BURST = 200;
 /** After a callback has thrown, the march closes in on that time with this many more calls that throw. */

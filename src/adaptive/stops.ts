@@ -64,6 +64,6 @@ export function disagreement(tolerance: number, error: number): VolterraError {
   const looser = error < 1e-3 ? `a tolerance of 1e${Math.ceil(Math.log10(2 * error))} or ` : '';
   return new VolterraError(
     'ACCURACY_LOST',
-    `the tolerance ${tolerance} cannot be met up to tEnd: the equation magnifies small errors, as a chaotic or unstable one does, and the two most accurate solves differ by ${error.toPrecision(2)}; use ${looser}a shorter tEnd, or estimate: false for a trajectory whose error is controlled only step by step`,
+    `the tolerance ${tolerance} cannot be met up to tEnd: the equation magnifies small errors, as a chaotic or unstable one does, or its right side is noisy; the two most accurate solves differ by ${error.toPrecision(2)}; use ${looser}a shorter tEnd, or estimate: false for a trajectory whose error is controlled only step by step`,
   );
 }

@@ -35,7 +35,7 @@ export interface System extends Span {
 
 /** One equation whose right side does not depend on y. */
 export interface LinearEquation extends Equation, Span {
-  /** A function must give finite numbers or throw. It is never called at t = 0. */
+  /** A function must give finite numbers or throw. It is called at t = 0 only if the highest order is 0. */
   readonly forcing: number | ((t: number) => number);
 }
 

@@ -9,6 +9,7 @@ import {
   trueError,
 } from '../../bench/test-problems.js';
 import { gamma } from '../../src/special/gamma.js';
+import { expectFailure } from '../support/failure.js';
 import { expectSolution, termsOf } from './support.js';
 
 const TOLERANCES = process.env.ALL_CASES ? [1e-4, 1e-7, 1e-10, 1e-12] : [1e-4, 1e-10];
@@ -176,6 +177,11 @@ describe('integrals as terms', () => {
       tEnd: 9,
     });
     expectSolution(y, (t) => mittagLeffler(-(t ** 0.1), 0.1));
+    const abel = { terms: termsOf([0, 2], [-0.5, 1]), y0: [], tEnd: 1 };
+    const sinc = await solveMultiTerm({ ...abel, forcing: (t) => Math.sin(0.3 * t) / t });
+    expect(sinc.at(0)).toBeCloseTo(0.15, 14);
+    const singular = () => solveMultiTerm({ ...abel, forcing: (t) => t ** -0.3 });
+    await expectFailure(singular, 'INVALID_ARGUMENT', /no limit/);
   });
 });
 

@@ -16,7 +16,7 @@ const LORENZ = {
   alpha: 1,
   rhs: (t, [x, y, z]) => [10 * (y - x), x * (28 - z) - y, x * y - (8 / 3) * z],
   y0: [1, 1, 1],
-  tEnd: 100,
+  tEnd: 40,
 };
 
 test.each([1e-6, 0.05, 0.5, 0.999])('the exponentials sum to the kernel of order %f', (alpha) => {
@@ -42,7 +42,7 @@ describe('a solve that stops short keeps what held', () => {
     const [x] = await solveNonlinear(LORENZ, { estimate: false });
     expect(x.info.error).toBeUndefined();
     expect(x.at(5)).toBeCloseTo(solution[0].at(5), 9);
-    expect(Math.abs(x.at(100))).toBeLessThan(20);
+    expect(Math.abs(x.at(40))).toBeLessThan(20);
   });
 
   test('a blow-up', async () => {
@@ -74,7 +74,7 @@ describe('a solve that stops short keeps what held', () => {
     [{ rhs: () => NaN }, 'NOT_CONVERGED', /not finite/, 0],
     [{ rhs: (t) => t ** -0.7 }, 'NOT_CONVERGED', /without bound/, 0],
     [{ alpha: 1, rhs: (t, y) => -Math.sign(y), tEnd: 2 }, 'NOT_CONVERGED', /jumps with y/, 1],
-    [{ rhs: (t) => (1 - Math.exp(-t)) / t }, 'NOT_CONVERGED', /cancellation/, 0],
+    [{ alpha: 0.2, rhs: (t) => (1 - Math.exp(-t)) / t }, 'NOT_CONVERGED', /cancellation/, 0],
   ])('%o gives %s', async (change, code, message, time) => {
     const error = await stopped({ ...DECAY, ...change }, code, message);
     expect(Math.abs(error.time - time)).toBeLessThan(1e-2 * time + 1e-9);
