@@ -24,7 +24,7 @@ const PROGRAMS = {
   plot: ['src/base/validate.ts'],
   bench: ['src/plot/figure.ts', 'src/base/random.ts', 'src/gpu/fft-plan.ts'],
   cli: ['bench/', 'src/plot/figure.ts', 'src/base/bits.ts', 'src/formula/size.ts'],
-  demo: ['bench/'],
+  demo: ['bench/', 'src/plot/'],
   paper: ['src/plot/figure.ts', 'test/fixtures/'],
 };
 
