@@ -1,5 +1,5 @@
 // Cuts an interval into pieces on each of which a function is a polynomial to round-off, by
-// Chebyshev interpolation and bisection (as in Pachón, Platte and Trefethen, "Piecewise-smooth chebfuns").
+// Chebyshev interpolation and bisection.
 
 /** The number of coefficients of a piece. */
 export const PIECE_TERMS = 16;

@@ -1,6 +1,6 @@
 import { maxAbs } from '../../base/arrays.js';
 import { VolterraError } from '../../base/errors.js';
-import type { KernelPieces } from '../../special/kernel-pieces.js';
+import { MAX_NOISE, type KernelPieces } from '../../special/kernel-pieces.js';
 import { PIECE_TERMS, type Piece } from '../../special/smooth-pieces.js';
 import { resolvedRate } from '../growth.js';
 import { legendreValues } from '../legendre.js';
@@ -11,6 +11,7 @@ import type { Scan } from '../scan.js';
 import type { Interval, Obstacle, Scheme, Stepper } from '../stepper.js';
 import { BlockRule } from './blocks.js';
 import { KernelTree } from './kernel-tree.js';
+import { noiseOf } from './noise.js';
 import { Past } from './past.js';
 
 /** What all passes of one solve share. */
@@ -36,6 +37,8 @@ interface Local {
 
 /** Widths come from a ladder, except before a breakpoint. */
 const MAX_KEPT_WIDTHS = 256;
+/** Noise of size 1 leaves about this much in the last coefficients. */
+const NOISE_MARGIN = 4;
 /** An interval of the past this much narrower may fit between the nodes. */
 const NARROW = 1 / 4;
 
@@ -92,7 +95,10 @@ export class VolterraStepper implements Stepper {
     if (passesOverGrowth && maxAbs(values) > 0) return 'unresolved';
     lu.solve(values);
     if (!scales.measure(values)) return 'not finite';
-    this.noise[0] = 2 * Number.EPSILON * terms;
+    const unsmooth = basis.tail(forcing, 0) > (tolerance * scales.sizes[0]) / 8;
+    const noise = unsmooth ? noiseOf(equation.forcing, times[0], times[times.length - 1]) : 0;
+    this.noise[0] =
+      2 * Number.EPSILON * terms + Math.min(NOISE_MARGIN * noise, MAX_NOISE * scales.sizes[0]);
     const smooth = basis.tail(values, 0) <= 4 * (tolerance * scales.sizes[0] + this.noise[0]);
     this.hidden[0] = smooth ? this.echoDefect(interval) : 0;
     return undefined;
