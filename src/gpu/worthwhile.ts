@@ -14,8 +14,8 @@ export interface GpuWork {
 
 /** Below these, each problem's coefficients and the one upload weigh too much. */
 export const [MIN_STEPS, MIN_ROWS] = [2 ** 16, 16];
-/** What is left of that half repays a start-up of two or three seconds from this many values on. */
-export const MIN_VALUES = 2 ** 27;
+/** What is left of that half repays a start-up of a few seconds from this many values on. */
+export const MIN_VALUES = 2 ** 28;
 
 /**
  * Reading a result back into fresh memory costs about half as much as one product on the CPU, and

@@ -116,11 +116,11 @@ test.each([
 });
 
 test("'auto' wants a GPU only for a large batch that inverts its matrices and shares a forcing", () => {
-  const batch = { steps: 2 ** 18, rows: 512, sharesForcing: true, closedForm: false };
+  const batch = { steps: 2 ** 18, rows: 1024, sharesForcing: true, closedForm: false };
   expect(gpuIsWorthwhile(batch)).toBe(true);
   for (const change of [
-    { rows: 511 },
-    { steps: 2 ** 25, rows: 4 },
+    { rows: 1023 },
+    { steps: 2 ** 25, rows: 8 },
     { steps: 2 ** 10, rows: 2 ** 20 },
     { sharesForcing: false },
     { closedForm: true },
