@@ -7,9 +7,15 @@ import { checkedTrial, median, repeat } from './timing.js';
 export const TOLERANCES = [1e-4, 1e-7, 1e-10, 1e-12];
 export const GRIDS = [2 ** 8, 2 ** 10, 2 ** 12, 2 ** 14, 2 ** 16, 2 ** 18, 2 ** 20];
 
-/** One solve: its true error and median time, or the code with which it was refused. */
-export type Outcome =
-  { readonly error: number; readonly ms: number } | { readonly refused: string };
+export interface Solved {
+  /** The true error: the largest at the reference's times, and that at the last of them. */
+  readonly error: number;
+  readonly endError: number;
+  readonly ms: number;
+}
+
+/** One solve, or the code with which it was refused. */
+export type Outcome = Solved | { readonly refused: string };
 
 export interface ProblemResults {
   readonly name: string;
@@ -32,14 +38,15 @@ const MOST_RUNS = 25;
 const NEXT_GRID_COST = 8;
 
 async function outcomeOf(known: TestProblem, options: NonlinearOptions): Promise<Outcome> {
-  let error = NaN;
+  const ends = { ...known, values: known.values.slice(-1) };
+  let [error, endError] = [NaN, NaN];
   try {
     const trial = await checkedTrial(
       () => solveStated(known.problem, options),
-      (solutions) => void (error = trueError(known, solutions)),
+      (solutions) => void ([error, endError] = [known, ends].map((at) => trueError(at, solutions))),
     );
     const samples = await repeat(trial, 1, MOST_RUNS, REPEAT_MS);
-    return { error, ms: median(samples.map(({ ms }) => ms)) };
+    return { error, endError, ms: median(samples.map(({ ms }) => ms)) };
   } catch (cause) {
     if (cause instanceof VolterraError) return { refused: cause.code };
     throw cause;
@@ -70,6 +77,10 @@ export async function runAccuracy(
   onProgress: (fraction: number) => void,
 ): Promise<AccuracyReport> {
   const [known, problems]: [TestProblem[], ProblemResults[]] = [testProblems(), []];
+  // Otherwise the first problems would pay for compiling the solvers.
+  for (const problem of known) await outcomeOf(problem, { tolerance: TOLERANCES[0] });
+  for (const options of [{ steps: GRIDS[2] }, { steps: GRIDS[3] }])
+    await outcomeOf(known[0], options);
   for (const problem of known) {
     onProgress(problems.length / known.length);
     problems.push(await measureProblem(problem, budget));

@@ -132,7 +132,12 @@ const stepOf = (progress: Progress, n: number): Step => ({
  */
 function bracketingStep(qtt: Progress, full: Progress, sizes: readonly number[]): Step[] {
   const { loss, win } = bracketOf(qtt.curve, full.curve);
-  if (win && !loss) return [];
+  if (win && !loss) {
+    // One disturbed run can make a win at the smallest size, so the next size must agree.
+    const n = sizes[sizes.indexOf(win.n) + 1];
+    const lacking = [full, qtt].find(({ open }) => open.includes(n));
+    return lacking ? [stepOf(lacking, n)] : [];
+  }
   const between = sizes.filter(
     (n) => n > (loss?.n ?? 0) && n < (win?.n ?? Infinity) && qtt.has(n) && full.has(n),
   );

@@ -51,7 +51,7 @@ export function reportText(report: Report): string {
 
 export function reportSvg(report: Report): string {
   return renderFigure({
-    title: `${workText(report)}: time against n. ${settingLines(report).join('. ')}`,
+    title: `${workText(report)}: time against steps. Dotted lines mark where QTT passes full format. ${settingLines(report).join('. ')}`,
     panels: report.charts.map(({ title, curves, crossovers }) => ({
       title,
       x: { label: 'steps', scale: 'log2' },
@@ -64,9 +64,9 @@ export function reportSvg(report: Report): string {
         style: dashed ? 'dashed-markers' : 'line-markers',
       })),
       marks: crossovers.flatMap(({ n, full }) =>
-        n === null ? [] : { x: n, label: `QTT passes ${full}` },
+        n === null ? [] : { x: n, label: `${sizeText(n)}: ${full}` },
       ),
-      note: crossovers.map(({ text }) => `${text}.`).join(' '),
+      note: crossovers.map(({ n, text }) => (n === null ? `${text}.` : '')).join(' '),
     })),
   });
 }

@@ -60,7 +60,7 @@ export async function toeplitzSystem(
   const asTrain =
     settings.format === 'qtt' || (settings.format === 'auto' && steps > MAX_FULL_LENGTH);
   if (!asTrain) checkFullSize(steps);
-  const { system } = discretize(checkProblem(problem), steps);
+  const { system } = discretize(checkProblem(problem), steps, { judged: false });
   // Errors in the system are magnified by its condition number, so it is built with care.
   const [column, rhs] = asTrain
     ? await Promise.all(

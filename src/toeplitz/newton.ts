@@ -5,6 +5,7 @@ import { sequenceOf } from '../base/sequence.js';
 import type { Task } from '../base/task.js';
 import type { Engine } from '../engine/engine.js';
 import { oneNorm, slotLength } from '../engine/levels.js';
+import { accuracyLost } from './accuracy.js';
 import { cut, plus } from './vectors.js';
 
 /** A residual this large no longer comes back without losing every digit. */
@@ -138,6 +139,8 @@ export async function newton<V, K, R>(
     }
     expected = Math.min(1, Math.max(aim, distance ** 2));
   }
+  // A start that should need no steps has not diverged: round-off keeps its residual up, which more digits may cure.
+  if (settings.expected === 0 && distance < DIVERGED) throw accuracyLost(Infinity, goal);
   throw new VolterraError(
     'NOT_CONVERGED',
     `Newton's iteration diverges from this start (the residual I - A·B has norm ${distance.toPrecision(2)}); start closer to the inverse, or use method 'divide-conquer'`,

@@ -130,6 +130,21 @@ describe('on a simulated machine', () => {
     },
   );
 
+  test('a disturbed first point does not end the search', async () => {
+    const chartsOf = (curve) => [
+      {
+        curves: [
+          curve('full', true, (n) => (n === 2 ** 8 ? 150 : n / 2 ** 10)),
+          curve('QTT', false, () => 128),
+          curve('costly', true, () => 3000),
+        ],
+        rivals: [['QTT', 'full']],
+      },
+    ];
+    const [[{ crossovers }]] = await simulate(chartsOf, { ...DEFAULTS, budget: 3 });
+    expect(crossovers[0].n).toBe(2 ** 17);
+  });
+
   test('a curve stops at its budget, and at a wrong result', async () => {
     const wrong = { label: 'wrong', prepare: () => Promise.reject(new WrongResult('entry 3')) };
     const [charts] = await simulate(
@@ -218,6 +233,7 @@ describe('the command', () => {
     const flags = `${TINY} --work inversion --sizes 16..32 --engines cpu-qtt,cpu-full --peers`;
     const { status, stdout } = bench(flags, { CC: join(folder, 'no-compiler') });
     expect(status).toBe(0);
+    expect(stdout).toContain('CPU QTT against CPU full');
     expect(stdout).toMatch(/Left out: FFTW.*C compiler/);
     expect(stdout).toMatch(/^\| 2\^5 +\| [\d.]+ \([\d.]+-[\d.]+\)/m);
     const report = JSON.parse(read('bench-node.json'));
@@ -237,7 +253,7 @@ describe('the command', () => {
       adapter: null,
       machine: { cores: expect.any(Number) },
     });
-    expect(read('bench-node.svg')).toContain('CPU QTT against CPU full');
+    expect(read('bench-node.svg')).toContain('CPU QTT');
   });
 
   test('picks targets by name', () => {

@@ -169,6 +169,14 @@ async function checkAt(problem, bits, options) {
   ).toBeLessThan(1e-9 + 1e-12 * Math.abs(rhs.get(steps - 1)));
 }
 
+test('a residual that round-off keeps up gets more digits, and is not called divergent', async () => {
+  const problem = { alpha: 0.8, mass: -1e6, y0: 1, tEnd: 10 };
+  const { column } = await toeplitzSystem(problem, { steps: 2 ** 28, format: 'qtt' });
+  const inverse = await invertToeplitz(column);
+  const head = (x) => Array.from({ length: 512 }, (_, j) => x.get(j));
+  expect(relativeError(head(inverse), plainSolve(head(column)))).toBeLessThan(1e-10);
+});
+
 test('epsilon sets the error of the approximation', async () => {
   const { column } = await toeplitzSystem(SIX_CASES[4], { steps: 256 });
   const errors = [];
