@@ -23,6 +23,8 @@ const MOST_SCANNED = 2 ** 20;
 /** On this share of a piece, Gauss's rule with 5 and with 3 points is exact to round-off. */
 const [SHORT, VERY_SHORT] = [1 / 16, 1 / 512];
 
+const INNER = Math.SQRT1_2;
+
 export function kernelMoments(equation: VolterraEquation, steps: number): KernelMoments {
   const scanned = Math.min(MOST_SCANNED, Math.max(SCANNED, steps));
   const kernel = kernelPieces(equation, scanned, MAX_NOISE);
@@ -42,6 +44,14 @@ export function kernelMoments(equation: VolterraEquation, steps: number): Kernel
   };
   const ruleFor = (share: number): Rule =>
     share > SHORT ? fine : share > VERY_SHORT ? medium : coarse;
+  /** Spares the short cells of a fast oscillation a full fit. The points are uneven, so no period hides between them. */
+  const isParabola = (from: number, to: number): boolean => {
+    const [a, b, c, d, e] = [0, 0.5 - INNER / 2, 0.5, 0.5 + INNER / 2, 1].map((u) =>
+      at(from + u * (to - from)),
+    );
+    const [odd, even] = [e - a - (d - b) / INNER, e + a - 2 * c - (d + b - 2 * c) / INNER ** 2];
+    return Math.abs(odd) + Math.abs(even) <= MAX_NOISE * Math.abs(c);
+  };
   const wholes: Moments[] = [];
 
   const cellMoments = (cell: number, step: number): Moments => {
@@ -50,6 +60,8 @@ export function kernelMoments(equation: VolterraEquation, steps: number): Kernel
     const home = pieces[index];
     if (!home.rough && home.from <= start && end <= home.to)
       return gauss(ruleFor(step / (home.to - home.from)), start, step);
+
+    if (home.rough && end <= home.to && isParabola(start, end)) return gauss(coarse, start, step);
 
     // `end - start` is rounded, so shares of it are scaled back to the step.
     const [sum, stretch] = [{ near: 0, far: 0 }, step / (end - start)];

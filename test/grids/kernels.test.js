@@ -50,6 +50,13 @@ describe('a kernel that is not smooth', () => {
     expect(gridError(y, () => 1, 10)).toBeLessThan(1e-10);
   });
 
+  test('a jump among too many swings to cut into pieces', async () => {
+    const kernel = (t) => Math.cos(2e4 * t) - (t > 0.789 ? 1 : 0);
+    const forcing = (t) => 1 - Math.sin(2e4 * t) / 2e4 + Math.max(0, t - 0.789);
+    const y = await solveVolterra({ kernel, forcing, tEnd: 1 }, { steps: 1000 });
+    expect(gridError(y, () => 1, 1)).toBeLessThan(1e-10);
+  });
+
   test('a jump beside a singularity', async () => {
     const problem = {
       kernel: (t) => (t < 0.3 ? -1 : 0),

@@ -1,10 +1,11 @@
 // Adaptive collocation for a convolution equation with any kernel. docs/grids.md describes the method.
-import { hasCode, VolterraError } from '../../base/errors.js';
+import { VolterraError } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
 import { finishWith } from '../../base/work.js';
 import { kernelPieces, MAX_NOISE, SCANNED, type Kernel } from '../../special/kernel-pieces.js';
 import { solveInPasses } from '../passes.js';
 import { checkPace, Scan } from '../scan.js';
+import { startOf } from '../start-of.js';
 import type { Result, Settings } from '../system.js';
 import { cornersOf, spikesOf, withEchoes } from './echoes.js';
 import { VolterraStepper, type Prepared } from './stepper.js';
@@ -16,20 +17,6 @@ export interface ConvolutionEquation extends Kernel {
 
 /** A budget of one interval buys this many quadrature points: some ten times the time of a fractional equation's interval. */
 const POINTS_PER_INTERVAL = 2500;
-
-/** y(0), which is the forcing's value at 0, or its limit where a formula such as sin(t) / t has none. */
-function startOf(forcing: (t: number) => number, tEnd: number): number {
-  try {
-    return forcing(0);
-  } catch (error) {
-    if (!hasCode(error, 'INVALID_ARGUMENT')) throw error;
-    const [a, b, c] = [1e-15, 1e-30, 1e-45].map((share) => forcing(share * tEnd));
-    if (Math.abs(c - b) <= Math.abs(b - a) / 2 + 4 * Number.EPSILON * Math.abs(c)) return c;
-    const message =
-      'forcing has no limit at t = 0, and so neither has y; give it a finite value there, or solve for y minus the singular part';
-    throw new VolterraError('INVALID_ARGUMENT', message, { cause: error });
-  }
-}
 
 /** Like `solveLinear`. A kernel that varies too fast gets `SIZE_LIMIT` with or without `maxIntervals`. */
 export async function solveConvolution(
