@@ -10,6 +10,8 @@ import {
 import { delimiter, dirname, join } from 'node:path';
 import { transformSync } from 'esbuild';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { hasChromium, launchChromium, serve } from '../../scripts/chromium.mjs';
+import { unavailable } from '../support/gpu-skip.js';
 import { gpuTest } from '../support/gpu.js';
 import { read, ROOT, run, temporaryFolder, typeErrors } from './support.js';
 
@@ -29,7 +31,7 @@ function blocksOf(file) {
   });
 }
 const blocks = [...pages, ...filesIn('src', '.ts')].flatMap(blocksOf);
-const blocksIn = (wanted) => blocks.filter(({ language }) => language === wanted);
+const blocksIn = (...wanted) => blocks.filter(({ language }) => wanted.includes(language));
 const testFor = ({ code }) => (/openGpu|'gpu'|--device gpu/.test(code) ? gpuTest : test);
 
 const app = temporaryFolder();
@@ -38,15 +40,20 @@ beforeAll(() => {
   mkdirSync(bin, { recursive: true });
   symlinkSync(ROOT, join(app, 'node_modules/volterra-qtt'));
   symlinkSync(join(ROOT, 'dist/cli.js'), join(bin, 'volterra-qtt'));
-  writeFileSync(join(app, 'package.json'), JSON.stringify({ type: 'module' }));
+  writeFileSync(
+    join(app, 'package.json'),
+    JSON.stringify({ type: 'module', dependencies: { 'volterra-qtt': '*' } }),
+  );
 });
 
-test('every block is ts, sh or text', () => {
-  const others = blocks.filter(({ language }) => !['ts', 'sh', 'text'].includes(language));
+test('every block is of a kind that is run, or text', () => {
+  const others = blocks.filter(
+    ({ language }) => !['ts', 'js', 'sh', 'html', 'text'].includes(language),
+  );
   expect(others.map(({ name }) => name)).toEqual([]);
 });
 
-describe('ts blocks', () => {
+describe('ts and js blocks', () => {
   const NUMBER = String.raw`-?\d+(?:\.\d+)?(?:e[-+]?\d+)?`;
   const STATED = new RegExp(
     String.raw`console\.log\((.*)\); // (?:.* = )?(${NUMBER}(?:(?:\.\.\.|…)?,? ${NUMBER})*)(?:\.\.\.|…)?$`,
@@ -59,7 +66,7 @@ describe('ts blocks', () => {
       return `expectPrinted(${JSON.stringify(numbers)}, ${printed});`;
     });
 
-  const examples = blocksIn('ts');
+  const examples = blocksIn('ts', 'js');
   const fileOf = ({ name }, extension) => join(app, `${name.replace(/\W/g, '-')}.${extension}`);
   const files = (extension) => examples.map((block) => fileOf(block, extension));
   let errors;
@@ -83,7 +90,12 @@ describe('ts blocks', () => {
       typeRoots: ['node_modules/@types'],
       skipLibCheck: true,
     };
-    expect(typeErrors(files('ts'), settings)).toBe('');
+    expect(
+      typeErrors(
+        blocksIn('ts').map((block) => fileOf(block, 'ts')),
+        settings,
+      ),
+    ).toBe('');
   });
 
   for (const block of examples) {
@@ -100,17 +112,36 @@ describe('sh blocks', () => {
       // npm's lines need the checkout, so they are only checked.
       for (const [, script, verb] of block.code.matchAll(NPM_LINE)) {
         if (script) expect(Object.keys(scripts)).toContain(script);
-        else expect(['install', 'ci', 'pack', 'start', 'test']).toContain(verb);
+        else expect(['init', 'install', 'ci', 'pack', 'start', 'test']).toContain(verb);
       }
       const lines = block.code.replace(NPM_LINE, '');
       const args = ['--norc', '-euo', 'pipefail', '-c', lines];
       await run(mkdtempSync(join(app, 'run-')), 'bash', args, {
-        PATH: bin + delimiter + process.env.PATH,
+        PATH: [bin, join(ROOT, 'node_modules/.bin'), process.env.PATH].join(delimiter),
+        DENO_DIR: join(app, 'deno'),
+        DENO_NO_UPDATE_CHECK: '1',
         npm_config_offline: 'true',
       });
     });
   }
 });
+
+const PAGES = 'each page shows the value that its comment states';
+if (!hasChromium()) unavailable(PAGES, 'there is no Chrome');
+else {
+  test(PAGES, async ({ onTestFinished }) => {
+    const [server, browser] = [await serve(app), await launchChromium()];
+    onTestFinished(() => Promise.all([server.close(), browser.close()]));
+    expect(blocksIn('html')).not.toEqual([]);
+    for (const { code } of blocksIn('html')) {
+      writeFileSync(join(app, 'index.html'), code);
+      const page = await browser.newPage();
+      await page.goto(server.url);
+      const shown = await page.locator('output:not(:empty)').textContent({ timeout: 150_000 });
+      expect(shown).toBe(code.match(/\.value = .*; \/\/ (.*)/)[1]);
+    }
+  });
+}
 
 const proseOf = (page) => read(page).replace(FENCED, '');
 

@@ -1,0 +1,34 @@
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { build } from 'esbuild';
+import { expect, test } from 'vitest';
+import { read, ROOT } from './support.js';
+
+test('the browser bundle stays under 130 kB gzipped', () => {
+  expect(gzipSync(read('dist/browser.js')).length).toBeLessThan(130_000);
+});
+
+async function bundled(name, file) {
+  const contents = `export { ${name} } from ${JSON.stringify(join(ROOT, 'dist', file))};`;
+  const options = { bundle: true, format: 'esm', platform: 'node', external: ['webgpu'] };
+  const { outputFiles } = await build({
+    ...options,
+    stdin: { contents, resolveDir: ROOT },
+    write: false,
+  });
+  return outputFiles[0].text;
+}
+
+/** Text that only the named function's code holds. */
+const MARKS = { parseFormula: 'Unclosed ', solveEquations: 'at character', fit: 'standard error' };
+
+test.each(['browser.js', 'node.js'])(
+  'a solve from %s pulls in neither the parser nor the fit',
+  async (file) => {
+    const solvers = await bundled('solve, solveMultiTerm, solveVolterra, solveNonlinear', file);
+    for (const [name, mark] of Object.entries(MARKS)) {
+      expect((await bundled(name, file)).includes(mark), name).toBe(true);
+      expect(solvers.includes(mark), name).toBe(false);
+    }
+  },
+);
