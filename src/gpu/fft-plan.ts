@@ -23,7 +23,7 @@ export interface Pass {
 }
 
 const REGISTER_RADIX_BITS = { double: 2, single: 3 };
-/** Four times the radix runs faster, but takes several times as long to compile. That pays from here on. */
+/** Twice the radix runs faster, and takes three times as long to compile. That pays from here on. */
 const LONG_BITS = 20;
 const TILE_RADIX_BITS = 3;
 /** 128 threads, which compatibility mode allows too, and 16 KiB in double-single. */
@@ -41,11 +41,15 @@ function tileBitsFor({ software, precision, limits }: Target): number {
   return software || bits - TILE_COLUMN_BITS <= REGISTER_RADIX_BITS[precision] ? 0 : bits;
 }
 
-/** The passes of a forward transform of 2^bits points, from natural order to natural order. */
-export function planTransform(bits: number, target: Target): Pass[] {
+/**
+ * The passes of a forward transform of 2^bits points, from natural order to natural order. One that
+ * runs `alone` compiles a third of the pipelines of a convolution, and can afford twice the radix.
+ */
+export function planTransform(bits: number, target: Target, alone = false): Pass[] {
   const tileBits = tileBitsFor(target);
   const tiled = tileBits > 0;
-  const inRegisters = REGISTER_RADIX_BITS[target.precision] + (bits >= LONG_BITS ? 2 : 0);
+  const inRegisters =
+    REGISTER_RADIX_BITS[target.precision] + (bits < LONG_BITS ? 0 : alone ? 2 : 1);
   const most = tiled ? tileBits - TILE_COLUMN_BITS : inRegisters;
   const passes: Pass[] = [];
   let doneBits = 0;

@@ -82,7 +82,8 @@ export class GpuFft {
   constructor(
     private readonly recorder: Recorder,
     readonly roots: Pooled,
-    private readonly plan = (bits: number): Pass[] => planTransform(bits, recorder.target),
+    private readonly plan = (bits: number, alone?: boolean): Pass[] =>
+      planTransform(bits, recorder.target, alone),
   ) {}
 
   spectrum(source: GpuVector, rows: number): GpuKernel {
@@ -134,7 +135,7 @@ export class GpuFft {
       await recorder.task.breathe();
     }
     const target = this.allocatePoints(length);
-    const passes = this.plan(bits);
+    const passes = this.plan(bits, true);
     this.record({ passes, rows: 1, length, source, target, cyclic: true });
     const scale = inverse ? exponent - bits : exponent;
     const span = { from: target, start: 0, count: step * length };

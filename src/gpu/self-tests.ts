@@ -179,7 +179,9 @@ export function testFft(
   name: keyof typeof FFT_TESTS,
   length: number,
 ): void {
-  const passes = smallestPlanLike(planTransform(bitsFor(length), recorder.target));
+  const passes = smallestPlanLike(
+    planTransform(bitsFor(length), recorder.target, name === 'transform'),
+  );
   const bits = passes.map((pass) => pass.passBits);
   const points = 2 ** bits.reduce((sum, count) => sum + count);
   recorder.requireTest(`${name} in passes of ${bits.join(', ')} levels`, (tester) =>
