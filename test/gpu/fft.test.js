@@ -3,6 +3,8 @@ import { fft } from 'volterra-qtt';
 import { failureOf, gpuTest, PLANS, sharedGpu, testGpu, withSession } from '../support/gpu.js';
 import { noise } from '../support/plain.js';
 
+const ALL_CASES = globalThis.process?.env.ALL_CASES;
+
 /** Radix 2 in doubles, with each root from its own angle. */
 function plainTransform({ re, im }) {
   const n = re.length;
@@ -65,7 +67,7 @@ for (const plan of PLANS) {
       await withSession(sharedGpu(plan), async (session) => {
         for (let bits = 0; bits <= 20; bits++) {
           // These run the same pipelines as shorter lengths do.
-          if (bits > 16 && bits < 20 && !globalThis.process?.env.ALL_CASES) continue;
+          if (bits > 16 && bits < 20 && !ALL_CASES) continue;
           expect(await errorAt(session, bits), `2^${bits}`).toBeLessThanOrEqual(5e-14);
         }
       });
@@ -74,7 +76,7 @@ for (const plan of PLANS) {
 
   gpuTest(`the f32 FFT errs by 5e-7 at most, planned for ${plan}`, async () => {
     const check = async (session) => {
-      for (const bits of [0, 1, 2, 3, 4, 7, 10, 11, plan === 'software' ? 20 : 17]) {
+      for (const bits of [0, 1, 2, 3, 4, 7, 10, 11, 17, ...(ALL_CASES ? [20] : [])]) {
         expect(await errorAt(session, bits), `2^${bits}`).toBeLessThanOrEqual(5e-7);
       }
     };
