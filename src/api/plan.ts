@@ -52,6 +52,8 @@ export interface Workload {
 const RESCUE_COUNT = 2 ** 15;
 /** Past this rank, full format is faster at every size that it holds. */
 const WORTHWHILE_RANK = 64;
+/** A limit this low may be passed by the closed form's spare digits alone, and a second try costs little. */
+const TIGHT_RANK = 32;
 
 /** A function of a few operations gives this many values in about the time of a solve in QTT. */
 const CHECKED_POINTS = 2 ** 20;
@@ -125,7 +127,7 @@ function planMethods(
         cures: fromIdentity
           ? extraDigits
             ? ['ACCURACY_LOST']
-            : INACCURATE
+            : [...INACCURATE, ...(maxRank <= TIGHT_RANK ? (['RANK_LIMIT'] as const) : [])]
           : ['NOT_CONVERGED', 'RANK_LIMIT'],
       },
       // A hump or an echo in the inverse can pass for growth, and damping then costs accuracy.

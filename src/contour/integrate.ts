@@ -20,12 +20,18 @@ export type Levels = Required<Omit<Expansion, 'head'>>;
 
 /** A pole with |s| · 2^t below this lies so deep inside the hyperbola that the rule does not feel it. */
 export const UNFELT = 1 / 32;
-/** Roundings in one value of the integrand and its weight; the largest error seen in a search was 0.7 of this. */
+/** One rounding in a value of the integrand, and one in its weight. */
 const ROUNDINGS = 2 * Number.EPSILON;
 /** Terms scaled by less are far below round-off, and would be slow denormal numbers. */
 const SMALLEST_SCALE = 2 ** -400;
 
 const WIDTH = 2 * NODES;
+
+interface NodeValues {
+  readonly values: Float64Array;
+  /** For each value, the size of the two parts that were added for it. */
+  readonly sizes: Float64Array;
+}
 
 /** Level by level, the function times s² at the nodes. `power` holds σ^-α. */
 function valuesAtNodes(
@@ -33,7 +39,7 @@ function valuesAtNodes(
   levels: number,
   alpha: number,
   power: Float64Array,
-): Float64Array {
+): NodeValues {
   const series = matrix(2 * levels, SERIES_TERMS);
   for (let level = 0; level < levels; level++) {
     const length = 2 ** (HEAD_BITS + level);
@@ -46,16 +52,20 @@ function valuesAtNodes(
     }
   }
   const parts = times(series, hyperbola().powers).data;
-  const values = newDoubles(levels * WIDTH);
+  const [values, sizes] = [newDoubles(levels * WIDTH), newDoubles(levels * NODES)];
   for (let level = 0; level < levels; level++) {
     for (let i = 0, from = 2 * level * WIDTH, to = level * WIDTH; i < NODES; i++, from++, to++) {
-      const re = parts[from];
-      const im = parts[from + NODES];
-      values[to] = power[i] * re - power[NODES + i] * im + parts[from + WIDTH];
-      values[to + NODES] = power[i] * im + power[NODES + i] * re + parts[from + WIDTH + NODES];
+      const re = power[i] * parts[from] - power[NODES + i] * parts[from + NODES];
+      const im = power[i] * parts[from + NODES] + power[NODES + i] * parts[from];
+      const regularRe = parts[from + WIDTH];
+      const regularIm = parts[from + WIDTH + NODES];
+      values[to] = re + regularRe;
+      values[to + NODES] = im + regularIm;
+      sizes[level * NODES + i] =
+        Math.abs(re) + Math.abs(im) + Math.abs(regularRe) + Math.abs(regularIm);
     }
   }
-  return values;
+  return { values, sizes };
 }
 
 /** e^z - 1 - z, for |z| ≤ 2. */
@@ -76,14 +86,13 @@ function subtractPole(row: Float64Array, place: Complex, amplitude: Complex): nu
   const residue = scaled(isNear ? product(amplitude, product(place, place)) : amplitude, 1 / 2);
   let size = 0;
   nodes.forEach((node, i) => {
-    const pair = plus(
-      quotient(residue, plus(node, place, -1)),
-      quotient(conjugate(residue), plus(node, conjugate(place), -1)),
-    );
-    const { re, im } = isNear ? quotient(pair, product(node, node)) : pair;
-    row[i] -= re;
-    row[NODES + i] -= im;
-    size += weights[i] * (Math.abs(re) + Math.abs(im));
+    const factor = isNear ? product(node, node) : complex(1);
+    for (const side of [(z: Complex): Complex => z, conjugate]) {
+      const { re, im } = quotient(side(residue), product(factor, plus(node, side(place), -1)));
+      row[i] -= re;
+      row[NODES + i] -= im;
+      size += weights[i] * (Math.abs(re) + Math.abs(im));
+    }
   });
   return size;
 }
@@ -92,7 +101,7 @@ function subtractPole(row: Float64Array, place: Complex, amplitude: Complex): nu
 export class ContourIntegral {
   private readonly levels: number;
   private readonly power = newDoubles(WIDTH);
-  private readonly denominators: Float64Array;
+  private readonly denominators: NodeValues;
 
   /** A `ringing` pole is far from every hyperbola. A `slow` one is near some of them. */
   constructor(
@@ -121,9 +130,11 @@ export class ContourIntegral {
     const late = stiff === source ? early : rule.generatingFunction(stiff);
     const functionOn = (t: number): GeneratingFunction =>
       Math.abs(column.weights) * 2 ** (rule.alpha * t) > column.impulse ? late : early;
-    const integrand = valuesAtNodes(functionOn, levels, rule.alpha, this.power);
+    const numerators = valuesAtNodes(functionOn, levels, rule.alpha, this.power);
+    const integrand = numerators.values;
     const errors = newDoubles(levels);
-    for (let level = 0; level < levels; level++) errors[level] = this.divideLevel(integrand, level);
+    for (let level = 0; level < levels; level++)
+      errors[level] = this.divideLevel(numerators, level);
 
     const modes = [];
     const tails: [number, Complex, Complex][] = [];
@@ -156,13 +167,12 @@ export class ContourIntegral {
   }
 
   /** Turns a level's numerators into F(s) · 2^-t, and returns the round-off of their integral. */
-  private divideLevel(values: Float64Array, level: number): number {
-    const { denominators } = this;
-    const { impulse } = this.column;
-    const { nodes, weights } = hyperbola();
+  private divideLevel({ values, sizes }: NodeValues, level: number): number {
+    const { values: denominators, sizes: denominatorSizes } = this.denominators;
+    const { weights } = hyperbola();
     const spacing = 2 ** -(HEAD_BITS + level);
     let size = 0;
-    for (let i = 0, at = level * WIDTH; i < NODES; i++, at++) {
+    for (let i = 0, at = level * WIDTH, node = level * NODES; i < NODES; i++, at++, node++) {
       const x = denominators[at];
       const y = denominators[at + NODES];
       const inverse = 1 / (x * x + y * y);
@@ -170,10 +180,9 @@ export class ContourIntegral {
       const im = values[at + NODES] * (x * inverse) - values[at] * (y * inverse);
       values[at] = re * spacing;
       values[at + NODES] = im * spacing;
-      // Near a pole, the two terms of the denominator cancel.
-      const node = nodes[i];
-      const cancellation = impulse * (node.re * node.re + node.im * node.im) * Math.sqrt(inverse);
-      size += weights[i] * (Math.abs(re) + Math.abs(im)) * Math.max(1, cancellation);
+      // The numerator's parts cancel for a small α, and the denominator's near a pole.
+      const parts = Math.max(sizes[node], (Math.abs(re) + Math.abs(im)) * denominatorSizes[node]);
+      size += weights[i] * parts * Math.sqrt(inverse);
     }
     return ROUNDINGS * size * spacing;
   }

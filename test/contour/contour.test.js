@@ -29,7 +29,7 @@ test.each([
     if (outcome) expect(outcome.share, JSON.stringify(outcome)).toBeLessThan(1);
     if (outcome?.method === 'contour') inClosedForm++;
   }
-  expect(inClosedForm).toBeGreaterThan(0.9 * runs);
+  expect(inClosedForm).toBeGreaterThan(0.75 * runs);
 });
 
 describe.each([
