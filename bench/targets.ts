@@ -37,7 +37,7 @@ export interface TargetReport extends Setting {
 export class Unavailable extends Error {}
 
 const ROUNDS = 5;
-const [MOST_WARM_UPS, WARM_UP_MS] = [100, 250];
+const [MOST_WARM_UPS, WARM_UP_MS] = [500, 250];
 
 export async function warmUp(trial: Trial): Promise<void> {
   await repeat(trial, 1, MOST_WARM_UPS, WARM_UP_MS);

@@ -6,8 +6,8 @@ import { openFftw } from './fftw.js';
 
 /** Slow work gets fewer than five runs a round, which can only count against us. */
 const ROUND_MS = 600;
-/** Each round is already the best of five runs on both sides. */
-const ROUNDS = 3;
+/** Each round is already the best of five runs on both sides. Short ones are cheap, and more easily disturbed. */
+const roundsAt = (bits: number): number => (bits < 20 ? 9 : 3);
 
 const checked = new Map<number, Trial>();
 
@@ -31,7 +31,7 @@ export function againstFftw(
     async measure() {
       const [baseline, trial] = [await baselineTrial(bits), await ours()];
       await warmUp(trial);
-      return ratioOfWarm(bestOfFive(trial, ROUND_MS), baseline, ROUNDS);
+      return ratioOfWarm(bestOfFive(trial, ROUND_MS), baseline, roundsAt(bits));
     },
   };
 }

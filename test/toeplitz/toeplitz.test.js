@@ -169,6 +169,7 @@ async function checkAt(problem, bits, options) {
   ).toBeLessThan(1e-9 + 1e-12 * Math.abs(rhs.get(steps - 1)));
 }
 
+// The paper's decay experiment has this matrix.
 test('a residual that round-off keeps up gets more digits, and is not called divergent', async () => {
   const problem = { alpha: 0.8, mass: -1e6, y0: 1, tEnd: 10 };
   const { column } = await toeplitzSystem(problem, { steps: 2 ** 28, format: 'qtt' });
