@@ -1,12 +1,13 @@
 // The kernels that take a vector entry by entry.
 import { bitsFor, ceilPowerOfTwo } from '../base/bits.js';
 import { forRow, type PerRow } from '../engine/engine.js';
+import type { Dispatch } from './launches.js';
 import { workgroupThreads } from './limits.js';
 import { exponentialWeight, packWeights, timesPowerOfTwo, weightOf } from './numbers.js';
 import type { Weight } from './numbers.js';
 import type { Pooled } from './pool.js';
 import type { Program, ShaderName } from './program.js';
-import type { Dispatch, Recorder } from './recorder.js';
+import type { Recorder } from './recorder.js';
 import { rowExponent, scalesSpan } from './transfer.js';
 import { newVector, PEAK_EXPONENT, SCALE_CONSTANTS, viewParams, type GpuVector } from './vector.js';
 

@@ -1,48 +1,15 @@
 import { VolterraError } from '../base/errors.js';
 import { nextTurn, Task } from '../base/task.js';
 import type { GpuStats } from '../engine/info.js';
-import {
-  FIRST_INPUT,
-  FIRST_OUTPUT,
-  gpuFailure,
-  type DeviceContext,
-  type Pipeline,
-} from './context.js';
+import { gpuFailure, type DeviceContext } from './context.js';
 import type { Target } from './fft-plan.js';
+import { encodePass, launchesOf, SLOT_WORDS } from './launches.js';
+import type { Binding, Dispatch, Launch } from './launches.js';
 import { Lease } from './lease.js';
-import { floorPowerOfTwo, type GpuLimits } from './limits.js';
+import type { GpuLimits } from './limits.js';
 import { ROUNDOFF, WORDS, type Precision } from './numbers.js';
 import { USAGE, type Pooled } from './pool.js';
-import type { Program } from './program.js';
 import { Readback, type Span } from './readback.js';
-
-/** A buffer, or with `offset` some of its bytes. */
-export interface Binding {
-  readonly buffer: GPUBuffer;
-  readonly offset?: number;
-  readonly size?: number;
-}
-
-export interface Dispatch {
-  readonly program: Program;
-  /** The words of the kernel's `Params`. */
-  readonly params: readonly number[];
-  readonly outputs: readonly Binding[];
-  readonly inputs: readonly Pooled[];
-  readonly groups: number;
-  /** About how many multiply-adds it takes. */
-  readonly work: number;
-}
-
-/** A rectangle of a dispatch's workgroups. */
-interface Launch {
-  readonly dispatch: Dispatch;
-  readonly pipeline: Promise<Pipeline>;
-  readonly first: number;
-  readonly width: number;
-  readonly height: number;
-  readonly work: number;
-}
 
 interface Request {
   readonly spans: readonly Span[];
@@ -54,8 +21,6 @@ interface Request {
 const SUBMIT_WORK = { software: 2 ** 26, hardware: 2 ** 29 };
 const SUBMIT_LAUNCHES = 255;
 const SUBMITS_IN_FLIGHT = 2;
-/** Each launch has one slot of the uniform buffer. Slot 0 holds the submit's serial number. */
-const SLOT_WORDS = 64;
 
 /** In units of round-off. Correct kernels stay below 10, and double-single that loses its low part errs by 2^23. */
 const SELF_TEST_TOLERANCE = 100;
@@ -138,24 +103,10 @@ export class Recorder {
 
   dispatch(dispatch: Dispatch): void {
     this.lease.check();
-    const { program, outputs, inputs, groups } = dispatch;
+    const { program, outputs, inputs } = dispatch;
     const pipeline = this.context.pipeline(program, this.precision, outputs.length, inputs.length);
-    const groupWork = dispatch.work / groups;
-    const side = floorPowerOfTwo(this.limits.maxComputeWorkgroupsPerDimension);
-    for (let first = 0; first < groups;) {
-      const count = Math.min(groups - first, Math.max(1, Math.floor(this.maxWork / groupWork)));
-      const width = Math.min(count, side);
-      const height = Math.min(Math.floor(count / width), side);
-      this.queue.push({
-        dispatch,
-        pipeline,
-        first,
-        width,
-        height,
-        work: width * height * groupWork,
-      });
-      first += width * height;
-    }
+    for (const launch of launchesOf(dispatch, pipeline, this.limits, this.maxWork))
+      this.queue.push(launch);
   }
 
   /** Await this after recording: it submits what fills a submit, and waits if the device is behind. */
@@ -231,7 +182,10 @@ export class Recorder {
     lease.captureErrors(() => {
       const encoder = device.createCommandEncoder();
       for (const { buffer } of this.toClear.splice(0)) encoder.clearBuffer(buffer);
-      if (launches.length > 0) this.encodePass(encoder, launches, pipelines, uniforms);
+      if (launches.length > 0) {
+        encodePass(context, encoder, launches, pipelines, uniforms);
+        this.resolveTimestamps(encoder);
+      }
       finish?.(encoder, uniforms);
       device.queue.writeBuffer(uniforms.buffer, 0, slots);
       device.queue.submit([encoder.finish()]);
@@ -244,41 +198,8 @@ export class Recorder {
     return stamp;
   }
 
-  private encodePass(
-    encoder: GPUCommandEncoder,
-    launches: readonly Launch[],
-    pipelines: readonly Pipeline[],
-    uniforms: Pooled,
-  ): void {
-    const { device, timer } = this.context;
-    const pass = encoder.beginComputePass(
-      timer
-        ? {
-            timestampWrites: {
-              querySet: timer,
-              beginningOfPassWriteIndex: 0,
-              endOfPassWriteIndex: 1,
-            },
-          }
-        : {},
-    );
-    const bind = (first: number, buffers: readonly Binding[]): GPUBindGroupEntry[] =>
-      buffers.map(({ buffer, offset, size }, i) => ({
-        binding: first + i,
-        resource: offset === undefined ? { buffer } : { buffer, offset, size },
-      }));
-    launches.forEach(({ dispatch, width, height }, i) => {
-      const size = 4 * SLOT_WORDS;
-      const entries = [
-        { binding: 0, resource: { buffer: uniforms.buffer, offset: size * (i + 1), size } },
-        ...bind(FIRST_OUTPUT, dispatch.outputs),
-        ...bind(FIRST_INPUT, dispatch.inputs),
-      ];
-      pass.setPipeline(pipelines[i].pipeline);
-      pass.setBindGroup(0, device.createBindGroup({ layout: pipelines[i].layout, entries }));
-      pass.dispatchWorkgroups(width, height);
-    });
-    pass.end();
+  private resolveTimestamps(encoder: GPUCommandEncoder): void {
+    const { timer } = this.context;
     if (!timer) return;
     const times = this.lease.take(16, USAGE.timestamps);
     encoder.resolveQuerySet(timer, 0, 2, times.buffer, 0);

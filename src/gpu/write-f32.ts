@@ -1,7 +1,8 @@
 // Writes rows that are on the device as plain f32 into a buffer of the caller's.
 import { dispatchEachEntry, uploadPowers } from './elementwise.js';
+import type { Binding } from './launches.js';
 import { bindingBytes } from './limits.js';
-import type { Binding, Recorder } from './recorder.js';
+import type { Recorder } from './recorder.js';
 import { viewParams, type GpuVector } from './vector.js';
 
 /** Entry j of a row, times e^(growth · j), goes to word `place` + j, for start ≤ j < end. */
