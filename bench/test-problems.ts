@@ -58,7 +58,8 @@ export function subdiffusion(size: number): NonlinearSystem {
   const rates = new Float64Array(size);
   const rhs = (_: number, u: Float64Array): Float64Array => {
     for (let j = 0; j < size; j++) {
-      const [left, right] = [j > 0 ? u[j - 1] : 0, j + 1 < size ? u[j + 1] : 0];
+      const left = j > 0 ? u[j - 1] : 0;
+      const right = j + 1 < size ? u[j + 1] : 0;
       rates[j] = (size + 1) * (size + 1) * (left - 2 * u[j] + right);
     }
     return rates;

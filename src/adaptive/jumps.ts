@@ -54,3 +54,16 @@ export function findJump(f: (t: number) => number, from: number, to: number): nu
   const after = nextUp(before);
   return String(before).length < String(after).length ? before : after;
 }
+
+/** Like `findJump`, over many powers of ten: a forcing may end at t = 1 when tEnd is 1e9. */
+export function findEarlyJump(
+  f: (t: number) => number,
+  from: number,
+  to: number,
+): number | undefined {
+  for (let end = to; end > from; end /= 2 * ORDER) {
+    const jump = findJump(f, end / (2 * ORDER), end);
+    if (jump !== undefined) return jump;
+  }
+  return undefined;
+}

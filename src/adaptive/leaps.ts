@@ -16,6 +16,7 @@ export interface Move {
   readonly from: Float64Array;
   readonly values: Float64Array;
   readonly rates: Float64Array;
+  readonly sizes: Float64Array;
   /** The rate that would move each unknown by 1 within the interval. */
   readonly inertia: Float64Array;
 }
@@ -38,7 +39,7 @@ export class LeapWatch {
   }
 
   leaps(move: Move): boolean {
-    const { from, values, rates } = move;
+    const { from, values } = move;
     const { size } = this.basis;
     for (let i = 0, searches = 0; i < from.length; i++) {
       // Above order 1, momentum carries an unknown through.
@@ -47,17 +48,19 @@ export class LeapWatch {
         const crosses = before < 0 !== values[i * size + j] < 0;
         if (crosses && this.isBarred(move, i, before, j)) return true;
       }
-      if (searches === MAX_SEARCHES || !this.isRough(rates, i * size)) continue;
+      if (searches === MAX_SEARCHES || !this.isRough(move, i)) continue;
       searches++;
       if (this.isBarred(move, i, from[i], size - 1)) return true;
     }
     return false;
   }
 
-  private isRough(rates: Float64Array, at: number): boolean {
+  private isRough({ rates, inertia, sizes }: Move, i: number): boolean {
     const { size, toCoefficients } = this.basis;
+    const at = i * size;
     const tail = this.basis.tail(rates, at);
-    if (tail <= ROUNDOFF * maxAbs(rates, at, at + size)) return false;
+    if (tail <= ROUNDOFF * Math.max(maxAbs(rates, at, at + size), inertia[i] * sizes[i]))
+      return false;
     const middle = (size >> 1) * size;
     const even = Math.abs(dot(toCoefficients, middle, rates, at, size));
     return even + Math.abs(dot(toCoefficients, middle + size, rates, at, size)) < FLAT * tail;

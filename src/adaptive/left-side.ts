@@ -203,7 +203,9 @@ export class LeftSide {
     let time = Math.min(this.tEnd, (leading / slope) ** (1 / this.order));
     for (const { order, coefficient, values, source } of this.derivatives) {
       if (!source) continue;
-      time = Math.min(time, (leading / Math.abs(coefficient)) ** (1 / (this.order - order)));
+      // Under a term above order 1, the error goes on building up.
+      const takeover = (leading / Math.abs(coefficient)) ** (1 / (this.order - order));
+      if (order <= 1) time = Math.min(time, takeover);
       if (order !== 1 && order !== 2) continue;
       time = Math.min(time, (scale / maxAbs(values, i * size, (i + 1) * size)) ** (1 / order));
     }

@@ -46,25 +46,19 @@ export class LinearStepper implements Stepper {
     highest.fill(0);
     left.integrate();
     for (let j = 0; j < times.length; j++) highest[j] = forcing[j] - sum[j];
-    if (maxAbs(highest) > 0 && this.passesOverGrowth(interval)) return 'unresolved';
+    const moves = maxAbs(highest) > 0;
+    const rate = resolvedRate(this.scheme.basis, width);
+    if (moves && left.symbol(rate) <= 0) return 'unresolved';
     left.response(width).lu.solve(highest);
     left.integrate();
     if (!scales.measure(this.values)) return 'not finite';
+    const stiff = left.symbol(rate, true) > 2 * Math.abs(left.leading) * rate ** left.order;
+    if (moves && stiff && mustResolveAll(interval, this.equation.tEnd)) return 'stiff start';
     this.hidden[0] = left.hiddenError(0, interval, 0, scales.sizes[0]);
     return undefined;
   }
 
   accept(): void {
     this.left.accept();
-  }
-
-  private passesOverGrowth(interval: Interval): boolean {
-    const { left } = this;
-    const rate = resolvedRate(this.scheme.basis, interval.width);
-    if (left.symbol(rate) <= 0) return true;
-    return (
-      mustResolveAll(interval, this.equation.tEnd) &&
-      left.symbol(rate, true) > 2 * Math.abs(left.leading) * rate ** left.order
-    );
   }
 }

@@ -3,6 +3,9 @@ import { EARLIEST } from './growth.js';
 import type { Path } from './path.js';
 import type { Interval, Stepper } from './stepper.js';
 
+/** In an interval below this share of its offset, the nodes' times are rounded, which blurs a steep solution. */
+const EXACT_TIMES = 2 ** -22;
+
 export interface LocalError {
   /** The largest over the unknowns, as a multiple of what is allowed. */
   readonly error: number;
@@ -27,7 +30,9 @@ export function localError(
 ): LocalError {
   let [largest, unknown] = [0, 0];
   for (let i = 0; i < orders.length; i++) {
-    const roundoff = 8 * Number.EPSILON * sizes[i] + 2 * noise[i];
+    const slope = (2 * Math.abs(path.trial[i * path.terms + 1])) / interval.width;
+    const blur = interval.width < EXACT_TIMES * interval.offset ? interval.offset * slope : 0;
+    const roundoff = Number.EPSILON * (8 * sizes[i] + 2 * blur) + 2 * noise[i];
     const tail = Math.max(path.tail(i, roundoff, sizes[i]), hidden[i] - roundoff);
     // At a singular start or a kink the coefficients fall slowly, so the last two understate their sum.
     const rough = tail > 2 * roundoff && (interval.offset === 0 || path.isFlat(i));

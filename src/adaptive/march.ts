@@ -3,7 +3,8 @@ import type { Task } from '../base/task.js';
 import type { Work } from '../base/work.js';
 import type { Piecewise } from './curve.js';
 import { nextDown, nextUp, rungBelow } from './doubles.js';
-import { findJump } from './jumps.js';
+import { EARLIEST } from './growth.js';
+import { findEarlyJump, findJump } from './jumps.js';
 import { localError, type LocalError } from './local-error.js';
 import { NoiseWatch } from './noise-watch.js';
 import { Path } from './path.js';
@@ -40,6 +41,8 @@ const FIRST_WIDTH = 2 ** -20;
 const NARROWEST = 1e-295;
 /** So many intervals in a row, each below this share of its offset, will never arrive. */
 const [MAX_CRAWL, CRAWL] = [2 ** 11, 2 ** -20];
+/** The narrowest intervals pass with errors up to this multiple of what is allowed, so many in a row. */
+const [MAX_FORCED, MAX_FORCED_RUN] = [1e4, 16];
 /** So many jumps within that share of tEnd are the steps of round-off. */
 const MAX_BURST = 200;
 /** After a callback has thrown, the march closes in on that time with this many more calls that throw. */
@@ -67,6 +70,7 @@ export class March {
   private opening = Infinity;
   private intervals = 0;
   private crawled = 0;
+  private forced = 0;
   private localError = 0;
   private thrown?: { error: VolterraError; before: number; count: number };
 
@@ -136,20 +140,35 @@ export class March {
     const closes = this.place();
     const obstacle = stepper.attempt(interval, scales);
     const { error, unknown } = obstacle ? { error: Infinity, unknown: 0 } : this.judge();
+    const sized = !obstacle || obstacle === 'stiff start';
     const atZero = interval.origin === 0 && interval.offset === 0;
     const longest = Math.min(course.maxStep, atZero ? FIRST_WIDTH * course.tEnd : Infinity);
-    const accepted = error <= 1 && interval.width <= longest;
-    if (!obstacle) scales.keep(accepted);
-    if (accepted) {
-      this.accept(error, closes);
-      return this.checkWidth();
-    }
-    if (error > 1 && this.stopAtJump()) {
-      this.noiseWatch.noteJump(unknown, error);
+    const fits = error <= 1 && interval.width <= longest;
+    if ((fits ? atZero : error > 1) && this.stopAtJump(fits)) {
+      if (sized) scales.keep(false);
+      if (!fits) this.noiseWatch.noteJump(unknown, error);
       return this.checkJumps();
     }
-    this.proposed = error > 1 ? this.control.afterRejecting(interval, error) : longest;
+    // Time has no more digits to close in on a kink with. The check will judge the result.
+    const finest = 2 * this.narrowest;
+    const forced = error > 1 && error < MAX_FORCED && interval.width <= finest;
+    if (sized) scales.keep(fits || forced);
+    if (fits || forced) this.accept(Math.min(1, error), closes);
+    else this.proposed = error > 1 ? this.control.afterRejecting(interval, error) : longest;
+    if (forced) this.forced++;
+    else if (interval.width > 2 * finest) this.forced = 0;
+    if (
+      this.stops.length > 0 &&
+      (forced || interval.width > finest) &&
+      this.forced < MAX_FORCED_RUN
+    ) {
+      this.proposed = Math.max(this.proposed, 2 * this.narrowest);
+    }
     return this.checkWidth(obstacle);
+  }
+
+  private get narrowest(): number {
+    return Math.max(NARROWEST, 4 * Number.EPSILON * this.interval.offset);
   }
 
   /** Sets the interval's width and times. Says whether it ends at the next breakpoint. */
@@ -207,12 +226,14 @@ export class March {
     this.control.restart();
   }
 
-  /** Looks for a jump in the rejected interval, and makes it a breakpoint. */
-  private stopAtJump(): boolean {
+  /** Makes a breakpoint of a jump in the interval, or with `early` of one before its first node. */
+  private stopAtJump(early: boolean): boolean {
     const { origin, offset, width, times } = this.interval;
     const from = offset > 0 ? Math.max(nextUp(origin), nextDown(origin + offset)) : times[0];
     const probe = (t: number): number => this.stepper.probe(t, this.scales);
-    const jump = findJump(probe, from, times[times.length - 1]);
+    const jump = early
+      ? findEarlyJump(probe, EARLIEST * this.course.tEnd, from)
+      : findJump(probe, from, times[times.length - 1]);
     if (jump === undefined) return false;
     this.stops.push(jump);
     this.found.push(jump);
@@ -230,10 +251,8 @@ export class March {
   }
 
   private checkWidth(obstacle?: Obstacle): VolterraError | undefined {
-    const { offset } = this.interval;
-    const narrowest = Math.max(NARROWEST, 8 * Number.EPSILON * offset);
-    if (this.stops.length === 0 || (this.proposed > narrowest && this.crawled < MAX_CRAWL))
-      return undefined;
+    const moving = this.proposed > this.narrowest && this.crawled < MAX_CRAWL;
+    if (moving || this.stops.length === 0) return undefined;
     return stuck(this.path.time, obstacle, this.path.curves());
   }
 }

@@ -158,7 +158,8 @@ export class SchurMatrix implements NewtonMatrix {
     const { size, nodes, band, jacobian, all, own, later } = this;
     const { re: tRe, im: tIm } = this.form!.t;
     for (let i = 0; i < size; i++) {
-      let [sumRe, sumIm] = [0, 0];
+      let sumRe = 0;
+      let sumIm = 0;
       for (let p = k * nodes + k + 1, q = i * nodes + k + 1; p < (k + 1) * nodes; p++, q++) {
         sumRe += tRe[p] * all.re[q] - tIm[p] * all.im[q];
         sumIm += tRe[p] * all.im[q] + tIm[p] * all.re[q];

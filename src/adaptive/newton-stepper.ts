@@ -4,7 +4,7 @@ import { mustResolveAll, oscillationEscapes, resolvedRate } from './growth.js';
 import { LeapWatch } from './leaps.js';
 import { Linearization } from './linearization.js';
 import { UncoupledMatrix, type NewtonMatrix } from './newton-matrices.js';
-import type { Scales } from './scales.js';
+import { TINY, type Scales } from './scales.js';
 import type { Interval, Obstacle, Scheme, Stepper } from './stepper.js';
 import type { System } from './system.js';
 import { Unknowns } from './unknowns.js';
@@ -46,6 +46,7 @@ export class NewtonStepper implements Stepper {
   private readonly reached: Float64Array;
   /** For each unknown: the size of its left side on this interval, for y of size 1. */
   private readonly inertia: Float64Array;
+  private readonly typical: Float64Array;
   private readonly symbols: Float64Array;
   private readonly signs: Float64Array;
   /** Irregular weights, so that jumps in several equations do not cancel in `probe`. */
@@ -74,6 +75,7 @@ export class NewtonStepper implements Stepper {
     this.point = perUnknown();
     this.pointRates = perUnknown();
     this.inertia = perUnknown();
+    this.typical = perUnknown();
     this.symbols = perUnknown();
     this.reached = Float64Array.from(this.initial);
     this.signs = Float64Array.from(this.unknowns.sides, ({ sign }) => sign);
@@ -85,7 +87,9 @@ export class NewtonStepper implements Stepper {
     const { pointRates, mix, inertia } = this;
     this.system.rhs(t, this.reached, pointRates);
     let sum = 0;
-    for (let i = 0; i < mix.length; i++) sum += (mix[i] * pointRates[i]) / inertia[i] / sizes[i];
+    for (let i = 0; i < mix.length; i++) {
+      sum += mix[i] * pointRates[i] * (inertia[0] / inertia[i]) * (sizes[0] / sizes[i]);
+    }
     return sum;
   }
 
@@ -93,12 +97,19 @@ export class NewtonStepper implements Stepper {
     const { unknowns, linearization, hidden } = this;
     unknowns.spread(this.inertia, (side) => side.symbol(1 / interval.width, true));
     unknowns.begin(interval);
-    const obstacle = this.iterate(interval, scales);
+    const obstacle = this.iterate(interval, scales) ?? this.checkGrowth(interval, scales);
     if (obstacle) return obstacle;
-    if (this.passesOverGrowth(interval, scales)) return 'unresolved';
-    const { values, rates, inertia, reached: from } = this;
-    if (this.leapWatch.leaps({ times: interval.times, from, values, rates, inertia }))
-      return 'unresolved';
+    const { values, inertia, reached: from } = this;
+    // The left sides are the rates without the round-off that stiffness magnifies.
+    const move = {
+      times: interval.times,
+      from,
+      values,
+      rates: unknowns.sum,
+      sizes: scales.sizes,
+      inertia,
+    };
+    if (this.leapWatch.leaps(move)) return 'unresolved';
     for (let i = 0; i < hidden.length; i++) {
       const slope = linearization.slope(i);
       hidden[i] = unknowns.sides[i].hiddenError(
@@ -176,7 +187,12 @@ export class NewtonStepper implements Stepper {
   ): boolean {
     const y = this.read(this.values, node, this.point);
     const rates = this.read(this.rates, node, this.pointRates);
-    return this.linearization.take(times[node], y, rates, sizes, slot);
+    const { typical, inertia } = this;
+    // While all is zero, only the rates tell how far to shift y for the change to show.
+    for (let i = 0; i < y.length; i++) {
+      typical[i] = sizes[i] > TINY ? sizes[i] : Math.max(TINY, Math.abs(rates[i]) / inertia[i]);
+    }
+    return this.linearization.take(times[node], y, rates, typical, slot);
   }
 
   /** Takes the Jacobian at the middle node, and sets `stiffness`, `drift` and `noise` by it. */
@@ -241,22 +257,20 @@ export class NewtonStepper implements Stepper {
     return largest;
   }
 
-  private passesOverGrowth(interval: Interval, { sizes, latest }: Scales): boolean {
+  private checkGrowth(interval: Interval, { sizes, latest }: Scales): Obstacle | undefined {
     const { linearization, symbols } = this;
     const rate = resolvedRate(this.scheme.basis, interval.width);
     this.unknowns.spread(symbols, (side) => side.symbol(rate));
-    if (maxAbs(this.unknowns.highest) === 0) return false;
+    if (maxAbs(this.unknowns.highest) === 0) return undefined;
     let resolved = true;
     for (let i = 0; i < symbols.length; i++) {
-      if (symbols[i] <= 0) return true;
+      if (symbols[i] <= 0) return 'unresolved';
       resolved &&= linearization.rowSum(i, sizes) < symbols[i] * sizes[i];
     }
-    if (resolved) return false;
-    return (
-      mustResolveAll(interval, this.system.tEnd) ||
-      linearization.outgrows(symbols, this.signs, latest) ||
-      this.passesOverOscillation(rate, sizes)
-    );
+    if (resolved) return undefined;
+    if (linearization.outgrows(symbols, this.signs, latest)) return 'unresolved';
+    if (mustResolveAll(interval, this.system.tEnd)) return 'stiff start';
+    return this.passesOverOscillation(rate, sizes) ? 'unresolved' : undefined;
   }
 
   /** A growing oscillation takes the eigenvalues to find, which only a small system of one order affords. */

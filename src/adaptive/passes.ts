@@ -128,12 +128,9 @@ class Passes {
       const retry = count > 2 && !coarse.failure;
       const share = retry ? Math.min(SHARE ** (count - 1), SHARE ** 2 * coarse.deepest) : SHARE;
       const most = retry ? RETRY_COST * (coarse.curves[0].steps + 1000) : Infinity;
-      const fine = yield* this.pass(
-        scheme,
-        { share, peaks: coarse.peaks, forgets: retry },
-        0.8,
-        most,
-      );
+      // A pass that failed has not seen how large the unknowns become.
+      const peaks = coarse.failure && !final ? undefined : coarse.peaks;
+      const fine = yield* this.pass(scheme, { share, peaks, forgets: retry }, 0.8, most);
       // Round-off, which a tighter pass cannot get past, says nothing new about the equation.
       if (best?.code === 'ACCURACY_LOST' && hasCode(fine.failure, 'NOT_CONVERGED', 'SIZE_LIMIT'))
         throw best;

@@ -1,7 +1,7 @@
 import { maxAbs } from '../base/arrays.js';
 
 /** Sizes end here, just above the doubles that have fewer digits. */
-const TINY = 1e-305;
+export const TINY = 1e-305;
 /** An unknown's own size to come is a better guide than another's, and counts this many times as much. */
 const OWN = 100;
 

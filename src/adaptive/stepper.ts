@@ -20,8 +20,8 @@ export interface Interval {
   readonly times: Float64Array;
 }
 
-/** Why an interval has no usable values. A shorter one may. */
-export type Obstacle = 'not finite' | 'not converged' | 'unresolved';
+/** Why an interval cannot be accepted; a shorter one may. Only a stiff start has values of about the right size. */
+export type Obstacle = 'not finite' | 'not converged' | 'unresolved' | 'stiff start';
 
 export interface Stepper {
   /** Each unknown at t = 0. */

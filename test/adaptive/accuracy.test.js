@@ -137,7 +137,23 @@ describe('rough forcings', () => {
     for (const t of [(from + to) / 2, 10]) expect(y.at(t)).toBeCloseTo(exact(t), 10);
   });
 
-  test('a nonlinear equation finds one with maxStep', async () => {
+  test.each([0.5, 1])('a jump long before the first node, at order %f', async (alpha) => {
+    const problem = { alpha, mass: -1e-3, forcing: (t) => (t <= 1 ? 1 : 0), y0: 0, tEnd: 1e12 };
+    const step = response(alpha, -1e-3, 0);
+    for (const y of await bothWays(problem)) {
+      for (const t of [0.5, 30]) expect(y.at(t)).toBeCloseTo(step(t) - step(t - 1), 10);
+    }
+  });
+
+  test('a kink that a stiff equation follows to the last digit of time', async () => {
+    const forcing = (t) => 1e11 * Math.max(0, t - 0.763);
+    const options = { tolerance: 1e-12 };
+    for (const y of await bothWays({ alpha: 0.4, mass: -1e11, forcing, y0: 0, tEnd: 1 }, options)) {
+      expectSolution(y, (t) => 1e11 * response(0.4, -1e11, 1)(t - 0.763), options);
+    }
+  });
+
+  test('a nonlinear equation finds a pulse with maxStep', async () => {
     const rhs = (t) => Math.exp(-(((t - 3.3) / 1e-3) ** 2));
     const y = await solveNonlinear({ alpha: 1, rhs, y0: 1, tEnd: 10 }, { maxStep: 0.02 });
     expect(y.at(10)).toBeCloseTo(1 + 1e-3 * Math.sqrt(Math.PI), 10);
@@ -167,6 +183,18 @@ describe('integrals as terms', () => {
     const exact = (t) => (Math.exp(-t) * Math.sin(2 * t)) / 2;
     expectSolution(await solveNonlinear({ ...problem, rhs: () => 1 }), exact);
     expectSolution(await solveMultiTerm({ ...problem, forcing: 1 }), exact);
+  });
+
+  test('beside a dominant term just below the highest order', async () => {
+    const terms = termsOf([2, 1], [1.993, 120], [-1, 1]);
+    const forcing = (t) =>
+      terms.reduce(
+        (sum, { order, coefficient }) =>
+          sum + (coefficient * gamma(3.1) * t ** (2.1 - order)) / gamma(3.1 - order),
+        0,
+      );
+    const y = await solveMultiTerm({ terms, forcing, y0: [0, 0], tEnd: 1 }, { tolerance: 1e-12 });
+    expectSolution(y, (t) => t ** 2.1, { tolerance: 1e-12 });
   });
 
   test('with no derivative at all', async () => {
