@@ -45,6 +45,14 @@ describe('a rule that grows where the equation does not', () => {
     expect(message).toMatch(/no allowed number of steps.*leave `steps` out/);
   });
 
+  test('does not take a steep jump for a blow-up', async () => {
+    const rhs = (t, [x, v]) => [v, 30 * (1 - x * x) * v - x];
+    const problem = { alpha: 1, rhs, y0: [2, 0], tEnd: 30 };
+    const [x] = await followAdvice(problem, { steps: 100 }, /Newton/);
+    const [truth] = await solveNonlinear(problem);
+    expect(x.at(30)).toBeCloseTo(truth.at(30), 1);
+  });
+
   test('is not mistaken for an equation that grows', async () => {
     const y = await solveNonlinear({ alpha: 1, rhs: (t, y) => y, y0: 1, tEnd: 30 }, { steps: 50 });
     expect(codesOf(y)).toEqual(['UNRESOLVED']);
@@ -68,6 +76,21 @@ describe('warnings', () => {
     const problem = { alpha: 1, rhs: (t, [x, v]) => [v, -x], y0: [1, 0], tEnd: 500 };
     const [x] = await solveNonlinear(problem, { steps: 5000 });
     expect(codesOf(x)).toEqual(['UNRESOLVED']);
+  });
+
+  test('errors made while a population is tiny', async () => {
+    const problem = { alpha: 1, rhs: (t, y) => y * (1 - y), y0: 1e-200, tEnd: 480 };
+    const y = await solveNonlinear(problem, { steps: 5000 });
+    expect(Math.abs(y.at(200 * Math.LN10) - 0.5)).toBeGreaterThan(0.05);
+    expect(codesOf(y)).toEqual(['UNRESOLVED']);
+  });
+
+  test('the corrections that Adams leaves out, which add up', async () => {
+    const rhs = (t, [prey, hunter]) => [17.8 * prey * (1 - hunter), hunter * (prey - 1)];
+    const problem = { alpha: 1, rhs, y0: [4.268, 0.5], tEnd: 2.53 };
+    const [prey] = await solveNonlinear(problem, { steps: 576, method: 'adams' });
+    expect(Math.abs(prey.at(2.53) - 0.4808)).toBeGreaterThan(0.2);
+    expect(codesOf(prey)).toEqual(['UNRESOLVED']);
   });
 
   test('a grid that resolves the solution costs no second solve', async () => {
@@ -122,6 +145,19 @@ describe('a step stops at a zero of rhs', () => {
     const problem = { alpha: 1, rhs, y0: [0, 5.03, 0], tEnd: 10 };
     const [product] = await solveNonlinear(problem, { steps: 1000 });
     expect(product.at(10)).toBeCloseTo(5.03, 5);
+  });
+
+  test('or Adams fails when its predictor kicks it across', async () => {
+    const rhs = (t, y) => (14.9 * (1 - y)) / (1.011 - y) - (5.93 * y) / (0.011 + y);
+    const problem = { alpha: 1, rhs, y0: 0.5, tEnd: 0.923 };
+    const y = await followAdvice(problem, { steps: 306, method: 'adams' }, /zero or pole/);
+    expect(y.at(0.923)).toBeCloseTo(0.99286, 4);
+  });
+
+  test('or Adams fails when it starts between the zero and the pole', async () => {
+    const problem = { alpha: 1, rhs: (t, y) => 2 + uptake(1e-2)(t, y), y0: 0, tEnd: 1 };
+    const y = await followAdvice(problem, { steps: 20, method: 'adams' }, /zero or pole/);
+    expect(y.at(1)).toBeCloseTo(0.0025, 4);
   });
 
   test('or Adams fails, and names steps that work', async () => {
@@ -184,5 +220,40 @@ describe('modes too fast for the step', () => {
     const alone = plainNonlinear({ ...problem, rhs: (t, y) => -y, y0: 1 }, 100, 'trapezoid');
     expect(u.at(1)).toBe(0);
     expect(x.at(1)).toBeCloseTo(alone[100], 11);
+  });
+});
+
+describe('band', () => {
+  /** u_t = u_xx - 20 u_x + u (1 - u), upwind of second order, so that the band is lopsided. */
+  const flow = (size) => ({
+    alpha: 0.7,
+    y0: Array.from({ length: size }, (_, i) => Math.sin((Math.PI * (i + 1)) / (size + 1))),
+    tEnd: 0.1,
+    rhs: (t, u) =>
+      u.map((v, i) => {
+        const [far, left, right] = [
+          i > 1 ? u[i - 2] : 0,
+          i > 0 ? u[i - 1] : 0,
+          i + 1 < size ? u[i + 1] : 0,
+        ];
+        const slope = (size + 1) * (1.5 * v - 2 * left + 0.5 * far);
+        return (size + 1) ** 2 * (left - 2 * v + right) - 20 * slope + v * (1 - v);
+      }),
+  });
+
+  test('gives the values of the dense matrix', async () => {
+    const dense = await solveNonlinear(flow(30), { steps: 50 });
+    const banded = await solveNonlinear({ ...flow(30), band: [2, 1] }, { steps: 50 });
+    for (const [i, y] of banded.entries()) expect(y.at(0.1)).toBeCloseTo(dense[i].at(0.1), 11);
+  });
+
+  test('takes more components than a dense matrix, with few calls of rhs', async () => {
+    const { rhs, ...rest } = flow(1999);
+    let calls = 0;
+    const problem = { ...rest, rhs: (t, u) => (calls++, rhs(t, u)), band: [2, 1] };
+    const fine = await solveNonlinear(problem, { steps: 10 });
+    const coarse = await solveNonlinear(flow(99), { steps: 10 });
+    expect(fine[999].at(0.1)).toBeCloseTo(coarse[49].at(0.1), 3);
+    expect(calls).toBeLessThan(1500);
   });
 });

@@ -17,6 +17,9 @@ export class AdamsStepper implements Stepper {
   /** The largest correction that was left out, and the last time that one was large for the solution so far. */
   private largestError = 0;
   private lastErrorTime = 0;
+  /** What those corrections would have added to later steps, through rhs. */
+  private carriedError = 0;
+  private steps = 0;
   private t = 0;
   private known: readonly Float64Array[] = [];
 
@@ -62,11 +65,17 @@ export class AdamsStepper implements Stepper {
     this.doubtfulSteps = diverges ? this.doubtfulSteps + 1 : 0;
     if (!diverges) this.peak = Math.max(this.peak, maxAbs(y));
     this.largestError = Math.max(this.largestError, nextCorrection);
+    this.steps++;
+    if (correction > 0)
+      this.carriedError += nextCorrection * Math.min(1, nextCorrection / correction);
     if (nextCorrection > SUSPECT_ERROR * this.peak) this.lastErrorTime = t;
     return true;
   }
 
   get suspectUntil(): number {
+    // An integral of order α over n steps weighs each by about n^(α-1).
+    const weight = this.steps ** (maxAbs(this.equations.alphas) - 1);
+    if (weight * this.carriedError > SUSPECT_ERROR * this.peak) return this.t;
     return this.largestError > SUSPECT_ERROR * this.peak ? this.lastErrorTime : 0;
   }
 

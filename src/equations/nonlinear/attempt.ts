@@ -23,6 +23,11 @@ export function rowLength({ y0, band }: Equations, method: GridSettings['method'
   return band ? Math.min(y0.length, band[0] + band[1] + 1) : y0.length;
 }
 
+/** Whether Newton's matrix is small enough for a solve that the user did not ask for. */
+export function factorsQuickly(equations: Equations): boolean {
+  return equations.y0.length * rowLength(equations, 'trapezoid') <= 2 ** 14;
+}
+
 /** Solves on one grid, with damped steps if the trapezoid rule alone fails, and checks the result. */
 export async function attempt(
   equations: Equations,
@@ -38,7 +43,9 @@ export async function attempt(
     if (!damped.failure || damped.reached > 2 * run.reached) run = damped;
   }
   if (run.failure) return run;
-  const doubt = await checkGrid(equations, run, method, task.part(0, 0));
+  // Adams may be unstable on both grids alike, so it checks itself only where Newton's method is too slow.
+  const second = method === 'adams' && !factorsQuickly(equations) ? 'adams' : 'damped';
+  const doubt = await checkGrid(equations, run, second, task.part(0, 0));
   if (doubt?.kind !== 'grows') return { ...run, doubt };
   const message = `${steps} steps are unstable: from t = ${timeOf(grid, doubt.from)} on the rule grows, and the equation does not`;
   const failure = new StepFailure('ACCURACY_LOST', message, BLOW_UP);

@@ -3,18 +3,19 @@ import { solveSystem } from '../../adaptive/solve.js';
 import { StoppedShort } from '../../adaptive/system.js';
 import { maxAbs } from '../../base/arrays.js';
 import { MAX_FULL_LENGTH } from '../../base/bits.js';
+import { VolterraError } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
-import { attempt, type GridSettings, rowLength } from './attempt.js';
+import { attempt, factorsQuickly, type GridSettings, rowLength } from './attempt.js';
 import { type Run, timeOf } from './march.js';
 import type { Equations } from './problem.js';
-import { StepFailure } from './stepper.js';
+import { BLOW_UP, StepFailure } from './stepper.js';
 
 /** The search for a grid that works stops at this many steps times components: some seconds. */
 const MAX_SEARCH_SIZE = 2 ** 21;
+/** Several times what the jump of van der Pol's oscillator takes. */
+const MAX_PROBE_CALLS = 30_000;
 /** Two grids fail at the same time if they agree to this share of it. */
 const SAME_TIME = 0.05;
-/** The adaptive solver is asked only about systems whose Jacobian it factors quickly. */
-const MAX_PROBE_ENTRIES = 2 ** 14;
 
 export const OWN_GRID = 'leave `steps` out, and the solver chooses its own grid';
 
@@ -31,30 +32,49 @@ function failAlike(coarse: Run, fine: Run): boolean {
   );
 }
 
-/**
- * Whether the adaptive solver gets well past the step that failed. The jump of a relaxation
- * oscillator looks like a blow-up to every grid that does not resolve it.
- */
-async function goesOn(equations: Equations, failed: Run, task: Task): Promise<boolean> {
-  const { alphas, y0, rhs, jacobian, band } = equations;
-  if (y0.length * rowLength(equations, 'trapezoid') > MAX_PROBE_ENTRIES) return false;
-  const system = {
-    equations: Array.from(alphas, (order, i) => ({
-      terms: [{ order, coefficient: 1 }],
-      initial: [y0[i]],
-    })),
-    rhs,
-    jacobian,
-    band,
-    tEnd: Math.min(equations.tEnd, (1 + 4 * SAME_TIME) * timeOf(failed.grid, failed.reached + 1)),
+/** Where and why the adaptive solver stops before `tEnd`, if it does. */
+async function probe(
+  equations: Equations,
+  tEnd: number,
+  task: Task,
+): Promise<StoppedShort | undefined> {
+  const { alphas, y0, jacobian, band } = equations;
+  let calls = 0;
+  const rhs: Equations['rhs'] = (t, y, out) => {
+    if (++calls > MAX_PROBE_CALLS)
+      throw new VolterraError('SIZE_LIMIT', 'the probe takes too long');
+    equations.rhs(t, y, out);
   };
+  const sides = Array.from(alphas, (order, i) => ({
+    terms: [{ order, coefficient: 1 }],
+    initial: [y0[i]],
+  }));
   try {
-    await solveSystem(system, { tolerance: 1e-5, estimate: false }, task);
-    return true;
+    await solveSystem(
+      { equations: sides, rhs, jacobian, band, tEnd },
+      { tolerance: 1e-5, estimate: false },
+      task,
+    );
+    return undefined;
   } catch (error) {
-    if (!(error instanceof StoppedShort)) throw error;
-    return error.code === 'SIZE_LIMIT';
+    if (error instanceof StoppedShort) return error;
+    throw error;
   }
+}
+
+/** The jump of a relaxation oscillator looks like a blow-up to every grid that does not resolve it. */
+async function endsThere(equations: Equations, failed: Run, task: Task): Promise<boolean> {
+  if (!factorsQuickly(equations)) return true;
+  const tEnd = Math.min(
+    equations.tEnd,
+    (1 + 4 * SAME_TIME) * timeOf(failed.grid, failed.reached + 1),
+  );
+  const stop = await probe(equations, tEnd, task);
+  const time = timeOf(failed.grid, failed.reached);
+  return (
+    stop !== undefined &&
+    (stop.code !== 'SIZE_LIMIT' || Math.abs(stop.time - time) < SAME_TIME * time)
+  );
 }
 
 /** Tries finer grids, so that the number of steps that it names is known to work. */
@@ -64,6 +84,9 @@ export async function findCure(
   failed: Run,
   task: Task,
 ): Promise<string> {
+  if (failed.failure?.code === 'OVERFLOW' && factorsQuickly(equations)) {
+    if ((await probe(equations, equations.tEnd, task))?.code === 'OVERFLOW') return BLOW_UP;
+  }
   const components = equations.y0.length;
   // A step costs about as much as 16 entries of a row of Newton's matrix.
   const cost = components * Math.ceil(rowLength(equations, settings.method) / 16);
@@ -91,7 +114,7 @@ export async function findCure(
     if (failure && !(failure instanceof StepFailure))
       return `on ${steps} steps, ${failure.message}`;
     if (failure && !continues && failAlike(last, finer)) {
-      continues = await goesOn(equations, finer, task);
+      continues = !(await endsThere(equations, finer, task));
       if (!continues)
         return `${steps} steps get no further than t = ${timeOf(finer.grid, finer.reached)}: ${failure.otherwise}`;
     }
