@@ -8,6 +8,7 @@ import { runBenchmark, settingOf, tryGpu, type Machine, type Report } from '../r
 import { runTargets, type Row, type Target, type TargetReport } from '../targets.js';
 import { contourTargets } from './contour-targets.js';
 import { openFftw } from './fftw.js';
+import { FIT_TARGETS } from './fit-targets.js';
 import { gpuTargets } from './gpu-targets.js';
 import { adaptiveTargets } from './adaptive-targets.js';
 import { PROCESS_TARGETS } from './process-targets.js';
@@ -40,6 +41,7 @@ function allTargets(gpu?: Gpu): Target[] {
     ...gpuTargets(gpu),
     ...contourTargets(),
     ...RECORDS_TARGETS,
+    ...FIT_TARGETS,
     ...textTargets(),
   ];
 }

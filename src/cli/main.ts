@@ -1,12 +1,13 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { addBenchCommand } from './bench.js';
+import { addFitCommand } from './fit.js';
 import { withFlagNames } from './messages.js';
 import { addOperatorCommands } from './operators.js';
 import { printLine } from './progress.js';
 import { addSolveCommand, withEquationsKept } from './solve/command.js';
 
-const SUBCOMMANDS = [addSolveCommand, addOperatorCommands, addBenchCommand];
+const SUBCOMMANDS = [addSolveCommand, addOperatorCommands, addFitCommand, addBenchCommand];
 
 const EXAMPLES = `
 Examples:

@@ -1,1 +1,2 @@
-export {};
+export { fit } from './fit.js';
+export type { FitModel, FitOptions, FitProblem, FitResult, FitStart } from './types.js';
