@@ -93,6 +93,13 @@ describe('warnings', () => {
     expect(codesOf(prey)).toEqual(['UNRESOLVED']);
   });
 
+  test('a first step that skips fast growth, but not one from an infinite derivative', async () => {
+    const growth = { alpha: 0.278, rhs: (t, y) => 7.4 * y * (1 - y), y0: 4e-7, tEnd: 1 };
+    expect(codesOf(await solveNonlinear(growth, { steps: 290 }))).toEqual(['UNRESOLVED']);
+    const root = { alpha: 0.6, rhs: (t, y) => Math.sqrt(y) + t, y0: 0, tEnd: 1 };
+    expect(codesOf(await solveNonlinear(root, { steps: 290 }))).toEqual([]);
+  });
+
   test('a grid that resolves the solution costs no second solve', async () => {
     let calls = 0;
     const problem = { alpha: 0.7, rhs: (t, y) => (calls++, y * (1 - y)), y0: 0.1, tEnd: 10 };

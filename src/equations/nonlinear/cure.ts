@@ -110,7 +110,8 @@ export async function findCure(
     }
     const { failure, doubt } = finer;
     // An early transient may stay unresolved, as long as the rest is right.
-    if (!failure && (doubt?.to ?? 0) <= steps / 10) return `use ${steps} steps, or ${OWN_GRID}`;
+    if (!failure && finer.outrunAt === undefined && (doubt?.to ?? 0) <= steps / 10)
+      return `use ${steps} steps, or ${OWN_GRID}`;
     if (failure && !(failure instanceof StepFailure))
       return `on ${steps} steps, ${failure.message}`;
     if (failure && !continues && failAlike(last, finer)) {

@@ -32,6 +32,7 @@ export interface Run {
   readonly rates: readonly Float64Array[];
   readonly dampedSteps: readonly number[];
   readonly suspectUntil: number;
+  readonly outrunAt?: number;
 }
 
 export function timeOf({ steps, tEnd }: Grid, step: number): number {
@@ -109,8 +110,8 @@ class March {
     }
     const { failure } = this;
     const reached = this.done - (failure ? stepper.doubtfulSteps : 0);
-    const suspectUntil = stepper.suspectUntil ?? 0;
-    return { grid, reached, failure, values, rates, dampedSteps, suspectUntil };
+    const { suspectUntil = 0, outrunAt } = stepper;
+    return { grid, reached, failure, values, rates, dampedSteps, suspectUntil, outrunAt };
   }
 
   /** Stops early, and says so, after a damped step and at the end of a block or of the grid. */

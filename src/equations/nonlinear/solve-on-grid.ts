@@ -34,7 +34,7 @@ function checkSize(equations: Equations, { steps, method }: GridSettings): void 
   }
 }
 
-function warningsOf({ grid, doubt, dampedSteps }: Outcome): Warning[] {
+function warningsOf({ grid, doubt, dampedSteps, outrunAt }: Outcome): Warning[] {
   const at = (step: number): string => `t = ${Number(timeOf(grid, step).toPrecision(6))}`;
   const warn = (code: Warning['code'], cause: string): Warning[] => [
     { code, message: `${cause}; use more steps, or ${OWN_GRID}` },
@@ -47,6 +47,9 @@ function warningsOf({ grid, doubt, dampedSteps }: Outcome): Warning[] {
     return doubt.kind === 'rings'
       ? warn('RINGING', `${grid.steps} steps ring round the solution ${extent}`)
       : warn('UNRESOLVED', `${grid.steps} steps do not resolve the solution ${extent}`);
+  }
+  if (outrunAt !== undefined) {
+    return warn('UNRESOLVED', `the step to t = ${outrunAt} skips growth that is too fast for it`);
   }
   if (dampedSteps.length === 0) return [];
   return warn(

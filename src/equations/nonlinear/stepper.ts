@@ -27,6 +27,8 @@ export interface Stepper {
   readonly isDamped?: boolean;
   /** The last time at which the stepper itself saw an error above `SUSPECT_ERROR`. */
   readonly suspectUntil?: number;
+  /** The first time whose step began in growth too fast for it, and found a root only beyond that. */
+  readonly outrunAt?: number;
 }
 
 /** A failure that may be the grid's fault. Its message gives the cause alone. */

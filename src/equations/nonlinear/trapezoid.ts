@@ -11,6 +11,8 @@ import { BLOW_UP, checkValues, StepFailure, type Stepper } from './stepper.js';
 const MAX_TRIALS = 400;
 const FIRST_PROBE = 2 ** -52;
 const MAX_PROBES = 104;
+/** Two probes, a factor 2^10 apart and both short: residuals that grow alike show a finite derivative. */
+const [NEAR_PROBE, FAR_PROBE] = [30, 40];
 /** The last move, relative to each component's size so far. */
 const TOLERANCE = 1e-13;
 /** A move this small that does not help is round-off in rhs. */
@@ -28,6 +30,7 @@ export class TrapezoidStepper implements Stepper {
   readonly doubtfulSteps = 0;
   readonly y: Float64Array;
   rates: Float64Array;
+  outrunAt?: number;
   /** y - known. Kept apart from y, since either may be far smaller than the other. */
   private readonly offset: Float64Array;
   private move: Float64Array;
@@ -44,6 +47,7 @@ export class TrapezoidStepper implements Stepper {
   private t = 0;
   private share = 1;
   private trials = 0;
+  private nearSlope = 0;
 
   /** `gains` holds each component's weight of the newest value, h^α / Γ(α + 2). */
   constructor(
@@ -136,8 +140,11 @@ export class TrapezoidStepper implements Stepper {
       this.shiftBy(FIRST_PROBE * 2 ** this.trials);
       this.equations.rhs(this.t, this.y, rates);
       const lead = move.map(Math.abs).indexOf(maxAbs(move));
-      const ahead = (gains[lead] * rates[lead] - offset[lead]) / move[lead] > 0;
-      if (!ahead || this.trials > MAX_PROBES) throw this.failure();
+      const ahead = (gains[lead] * rates[lead] - offset[lead]) / move[lead];
+      if (!(ahead > 0) || this.trials > MAX_PROBES) throw this.failure();
+      const slope = (ahead - 1) / 2 ** this.trials;
+      if (this.trials === NEAR_PROBE) this.nearSlope = slope;
+      if (this.trials === FAR_PROBE && slope / this.nearSlope > 0.5) this.outrunAt ??= this.t;
     }
     this.trials++;
     this.tryMatrix();
