@@ -31,7 +31,7 @@ describe('a rule that grows where the equation does not', () => {
     const problem = { alpha: 1, rhs, y0: [1, 0, 0], tEnd: 4e4 };
     const [a] = await followAdvice(problem, { steps: 1e4 }, /the rule grows/);
     expect(a.at(4e4)).toBeCloseTo(0.0389834, 3);
-  }, 30_000);
+  });
 
   test('fails when Adams pumps up an oscillator', async () => {
     const problem = { alpha: 1, rhs: (t, [x, v]) => [v, -x], y0: [1, 0], tEnd: 100 };
