@@ -22,9 +22,15 @@ const LAYERS = [
 /** The programs use the library through 'volterra-qtt'. This is all else that they may import. */
 const PROGRAMS = {
   plot: ['src/base/validate.ts'],
-  bench: ['src/plot/figure.ts', 'src/base/random.ts', 'src/gpu/fft-plan.ts'],
+  bench: [
+    'src/plot/figure.ts',
+    'src/base/random.ts',
+    'src/gpu/fft-plan.ts',
+    'src/gpu/worthwhile.ts',
+    'test/fixtures/',
+  ],
   cli: ['bench/', 'src/plot/figure.ts', 'src/base/bits.ts', 'src/formula/size.ts'],
-  demo: ['bench/', 'src/plot/'],
+  demo: ['bench/', 'src/plot/', 'src/cli/solve/verified-until.ts'],
   paper: ['src/plot/figure.ts', 'test/fixtures/'],
 };
 

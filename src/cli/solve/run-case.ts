@@ -12,6 +12,7 @@ import {
 import type { ForcingFile } from '../table/forcing-file.js';
 import type { Case, Statement } from './cases.js';
 import type { SolveFlags } from './flags.js';
+import { verifiedUntil } from './verified-until.js';
 
 export interface Solved {
   /** One for each unknown. */
@@ -56,13 +57,17 @@ async function withCheapEstimate(attempt: Attempt, signal?: AbortSignal): Promis
 }
 
 /** Where the check fails, as in a chaotic system, gives the trajectory with a warning. */
-async function withWholeTrajectory(attempt: Attempt, origin = 0): Promise<Solved> {
+async function withWholeTrajectory(
+  attempt: Attempt,
+  tolerance?: number,
+  origin = 0,
+): Promise<Solved> {
   try {
     return await attempt({});
   } catch (error) {
     if (!(error instanceof NonlinearError && error.code === 'ACCURACY_LOST')) throw error;
     const { solutions, warnings } = await attempt({ estimate: false });
-    const time = origin + Number(error.time.toPrecision(4));
+    const time = origin + Number(verifiedUntil(error, solutions, tolerance).toPrecision(4));
     const cause = error.message.replace(/,? or estimate: false.*/, '');
     const warning = `the solution is not verified from t = ${time} on, since ${cause}`;
     return { solutions, warnings: [warning, ...warnings] };
@@ -100,6 +105,6 @@ export function runCase(
   };
 
   if (flags.estimate !== undefined) return attempt({});
-  if (steps === undefined) return withWholeTrajectory(attempt, file?.origin);
+  if (steps === undefined) return withWholeTrajectory(attempt, flags.tolerance, file?.origin);
   return wantsEstimate ? withCheapEstimate(attempt, task.signal) : attempt({});
 }
