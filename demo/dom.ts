@@ -1,4 +1,5 @@
 // Text reaches the page through textContent and value alone, never as markup.
+import { sentence, type Fact } from './text.js';
 
 export function byId<E extends HTMLElement = HTMLElement>(id: string): E {
   return document.getElementById(id) as E;
@@ -24,8 +25,8 @@ export function downloadCsv(name: string, rows: readonly (readonly (string | num
   download(name, 'text/csv', rows.map((row) => `${row.join(',')}\n`).join(''));
 }
 
-export function themeColour(name: string): string {
-  return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+export function styleValue(name: string, element = document.documentElement): string {
+  return getComputedStyle(element).getPropertyValue(`--${name}`).trim();
 }
 
 /** Calls `redraw` when the element's width or the colour scheme changes. */
@@ -39,10 +40,7 @@ export function onLookChange(element: HTMLElement, redraw: () => void): void {
   matchMedia('(prefers-color-scheme: dark)').addEventListener('change', redraw);
 }
 
-export function showFacts(
-  list: HTMLElement,
-  facts: readonly (readonly [string, string, string])[],
-): void {
+export function showFacts(list: HTMLElement, facts: readonly Fact[]): void {
   list.replaceChildren(
     ...facts.map(([name, value, note]) =>
       create(
@@ -53,4 +51,13 @@ export function showFacts(
       ),
     ),
   );
+}
+
+export function showWarnings(list: HTMLElement, warnings: readonly string[]): void {
+  list.replaceChildren(...warnings.map((text) => create('li', {}, sentence(text))));
+}
+
+/** Tells of something that holds for the whole page. */
+export function announce(text: string): void {
+  Object.assign(byId('notice'), { textContent: text, hidden: false });
 }

@@ -1,6 +1,7 @@
 // The page's side of the worker.
+import { FieldError } from './problem/faults.js';
 import type { State } from './state.js';
-import type { Job, Outcome, Progress, Reply, Request, ResultOf } from './worker/main.js';
+import type { Job, Progress, Reply, Request, ResultOf } from './worker/main.js';
 
 /** Work younger than this may finish, so that the plot moves while a slider does. */
 const PATIENCE_MS = 700;
@@ -14,22 +15,25 @@ worker.addEventListener('error', ({ message = 'the worker did not load' }) => {
   reportError(new Error(message));
 });
 
+/** Rejects with a `FieldError` where the input is at fault. Once `signal` is aborted, no rejection means anything. */
 export function runJob<J extends Job>(
   job: J,
   state: State,
-  signal: AbortSignal,
+  signal?: AbortSignal,
   onProgress?: (progress: Progress) => void,
-): Promise<Outcome<ResultOf<J>>> {
+): Promise<ResultOf<J>> {
   const id = ++lastId;
   const send = (request: Request): void => worker.postMessage(request);
-  signal.addEventListener('abort', () => send({ id }));
-  send({ id, job, state });
   return new Promise((resolve, reject) => {
-    waiting.set(id, (reply) => {
-      if (reply.progress) return onProgress?.(reply.progress);
+    signal?.throwIfAborted();
+    signal?.addEventListener('abort', () => send({ id }));
+    send({ id, job, state });
+    waiting.set(id, ({ progress, result, fault, crash }) => {
+      if (progress) return onProgress?.(progress);
       waiting.delete(id);
-      if (reply.crash) reject(new Error(reply.crash));
-      else resolve(reply as Outcome<ResultOf<J>>);
+      if (fault) reject(new FieldError(fault.field, fault.message));
+      else if (crash) reject(new Error(crash));
+      else resolve(result as ResultOf<J>);
     });
   });
 }

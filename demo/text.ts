@@ -1,6 +1,8 @@
 import type { SolutionInfo } from 'volterra-qtt';
 import { adapterText, threeDigits } from '../bench/text.js';
 
+export type Fact = readonly [name: string, value: string, note: string];
+
 const SUPERSCRIPTS = '⁰¹²³⁴⁵⁶⁷⁸⁹';
 
 export function powerText(base: number, exponent: number): string {
@@ -23,17 +25,25 @@ export function timeText(ms: number): string {
   return ms < 1000 ? `${threeDigits(ms)} ms` : `${threeDigits(ms / 1000)} s`;
 }
 
-export function engineFact({
-  device,
-  format,
-  method,
-  adapter,
-  fallback,
-}: SolutionInfo): [string, string, string] {
-  const notes = [method, adapter && adapterText(adapter), fallback].filter(Boolean);
-  return [
-    'Engine',
-    `${device.toUpperCase()} ${format === 'qtt' ? 'QTT' : 'full'}`,
-    notes.join('; '),
-  ];
+export function countText(count: number): string {
+  return count.toLocaleString('en');
+}
+
+/** A message that starts with a name, such as y(0), keeps its case. */
+export function sentence(message: string): string {
+  const text = message.replace(/^[a-z](?=[a-z]+ )/, (letter) => letter.toUpperCase());
+  return text.endsWith('.') ? text : `${text}.`;
+}
+
+const FORMATS = { qtt: 'QTT', full: 'full', adaptive: 'adaptive' };
+
+export function engineFact({ device, format, method, adapter, fallback }: SolutionInfo): Fact {
+  const notes = [`${method} method`, adapter && adapterText(adapter), fallback].filter(Boolean);
+  return ['Engine', `${device.toUpperCase()} ${FORMATS[format]}`, notes.join('; ')];
+}
+
+export function errorFact(error: number | undefined, where = ''): Fact {
+  return error === undefined
+    ? ['Estimated error', 'unknown', 'see the warning']
+    : ['Estimated error', numberText(error, 2), `of the largest value${where}`];
 }

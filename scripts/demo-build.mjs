@@ -1,12 +1,14 @@
 // Writes the demo as a static folder: `node scripts/demo-build.mjs [FOLDER]`.
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { writeDocs } from './demo-docs.mjs';
 
 export async function buildDemo(outdir = 'demo-dist') {
   await build({
     entryPoints: {
       index: 'demo/index.html',
       style: 'demo/style.css',
+      docs: 'demo/docs.css',
       main: 'demo/main.ts',
       worker: 'demo/worker/main.ts',
     },
@@ -16,12 +18,16 @@ export async function buildDemo(outdir = 'demo-dist') {
     // The package declares that its files have no side effects, which is not so for the demo's.
     ignoreAnnotations: true,
     bundle: true,
+    // The page and its worker share the library.
+    splitting: true,
+    chunkNames: 'shared',
     minify: true,
     format: 'esm',
     target: 'es2022',
     logLevel: 'warning',
     outdir,
   });
+  writeDocs(outdir);
   return outdir;
 }
 

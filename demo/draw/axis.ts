@@ -24,13 +24,15 @@ const SHARED_DIGITS = 4;
 /** `margin` is the room on either side of the values, as a share of their span. */
 export function fitAxis(
   { label, log, include = [] }: AxisSpec,
-  values: number[],
+  values: readonly number[],
   margin: number,
 ): FittedAxis {
   const shown = [...values, ...include].filter((value) =>
     log ? value > 0 : Number.isFinite(value),
   );
-  const [least, most] = shown.length > 0 ? [Math.min(...shown), Math.max(...shown)] : [1, 1];
+  const [least, most] = [Math.min, Math.max].map((pick) =>
+    shown.reduce((a, b) => pick(a, b), shown[0] ?? 1),
+  );
   const padded = (low: number, high: number): [number, number] =>
     low < high ? [low - margin * (high - low), high + margin * (high - low)] : [low - 1, high + 1];
   if (log) {

@@ -1,44 +1,58 @@
 import './mend-locale.js';
 import uPlot from 'uplot';
-import { onLookChange, themeColour } from '../dom.js';
+import { PALETTE } from '../../src/plot/figure.js';
+import { onLookChange, styleValue } from '../dom.js';
 import { numberText } from '../text.js';
 import { fitAxis, type AxisSpec, type FittedAxis } from './axis.js';
+import { onRangeSelect } from './select-range.js';
 
-export interface Line {
+interface Stroke {
+  /** A place in the palette. */
+  readonly colour: number;
+  readonly dashed?: boolean;
+}
+
+export interface Line extends Stroke {
   readonly label: string;
-  /** NaN leaves a gap. */
+  /** The line passes over a NaN. */
   readonly y: readonly number[];
-  /** The name of a colour in the style sheet. */
-  readonly colour: string;
-  readonly style?: 'dashed' | 'thin' | 'markers' | 'bars';
+  /** A band that is drawn in place of the line. */
+  readonly envelope?: readonly (readonly number[])[];
+  readonly markers?: boolean;
+  readonly bars?: boolean;
 }
 
 export interface ChartSpec {
-  readonly height: number;
   readonly xAxis: AxisSpec;
   readonly yAxis: AxisSpec;
-  readonly x: number[];
+  readonly x: readonly number[];
   readonly lines: readonly Line[];
   /** Digits of the values under the cursor. Without it there is no legend. */
   readonly digits?: number;
-  readonly marks?: readonly { x: number; colour: string }[];
+  /** Upright lines. */
+  readonly marks?: readonly (Stroke & { x: number; label?: string })[];
+  /** A curve that may turn back in x. */
+  readonly path?: Stroke & { x: readonly number[]; y: readonly number[] };
   /** Fills the frame. */
   readonly image?: CanvasImageSource;
-  /** Called with a dragged range, as shares of the width. */
-  readonly onSelect?: (range: [number, number]) => void;
 }
 
 const FONT = '12px system-ui, sans-serif';
-const LEAST_DRAG = 4;
+/** The palette's later colours vanish on a dark page. */
+const COLOURS_IN_USE = 6;
+
+export const colourOf = (place: number): string => PALETTE[place % COLOURS_IN_USE];
+
+const dashOf = ({ dashed }: Stroke): number[] => (dashed ? [5 * devicePixelRatio] : []);
 
 function axisOptions({ label, increments, tickText }: FittedAxis, space: number): uPlot.Axis {
-  const line = { stroke: themeColour('line'), width: 1 };
+  const line = { stroke: styleValue('line'), width: 1 };
   return {
     label,
     font: FONT,
     labelFont: FONT,
     labelSize: 20,
-    stroke: themeColour('muted'),
+    stroke: styleValue('muted'),
     grid: line,
     ticks: { ...line, size: 4 },
     space,
@@ -47,54 +61,81 @@ function axisOptions({ label, increments, tickText }: FittedAxis, space: number)
   };
 }
 
-function paintOver(plot: uPlot, { image, marks = [] }: ChartSpec, x: FittedAxis): void {
+type Axes = readonly [x: FittedAxis, y: FittedAxis];
+
+function pathOf(plot: uPlot, axes: Axes, x: readonly number[], y: readonly number[]): Path2D {
+  const path = new Path2D();
+  const pixel = (value: number, axis: 0 | 1): number =>
+    plot.valToPos(axes[axis].place(value) ?? NaN, 'xy'[axis], true);
+  x.forEach((value, k) => path.lineTo(pixel(value, 0), pixel(y[k], 1)));
+  return path;
+}
+
+function paintOver(plot: uPlot, { image, marks = [], path }: ChartSpec, axes: Axes): void {
   const { ctx, bbox } = plot;
   ctx.save();
   if (image) ctx.drawImage(image, bbox.left, bbox.top, bbox.width, bbox.height);
+  ctx.lineWidth = devicePixelRatio;
+  if (path) {
+    ctx.strokeStyle = colourOf(path.colour);
+    ctx.stroke(pathOf(plot, axes, path.x, path.y));
+  }
   ctx.lineWidth = 1.5 * devicePixelRatio;
-  ctx.setLineDash([4 * devicePixelRatio]);
+  ctx.font = FONT.replace('12', String(12 * devicePixelRatio));
+  [ctx.textAlign, ctx.textBaseline] = ['left', 'bottom'];
   for (const mark of marks) {
-    const left = plot.valToPos(x.place(mark.x) ?? 0, 'x', true);
-    ctx.strokeStyle = themeColour(mark.colour);
+    const left = plot.valToPos(axes[0].place(mark.x) ?? 0, 'x', true);
+    if (left < bbox.left || left > bbox.left + bbox.width) continue;
+    ctx.strokeStyle = ctx.fillStyle = colourOf(mark.colour);
+    ctx.setLineDash(dashOf(mark));
     ctx.stroke(new Path2D(`M${left} ${bbox.top}v${bbox.height}`));
+    if (mark.label) ctx.fillText(mark.label, left, bbox.top);
   }
   ctx.restore();
 }
 
 function plotOf(spec: ChartSpec, parent: HTMLElement): uPlot {
-  const { lines, digits, onSelect } = spec;
-  const x = fitAxis(spec.xAxis, spec.x, lines[0]?.style === 'bars' || spec.marks ? 0.025 : 0);
-  const y = fitAxis(
-    spec.yAxis,
-    lines.flatMap((line) => line.y),
-    spec.image ? 0 : 0.05,
-  );
+  const { lines, digits, path } = spec;
+  const hasMargin = path || spec.xAxis.log === 2 || lines[0]?.bars;
+  const x = fitAxis(spec.xAxis, path?.x ?? spec.x, hasMargin ? 0.025 : 0);
+  const heights = path?.y ?? lines.flatMap((line) => line.envelope?.flat() ?? line.y);
+  const y = fitAxis(spec.yAxis, heights, spec.image ? 0 : 0.05);
   const readOut =
     (values: readonly number[]): uPlot.Series.Value =>
     (_plot, _value, _series, index) =>
       Number.isFinite(values[index ?? -1]) ? numberText(values[index ?? -1], digits) : '';
-  const series = lines.map(({ label, y: values, colour: name, style }): uPlot.Series => {
-    const stroke = themeColour(name);
+  const band =
+    ([low, high]: NonNullable<Line['envelope']>): uPlot.Series.PathBuilder =>
+    (plot) => {
+      const [there, back] = [spec.x, spec.x.toReversed()];
+      const outline = pathOf(plot, [x, y], [...there, ...back], [...high, ...low.toReversed()]);
+      return { stroke: outline, fill: outline };
+    };
+  const series = lines.map((line): uPlot.Series => {
+    const { label, envelope, markers = false, bars = false } = line;
+    const stroke = colourOf(line.colour);
     return {
       label,
       stroke,
-      pxAlign: style === 'bars',
-      value: readOut(values),
-      width: style === 'bars' ? 0 : style === 'dashed' || style === 'thin' ? 1.5 : 2.5,
-      points: { show: style === 'markers', size: 6, fill: stroke },
-      ...(style === 'dashed' && { dash: [5 * devicePixelRatio, 5 * devicePixelRatio] }),
-      ...(style === 'bars' && { fill: stroke, paths: uPlot.paths.bars?.({ size: [0.7, 24] }) }),
+      pxAlign: bars,
+      spanGaps: true,
+      value: readOut(line.y),
+      width: bars ? 0 : digits && !line.dashed && !envelope ? 2 : 1.5,
+      dash: dashOf(line),
+      points: { show: markers, size: 5, fill: stroke },
+      ...(bars && { fill: stroke, paths: uPlot.paths.bars?.({ size: [0.7, 24] }) }),
+      ...(envelope && { fill: `${stroke}66`, paths: band(envelope) }),
     };
   });
   const options: uPlot.Options = {
     width: parent.clientWidth,
-    height: spec.height,
-    padding: [10, 20, 0, 0],
+    height: parseFloat(styleValue('plot-height', parent)),
+    padding: [14, 20, 0, 0],
     legend: { show: digits !== undefined },
     cursor: {
       show: digits !== undefined,
       y: false,
-      drag: { x: Boolean(onSelect), setScale: false },
+      drag: { x: false, setScale: false },
     },
     scales: { x: { time: false, range: () => x.range }, y: { range: () => y.range } },
     axes: [
@@ -105,31 +146,27 @@ function plotOf(spec: ChartSpec, parent: HTMLElement): uPlot {
       },
     ],
     series: [{ label: spec.xAxis.label, value: readOut(spec.x) }, ...series],
-    hooks: {
-      draw: [(plot) => paintOver(plot, spec, x)],
-      setSelect: [
-        ({ select: { left, width }, over: { clientWidth } }) => {
-          if (width >= LEAST_DRAG) onSelect?.([left / clientWidth, (left + width) / clientWidth]);
-        },
-      ],
-    },
+    hooks: { draw: [(plot) => paintOver(plot, spec, [x, y])] },
   };
-  const data = [spec.x.map(x.place), ...lines.map((line) => line.y.map(y.place))];
+  // Without two points in x, uPlot draws no axes.
+  const data = [path ? x.range : spec.x.map(x.place), ...lines.map((line) => line.y.map(y.place))];
   return new uPlot(options, data as uPlot.AlignedData, parent);
 }
 
-/** Gives a function that draws in `parent`. The chart follows its width and the colour scheme. */
-export function chartIn(parent: HTMLElement): (spec: ChartSpec) => void {
+/** Gives a function that draws in `parent`. The chart follows its width, its `--plot-height` and the colour scheme. */
+export function chartIn(
+  parent: HTMLElement,
+  onSelect?: (range: [number, number]) => void,
+): (spec: ChartSpec) => void {
   let plot: uPlot | undefined;
   let shown: ChartSpec | undefined;
   const draw = (): void => {
     if (!shown || parent.clientWidth === 0) return;
-    // uPlot takes its size a moment later, and the page must not jump meanwhile.
-    parent.style.minHeight = `${shown.height}px`;
     plot?.destroy();
     plot = plotOf(shown, parent);
   };
   onLookChange(parent, draw);
+  if (onSelect) onRangeSelect(parent, () => plot?.over, onSelect);
   return (spec) => {
     shown = spec;
     draw();

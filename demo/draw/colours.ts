@@ -1,4 +1,4 @@
-import type { Sweep } from '../worker/sweep.js';
+import type { Sweep } from '../problem/sweep.js';
 
 /** Five points of the viridis colour map (van der Walt and Smith, CC0). */
 const STOPS = [
@@ -10,6 +10,9 @@ const STOPS = [
 ];
 
 export const COLOUR_BAR = `linear-gradient(to right, ${STOPS.map((stop) => `rgb(${stop})`)})`;
+
+/** The same stops, as a declaration for a shader. */
+export const STOPS_IN_WGSL = `const STOPS = array(${STOPS.map((stop) => `vec3f(${stop}) / 255`)});`;
 
 /** From 0 for the least value of a sweep to 1 for the greatest. */
 export function levelOf({ least, most }: Sweep, value: number): number {

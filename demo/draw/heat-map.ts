@@ -1,24 +1,23 @@
 import { create } from '../dom.js';
-import type { Sweep } from '../worker/sweep.js';
+import type { CpuSweep } from '../problem/sweep.js';
 import { chartIn } from './chart.js';
 import { colourAt, levelOf } from './colours.js';
 
-export function heatMapIn(parent: HTMLElement): (sweep: Sweep) => void {
+export function heatMapIn(parent: HTMLElement): (sweep: CpuSweep) => void {
   const draw = chartIn(parent);
   return (sweep) => {
-    const { t, alpha, y } = sweep;
+    const { name, values, t, log, y } = sweep;
     const pixels = y
       .toReversed()
       .flat()
       .flatMap((value) => [...colourAt(levelOf(sweep, value)), 255]);
-    const image = create('canvas', { width: t.length, height: alpha.length });
+    const image = create('canvas', { width: t.length, height: values.length });
     image
       .getContext('2d')
       ?.putImageData(new ImageData(new Uint8ClampedArray(pixels), t.length), 0, 0);
     draw({
-      height: 440,
-      xAxis: { label: 't' },
-      yAxis: { label: 'α', include: alpha },
+      xAxis: { label: 't', log: log ? 10 : undefined },
+      yAxis: { label: name, include: values },
       x: t,
       lines: [],
       image,

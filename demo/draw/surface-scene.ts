@@ -1,7 +1,7 @@
-// A sweep as geometry: x is time, y the solution and z the order, in a box around the origin.
+// A sweep as geometry: x is time, y the solution and z the value that varies, in a box around the origin.
 import { numberText } from '../text.js';
-import type { Sweep } from '../worker/sweep.js';
-import { colourAt, levelOf } from './colours.js';
+import { COLUMNS, ROWS, type Sweep } from '../problem/sweep.js';
+import { indexOf } from './heights.js';
 
 export interface Label {
   readonly text: string;
@@ -11,34 +11,23 @@ export interface Label {
   readonly toTheLeft?: boolean;
 }
 
-const HALF_HEIGHT = 0.5;
-const GREY = [0.5, 0.53, 0.58];
+export const HALF_HEIGHT = 0.5;
 const TICKS = [-1, 0, 1];
 
-/** Six numbers a vertex: its place, and its colour. */
-export function meshOf(sweep: Sweep): { vertices: Float32Array; triangles: Uint32Array } {
-  const [rows, columns] = [sweep.alpha.length, sweep.t.length];
-  const vertices: number[] = [];
-  const triangles: number[] = [];
-  sweep.y.forEach((values, row) =>
-    values.forEach((value, column) => {
-      const level = levelOf(sweep, value);
-      vertices.push(
-        (2 * column) / (columns - 1) - 1,
-        (2 * level - 1) * HALF_HEIGHT,
-        1 - (2 * row) / (rows - 1),
-      );
-      vertices.push(...colourAt(level).map((part) => part / 255));
-      const [here, before] = [row * columns + column, (row - 1) * columns + column];
-      if (row > 0 && column > 0)
-        triangles.push(here, here - 1, before, before, here - 1, before - 1);
-    }),
-  );
-  return { vertices: new Float32Array(vertices), triangles: new Uint32Array(triangles) };
+/** Two triangles a cell. Their corners are places in the buffer of heights, which is the vertex buffer. */
+export function trianglesOf(steps: number): Uint32Array<ArrayBuffer> {
+  const corners: number[] = [];
+  for (let row = 1; row < ROWS; row++) {
+    for (let column = 1; column < COLUMNS; column++) {
+      const at = (up: number, left: number): number => indexOf(steps, row - up, column - left);
+      corners.push(at(0, 0), at(0, 1), at(1, 0), at(1, 0), at(0, 1), at(1, 1));
+    }
+  }
+  return new Uint32Array(corners);
 }
 
 /** Lines on the floor and on the two walls that lie behind the surface, as seen from `eye`. */
-export function frameOf(eye: ArrayLike<number>): Float32Array {
+export function frameOf(eye: ArrayLike<number>): Float32Array<ArrayBuffer> {
   const [x, z, h] = [eye[0] > 0 ? -1 : 1, eye[2] > 0 ? -1 : 1, HALF_HEIGHT];
   const paths = TICKS.flatMap((k) => [
     [
@@ -57,37 +46,35 @@ export function frameOf(eye: ArrayLike<number>): Float32Array {
       [x, k * h, -z],
     ],
   ]);
-  return new Float32Array(
-    paths.flatMap(([a, b, c]) => [a, b, b, c].flatMap((end) => [...end, ...GREY])),
-  );
+  return new Float32Array(paths.flatMap(([a, b, c]) => [a, b, b, c].flat()));
 }
 
 /** Along the edges that face `eye`. */
-export function labelsOf({ t, alpha, least, most }: Sweep, eye: ArrayLike<number>): Label[] {
+export function labelsOf(
+  { name, values, unknown, t, least, most }: Sweep,
+  eye: ArrayLike<number>,
+): Label[] {
   const [x, z, h] = [eye[0] > 0 ? 1 : -1, eye[2] > 0 ? 1 : -1, HALF_HEIGHT];
   const axis = (
     title: string,
-    low: number,
-    high: number,
+    scale: readonly number[],
     at: (k: number, out: number) => number[],
   ): Label[] => [
     { text: title, place: at(0, 2.3), isTitle: true },
     ...TICKS.map((k) => ({
-      text: numberText(low + ((high - low) * (k + 1)) / 2),
+      text: numberText(scale[((k + 1) * (scale.length - 1)) / 2]),
       place: at(k, 1),
       isTitle: false,
     })),
   ];
   const [leftX, leftZ] = [-z, x];
   return [
-    ...axis('t', 0, t[t.length - 1], (k, out) => [0.97 * k, -h - 0.05, z * (1 + 0.13 * out)]),
-    ...axis('α', alpha[0], alpha[alpha.length - 1], (k, out) => [
-      x * (1 + 0.13 * out),
-      -h - 0.05,
-      -0.97 * k,
-    ]),
-    ...axis('y', least, most, (k, out) => [leftX, out > 1 ? h + 0.26 : k * h + 0.03, leftZ]).map(
-      (label) => ({ ...label, toTheLeft: true }),
-    ),
+    ...axis('t', t, (k, out) => [0.97 * k, -h - 0.05, z * (1 + 0.13 * out)]),
+    ...axis(name, values, (k, out) => [x * (1 + 0.13 * out), -h - 0.05, -0.97 * k]),
+    ...axis(unknown, [least, least / 2 + most / 2, most], (k, out) => [
+      leftX,
+      out > 1 ? h + 0.26 : k * h + 0.03,
+      leftZ,
+    ]).map((label) => ({ ...label, toTheLeft: true })),
   ];
 }

@@ -1,13 +1,16 @@
 // Draws a sweep with WebGPU, under a camera that turns by dragging or by the arrow keys.
 import { mat4, vec3 } from 'wgpu-matrix';
 import { create, onLookChange } from '../dom.js';
-import type { Sweep } from '../worker/sweep.js';
-import { frameOf, labelsOf, meshOf } from './surface-scene.js';
+import { ROWS, type Sweep } from '../problem/sweep.js';
+import { STOPS_IN_WGSL } from './colours.js';
+import { upload, type Heights } from './heights.js';
+import { frameOf, HALF_HEIGHT, labelsOf, trianglesOf } from './surface-scene.js';
 import code from './surface.wgsl';
 
 const SAMPLES = 4;
 const DEPTH = 'depth24plus';
-const VERTEX_BYTES = 24;
+/** The shader's Scene, rounded up to its alignment. */
+const SCENE_BYTES = 96;
 const DISTANCE = 6.5;
 const RADIANS_A_PIXEL = 0.008;
 const KEY_TURNS: Record<string, [number, number] | undefined> = {
@@ -36,7 +39,11 @@ function onTurn(element: HTMLElement, turn: (yaw: number, pitch: number) => void
   });
 }
 
-export function surfaceIn(parent: HTMLElement, device: GPUDevice): (sweep: Sweep) => void {
+/** Gives a function that draws a sweep. It takes over the buffer of heights, and destroys the one before. */
+export function surfaceIn(
+  parent: HTMLElement,
+  device: GPUDevice,
+): (sweep: Sweep, heights: Heights) => void {
   const canvas = create('canvas');
   const labels = create('div', { className: 'labels' });
   parent.append(canvas, labels);
@@ -44,31 +51,33 @@ export function surfaceIn(parent: HTMLElement, device: GPUDevice): (sweep: Sweep
   const context = canvas.getContext('webgpu') as GPUCanvasContext;
   context.configure({ device, format, alphaMode: 'premultiplied' });
 
-  const module = device.createShaderModule({ code });
-  const camera = device.createBuffer({
-    size: 64,
+  const module = device.createShaderModule({ code: STOPS_IN_WGSL + code });
+  const scene = device.createBuffer({
+    size: SCENE_BYTES,
     usage: GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST,
   });
   const painter = (
-    entryPoint: string,
+    [vertexEntry, fragmentEntry]: [string, string],
+    numbersAVertex: 1 | 3,
     topology: GPUPrimitiveTopology,
   ): ((pass: GPURenderPassEncoder, vertices: GPUBuffer) => void) => {
-    const attributes = [0, 1].map((k) => ({
-      shaderLocation: k,
-      offset: 12 * k,
-      format: 'float32x3' as const,
-    }));
+    const kind = numbersAVertex === 1 ? 'float32' : 'float32x3';
+    const attributes = [{ shaderLocation: 0, offset: 0, format: kind } as const];
     const pipeline = device.createRenderPipeline({
       layout: 'auto',
-      vertex: { module, buffers: [{ arrayStride: VERTEX_BYTES, attributes }] },
-      fragment: { module, entryPoint, targets: [{ format }] },
+      vertex: {
+        module,
+        entryPoint: vertexEntry,
+        buffers: [{ arrayStride: 4 * numbersAVertex, attributes }],
+      },
+      fragment: { module, entryPoint: fragmentEntry, targets: [{ format }] },
       primitive: { topology },
       depthStencil: { format: DEPTH, depthWriteEnabled: true, depthCompare: 'less' },
       multisample: { count: SAMPLES },
     });
     const bindings = device.createBindGroup({
       layout: pipeline.getBindGroupLayout(0),
-      entries: [{ binding: 0, resource: { buffer: camera } }],
+      entries: [{ binding: 0, resource: { buffer: scene } }],
     });
     return (pass, vertices) => {
       pass.setPipeline(pipeline);
@@ -77,19 +86,11 @@ export function surfaceIn(parent: HTMLElement, device: GPUDevice): (sweep: Sweep
     };
   };
   const [useSurface, useFrame] = [
-    painter('surface', 'triangle-list'),
-    painter('frame', 'line-list'),
+    painter(['lift', 'surface'], 1, 'triangle-list'),
+    painter(['project', 'frame'], 3, 'line-list'),
   ];
-  const upload = (data: Float32Array | Uint32Array, usage: number): GPUBuffer => {
-    const buffer = device.createBuffer({
-      size: data.byteLength,
-      usage: usage | GPUBufferUsage.COPY_DST,
-    });
-    device.queue.writeBuffer(buffer, 0, data.buffer as ArrayBuffer);
-    return buffer;
-  };
 
-  let shown: { sweep: Sweep; vertices: GPUBuffer; triangles: GPUBuffer } | undefined;
+  let shown: { sweep: Sweep; heights: Heights; triangles: GPUBuffer } | undefined;
   let targets: GPUTexture[] = [];
   let [yaw, pitch, frameRequest] = [-0.6, 0.42, 0];
 
@@ -122,9 +123,15 @@ export function surfaceIn(parent: HTMLElement, device: GPUDevice): (sweep: Sweep
     const eye = vec3.scale(direction, DISTANCE);
     const lens = mat4.perspective(Math.max(0.42, 0.56 / aspect), aspect, 1, 2 * DISTANCE);
     const view = mat4.multiply(lens, mat4.lookAt(eye, [0, -0.2, 0], [0, 1, 0]));
-    device.queue.writeBuffer(camera, 0, view.buffer as ArrayBuffer);
+    const { buffer, range, steps } = shown.heights;
+    device.queue.writeBuffer(
+      scene,
+      0,
+      Float32Array.of(...view, ...range, steps, ROWS, HALF_HEIGHT),
+    );
 
-    const frame = upload(frameOf(eye), GPUBufferUsage.VERTEX);
+    const lines = frameOf(eye);
+    const frame = upload(device, lines, GPUBufferUsage.VERTEX);
     const [colour, depth] = targets.map((target) => target.createView());
     const resolveTarget = context.getCurrentTexture().createView();
     const encoder = device.createCommandEncoder();
@@ -137,11 +144,11 @@ export function surfaceIn(parent: HTMLElement, device: GPUDevice): (sweep: Sweep
         depthStoreOp: 'discard',
       },
     });
-    useSurface(pass, shown.vertices);
+    useSurface(pass, buffer);
     pass.setIndexBuffer(shown.triangles, 'uint32');
     pass.drawIndexed(shown.triangles.size / 4);
     useFrame(pass, frame);
-    pass.draw(frame.size / VERTEX_BYTES);
+    pass.draw(lines.length / 3);
     pass.end();
     device.queue.submit([encoder.finish()]);
     frame.destroy();
@@ -166,15 +173,11 @@ export function surfaceIn(parent: HTMLElement, device: GPUDevice): (sweep: Sweep
     pitch = Math.max(0.05, Math.min(1.2, pitch + up));
     redraw();
   });
-  return (sweep) => {
-    shown?.vertices.destroy();
+  return (sweep, heights) => {
+    shown?.heights.buffer.destroy();
     shown?.triangles.destroy();
-    const { vertices, triangles } = meshOf(sweep);
-    shown = {
-      sweep,
-      vertices: upload(vertices, GPUBufferUsage.VERTEX),
-      triangles: upload(triangles, GPUBufferUsage.INDEX),
-    };
+    const triangles = upload(device, trianglesOf(heights.steps), GPUBufferUsage.INDEX);
+    shown = { sweep, heights, triangles };
     redraw();
   };
 }

@@ -1,46 +1,86 @@
-import { casesOf, caseTitle, DEFAULTS } from '../../bench/cases.js';
+import { casesOf, caseTitle, COLOURS, DEFAULTS, ENGINES } from '../../bench/cases.js';
 import type { Chart } from '../../bench/curves.js';
 import type { Report } from '../../bench/run.js';
-import { adapterText } from '../../bench/text.js';
+import { adapterText, sizeText } from '../../bench/text.js';
 import { byId, create, download } from '../dom.js';
-import { chartIn } from '../draw/chart.js';
+import { chartIn, colourOf } from '../draw/chart.js';
 import { runJob } from '../jobs.js';
 import type { Store } from '../state.js';
 
-const colourOf = (label: string): string =>
-  label.startsWith('GPU') ? 'green' : label.includes('QTT') ? 'accent' : 'warm';
+function showKey(adapter?: Report['adapter']): void {
+  const entry = (text: string, line: string): HTMLElement => {
+    const item = create('li', {}, text);
+    item.style.setProperty('--line-sample', line);
+    return item;
+  };
+  const engines = DEFAULTS.engines.filter((name) => adapter !== null || !ENGINES[name].onGpu);
+  byId('bench-key').replaceChildren(
+    ...engines.map((name) => {
+      const { label, onGpu } = ENGINES[name];
+      const text = onGpu && adapter?.software ? `${label} (software)` : label;
+      return entry(text, `3px solid ${colourOf(COLOURS[name])}`);
+    }),
+    entry('Automatic method', '2px solid'),
+    entry('The paper’s divide and conquer', '2px dashed'),
+  );
+}
+
+/** A row for each full engine, and a column for each method. */
+function crossoverRows({ curves, crossovers }: Chart): HTMLElement[] {
+  const cell = (colour: number | undefined, dashed: boolean): HTMLElement => {
+    const rival = curves.find((curve) => curve.colour === colour && curve.dashed === dashed);
+    const { n, text = '' } = crossovers.find(({ full }) => full === rival?.label) ?? {};
+    if (n) return create('td', {}, create('strong', {}, `${sizeText(n)} steps`));
+    return create('td', {}, /\((QTT is [^)]*)\)$/.exec(text)?.[1] ?? 'not measured');
+  };
+  const heads = ['Crossover', 'Automatic', 'Divide and conquer'];
+  const rivals = crossovers.flatMap(({ full }) =>
+    curves.filter(({ label, dashed }) => label === full && !dashed),
+  );
+  return [
+    create('tr', {}, ...heads.map((head) => create('th', {}, head))),
+    ...rivals.map(({ label, colour }) =>
+      create('tr', {}, create('th', {}, label), cell(colour, false), cell(colour, true)),
+    ),
+  ];
+}
 
 function addPanel(title: string): (chart?: Chart) => void {
   const plot = create('div', { role: 'img', ariaLabel: `Time against n for ${title}` });
+  const table = create('table');
   const notes = create('ul', { className: 'notes' });
-  byId('panels').append(create('div', { className: 'card' }, create('h3', {}, title), plot, notes));
+  byId('panels').append(
+    create('div', { className: 'card' }, create('h3', {}, title), plot, table, notes),
+  );
   const draw = chartIn(plot);
   const x = [...DEFAULTS.sizes];
   let drawn: string | undefined;
   return (chart) => {
     const { curves = [], crossovers = [] } = chart ?? {};
-    const content = JSON.stringify(curves);
+    const content = JSON.stringify([curves, crossovers]);
     if (content === drawn) return;
     drawn = content;
     draw({
-      height: 220,
       x,
       xAxis: { label: 'steps n', log: 2 },
-      yAxis: { label: 'median time, ms', log: 10, include: [1, 1000] },
-      lines: curves.map(({ label, points }) => ({
+      yAxis: { label: 'median time, ms', log: 10, include: [1, 100] },
+      lines: curves.map(({ label, points, colour = 0, dashed }) => ({
         label,
         y: x.map((n) => points.find((point) => point.n === n)?.medianMs ?? NaN),
-        colour: colourOf(label),
-        style: 'markers',
+        colour,
+        dashed,
+        markers: true,
       })),
-      marks: crossovers.flatMap(({ n, full }) =>
-        n === null ? [] : { x: n, colour: colourOf(full) },
-      ),
+      marks: crossovers.flatMap(({ n, full }) => {
+        const { colour = 0, dashed } = curves.find(({ label }) => label === full) ?? {};
+        return n === null ? [] : { x: n, colour, dashed };
+      }),
     });
+    table.replaceChildren(...(chart ? crossoverRows(chart) : []));
     notes.replaceChildren(
-      ...crossovers.map(({ text }) => create('li', { className: 'verdict' }, text)),
-      ...curves.flatMap(({ label, stopped }) =>
-        stopped ? create('li', {}, `${label} stopped: ${stopped}`) : [],
+      ...curves.flatMap(({ label, stopped = '' }) =>
+        // Every curve ends where its time runs out, which needs no remark.
+        /^(refused|WRONG)/.test(stopped) ? create('li', {}, `${label} ${stopped}`) : [],
       ),
     );
   };
@@ -57,8 +97,7 @@ export function startCrossoverView(store: Store): void {
     latest = report;
     save.disabled = false;
     panels.forEach((draw, k) => draw(report.charts[k]));
-    byId('gpu-key').hidden = !report.adapter;
-    byId('gpu-key').textContent = report.adapter?.software ? 'GPU full (software)' : 'GPU full';
+    showKey(report.adapter);
     const text = report.adapter ? `${status} Adapter: ${adapterText(report.adapter)}.` : status;
     if (byId('bench-status').textContent !== text) byId('bench-status').textContent = text;
   };
@@ -69,16 +108,11 @@ export function startCrossoverView(store: Store): void {
     button.textContent = 'Stop';
     [bar.value, bar.hidden] = [0, false];
     try {
-      const { result } = await runJob(
-        'bench',
-        store.state,
-        running.signal,
-        ({ report, fraction }) => {
-          bar.value = fraction;
-          show(report, 'Measuring.');
-        },
-      );
-      if (result) show(result, result.complete ? 'Finished.' : 'Stopped.');
+      const result = await runJob('bench', store.state, running.signal, ({ report, fraction }) => {
+        bar.value = fraction;
+        if (report) show(report, 'Measuring.');
+      });
+      show(result, result.complete ? 'Finished.' : 'Stopped.');
     } finally {
       running = undefined;
       button.textContent = 'Run the benchmark';
@@ -89,5 +123,6 @@ export function startCrossoverView(store: Store): void {
   store.watch(['view'], () => running?.abort());
   save.onclick = () =>
     download('bench-browser.json', 'application/json', JSON.stringify(latest, null, 2));
+  showKey();
   for (const draw of panels) draw();
 }

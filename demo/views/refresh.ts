@@ -1,25 +1,47 @@
-import { showFault } from '../controls.js';
+import { markFault } from '../controls/field.js';
 import { byId } from '../dom.js';
-import { coalesced, runJob } from '../jobs.js';
-import type { Field, Store } from '../state.js';
-import type { ResultOf } from '../worker/main.js';
+import { coalesced } from '../jobs.js';
+import { faultOf, type FieldError } from '../problem/faults.js';
+import type { Field, State, Store } from '../state.js';
+import { sentence } from '../text.js';
 
-/** Keeps a view in step with its fields while it is shown. A fault leaves the last result standing. */
-export function keepFresh<J extends 'solve' | 'sweep'>(
+/**
+ * Keeps a view in step with its fields while it is shown, and gives a function that forces an update.
+ * After a fault the last plot stays, greyed out, and the figures that belong to it are hidden.
+ * `update` gets a second signal, which any change aborts at once, for work that can wait.
+ */
+export function keepFresh(
   store: Store,
-  view: J,
+  view: 'solve' | 'sweep',
   fields: readonly Field[],
-  show: (result: ResultOf<J>) => void | Promise<void>,
-): void {
+  update: (state: State, signal: AbortSignal, changed: AbortSignal) => Promise<void>,
+): () => void {
+  const section = byId(view);
+  let unchanged = new AbortController();
+  const report = (fault?: FieldError): void => {
+    if (store.state.view === view) markFault(fault);
+    section.classList.toggle('stale', Boolean(fault));
+    byId(`${view}-failure`).textContent = fault ? `Not solved. ${sentence(fault.message)}` : '';
+    for (const part of section.querySelectorAll<HTMLElement>('.result'))
+      part.inert = Boolean(fault);
+  };
   const refresh = coalesced(
     async (signal) => {
-      const { result, fault } = await runJob(view, store.state, signal);
-      if ((result || fault) && store.state.view === view) showFault(fault);
-      if (result) await show(result);
+      const { state } = store;
+      if (state.view !== view) return;
+      try {
+        await update(state, signal, unchanged.signal);
+        report();
+      } catch (error) {
+        if (!signal.aborted) report(faultOf(error, state));
+      }
     },
-    (busy) => (byId(view).ariaBusy = String(busy)),
+    (busy) => (section.ariaBusy = String(busy)),
   );
-  store.watch(['view', 'mass', 'y0', 'tEnd', 'forcing', 'engine', ...fields], () => {
-    if (store.state.view === view) refresh();
+  store.watch(['view', 'equations', 'values', 'tEnd', ...fields], () => {
+    unchanged.abort();
+    unchanged = new AbortController();
+    refresh();
   });
+  return refresh;
 }

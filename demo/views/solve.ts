@@ -1,14 +1,20 @@
-import { byId, downloadCsv, showFacts } from '../dom.js';
-import { chartIn, type Line } from '../draw/chart.js';
+import { byId, download, downloadCsv, showFacts, showWarnings } from '../dom.js';
 import { coalesced, runJob } from '../jobs.js';
-import type { Store } from '../state.js';
-import { bytesText, engineFact, numberText, timeText } from '../text.js';
-import type { Samples, Summary } from '../worker/solve.js';
+import type { State, Store } from '../state.js';
+import {
+  bytesText,
+  countText,
+  engineFact,
+  errorFact,
+  numberText,
+  timeText,
+  type Fact,
+} from '../text.js';
+import type { Samples } from '../worker/sample.js';
+import type { Summary } from '../worker/solve.js';
 import { moved, windowOf } from '../zoom.js';
 import { keepFresh } from './refresh.js';
-
-const MARKED_POINTS = 100;
-const count = (value: number): string => value.toLocaleString('en');
+import { solutionPlots, svgOf } from './solution-plots.js';
 
 /** Each button's new window, where the present one runs from 0 to 1. */
 const MOVES: Record<string, [number, number]> = {
@@ -18,90 +24,78 @@ const MOVES: Record<string, [number, number]> = {
   later: [0.5, 1.5],
 };
 
+function showSummary({ steps, info, ms, code, warnings, note }: Summary, isFinal: boolean): void {
+  const unit = info.format === 'adaptive' ? 'intervals' : 'steps';
+  const inFull = `a full array takes ${bytesText(8 * (steps + 1))}`;
+  const pending: Fact = ['Estimated error', '…', 'being worked out'];
+  showFacts(byId('solve-facts'), [
+    engineFact(info),
+    ['Time', timeText(ms), `for ${countText(steps)} ${unit}`],
+    ['Memory held', bytesText(info.bytes), info.ranks ? inFull : 'for the whole solution'],
+    isFinal ? errorFact(info.error) : pending,
+  ]);
+  showWarnings(byId('solve-warnings'), [...(note ? [note] : []), ...warnings]);
+  byId('code').textContent = code;
+  byId('copied').textContent = '';
+}
+
+function windowText({ info }: Summary, { window: { first, last }, t, traces }: Samples): string {
+  const span =
+    info.format === 'adaptive'
+      ? `t from ${numberText(t[0], 6)} to ${numberText(t[t.length - 1], 6)} in view.`
+      : `${countText(last - first)} steps in view, from step ${countText(first)}.`;
+  const hasBand = traces.some(({ envelope }) => envelope);
+  const band = hasBand ? ' The band is the envelope of swings too fine to draw.' : '';
+  return `${span}${band} Drag across the plot to zoom.`;
+}
+
 export function startSolveView(store: Store): void {
-  const [drawSolution, drawError, drawRanks] = ['solution', 'error', 'ranks'].map((id) =>
-    chartIn(byId(id)),
-  );
   let summary: Summary | undefined;
   let samples: Samples | undefined;
-
   const move = (range: [number, number]): void => {
-    if (summary) store.set(moved(windowOf(store.state, summary.steps), range, summary.steps));
+    if (samples) store.set(moved(windowOf(store.state, samples.steps), range, samples.steps));
   };
+  const draw = solutionPlots(move);
 
-  const showSamples = (
-    { steps, info, ms }: Summary,
-    { j, t, y, exact }: Samples,
-    log: boolean,
-  ): void => {
-    const common = {
-      x: t,
-      xAxis: { label: 't', log: log ? (10 as const) : undefined },
-      onSelect: move,
-    };
-    const span = j[j.length - 1] - j[0];
-    const style = span < MARKED_POINTS ? 'markers' : undefined;
-    const lines: Line[] = [{ label: 'computed', y, colour: 'accent', style }];
-    if (exact) lines.push({ label: 'exact', y: exact, colour: 'warm', style: 'dashed' });
-    drawSolution({ ...common, height: 320, yAxis: { label: 'y' }, lines, digits: 15 });
-    byId('window').textContent =
-      `${count(span)} steps in view, from step ${count(j[0])}. Drag across the plot to zoom.`;
-
-    const errors = exact?.map((value, k) => Math.abs(y[k] - value));
-    byId('error-card').hidden = !errors;
-    if (errors) {
-      const yAxis = { label: '|computed − exact|', log: 10, include: [1e-16] } as const;
-      drawError({
-        ...common,
-        height: 180,
-        yAxis,
-        lines: [{ label: 'error', y: errors, colour: 'warm', style: style ?? 'thin' }],
-      });
+  const resample = async (): Promise<void> => {
+    samples = await runJob('sample', store.state);
+    if (!samples || !summary) return;
+    draw(summary, samples);
+    byId('window').textContent = windowText(summary, samples);
+  };
+  const show = async (latest: Summary, isFinal: boolean): Promise<void> => {
+    summary = latest;
+    await resample();
+    showSummary(latest, isFinal);
+  };
+  const estimate = async (state: State, changed: AbortSignal): Promise<void> => {
+    try {
+      await show(await runJob('estimate', state, changed), true);
+    } catch (error) {
+      if (!changed.aborted) throw error;
     }
-    showFacts(byId('solve-facts'), [
-      engineFact(info),
-      ['Time', timeText(ms), `for ${count(steps)} steps`],
-      ['Memory held', bytesText(info.bytes), `a full array takes ${bytesText(8 * (steps + 1))}`],
-      errors
-        ? ['Largest error', numberText(Math.max(...errors), 2), 'over the plotted points']
-        : ['Largest error', 'unknown', 'known for a forcing c*t^p'],
-    ]);
   };
 
-  const resample = async (signal: AbortSignal): Promise<void> => {
-    const { state } = store;
-    const { result } = await runJob('sample', state, signal);
-    if (!result || !summary) return;
-    samples = result;
-    showSamples(summary, samples, windowOf(state, summary.steps).log);
-  };
-
-  keepFresh(store, 'solve', ['alpha', 'steps'], async (result) => {
-    summary = result;
-    const { ranks, maxRank } = summary.info;
-    byId('code').textContent = summary.code;
-    byId('copied').textContent = '';
-    byId('ranks-card').hidden = !ranks;
-    if (ranks) {
-      byId('ranks-title').textContent = `Rank profile, at most ${maxRank}`;
-      drawRanks({
-        height: 180,
-        x: ranks.map((_, bond) => bond),
-        xAxis: { label: 'bond, lowest bit first' },
-        yAxis: { label: 'rank', include: [0] },
-        lines: [{ label: 'rank', y: ranks, colour: 'accent', style: 'bars' }],
-      });
-    }
-    await resample(new AbortController().signal);
+  const fields = ['grid', 'steps', 'tolerance', 'engine'] as const;
+  keepFresh(store, 'solve', fields, async (state, signal, changed) => {
+    await show(await runJob('solve', state, signal), false);
+    void estimate(state, changed);
   });
-  store.watch(['from', 'to', 'time'], coalesced(resample));
+  store.watch(['from', 'to', 'time', 'across', 'up'], coalesced(resample));
 
   for (const [id, range] of Object.entries(MOVES)) byId(id).onclick = () => move(range);
   byId('zoom-reset').onclick = () => store.set({ from: '0', to: '1' });
   byId('solve-csv').onclick = () => {
     if (!samples) return;
-    const { t, y } = samples;
-    downloadCsv('solution.csv', [['t', 'y'], ...t.map((time, k) => [time, y[k]])]);
+    const columns = samples.traces.flatMap(({ name, y, envelope = [] }) => [
+      { name, y },
+      ...envelope.map((edge, k) => ({ name: `${k ? 'max' : 'min'}(${name})`, y: edge })),
+    ]);
+    const rows = samples.t.map((time, k) => [time, ...columns.map(({ y }) => y[k])]);
+    downloadCsv('solution.csv', [['t', ...columns.map(({ name }) => name)], ...rows]);
+  };
+  byId('solve-svg').onclick = () => {
+    if (summary && samples) download('solution.svg', 'image/svg+xml', svgOf(summary, samples));
   };
   byId('copy').onclick = async () => {
     try {

@@ -1,21 +1,32 @@
 import { mittagLeffler, parseFormula, type Problem } from 'volterra-qtt';
+import { TIMES } from '../problem/read.js';
 
 const gamma = parseFormula('gamma(t)');
-const POWER = /^(?:(-?[\d.]+)\*)?t(?:(?:\^|\*\*)([\d.]+))?$/;
+/** Shares of tEnd at which a forcing must agree with a power, and how closely. */
+const PROBES = [1e-6, 0.013, 0.29, 0.61, 0.87];
+const AGREEMENT = 1e-13;
 
-/** The exact solution, where the forcing is a constant or is written as c*t^p. */
-export function exactSolution(
-  { alpha, mass, forcing, y0 }: Problem,
-  formula: string,
-): ((t: number) => number) | undefined {
-  const match = POWER.exec(formula.replace(/\s/g, ''));
-  if (typeof forcing !== 'number' && !match) return undefined;
-  const [factor, power] =
-    typeof forcing === 'number' ? [forcing, 0] : [Number(match?.[1] ?? 1), Number(match?.[2] ?? 1)];
-  const first = typeof y0 === 'number' ? y0 : y0[0];
+/** The c and p of a forcing c·t^p. With one t in the text and no jump, nothing can hide between the probes. */
+function powerOf({ forcing = 0, tEnd, breakpoints }: Problem, text: string): number[] | undefined {
+  if (typeof forcing === 'number') return [forcing, 0];
+  if (typeof forcing !== 'function' || breakpoints || text.match(TIMES)?.length !== 1)
+    return undefined;
+  const power = Number((Math.log2(forcing(tEnd) / forcing(tEnd / 256)) / 8).toPrecision(15));
+  const factor = forcing(tEnd) / tEnd ** power;
+  const agrees = (t: number): boolean =>
+    Math.abs(forcing(t) / (factor * t ** power) - 1) < AGREEMENT;
+  return power > 0 && PROBES.every((share) => agrees(share * tEnd)) ? [factor, power] : undefined;
+}
+
+/** The exact solution, where the forcing is a constant or c·t^p. `text` holds all that was typed for it. */
+export function exactSolution(problem: Problem, text: string): ((t: number) => number) | undefined {
+  const found = powerOf(problem, text);
+  if (!found) return undefined;
+  const [{ alpha, mass, y0 }, [factor, power]] = [problem, found];
+  const [first, slope = 0] = typeof y0 === 'number' ? [y0] : Array.from(y0);
   return (t) => {
-    const z = mass * t ** alpha;
-    const response = t ** (alpha + power) * mittagLeffler(z, alpha, alpha + power + 1);
-    return first * mittagLeffler(z, alpha) + factor * gamma(power + 1) * response;
+    const term = (weight: number, beta: number): number =>
+      weight && weight * t ** (beta - 1) * mittagLeffler(mass * t ** alpha, alpha, beta);
+    return term(first, 1) + term(slope, 2) + term(factor * gamma(power + 1), alpha + power + 1);
   };
 }

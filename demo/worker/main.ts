@@ -1,19 +1,21 @@
 import { DEFAULTS } from '../../bench/cases.js';
 import { browserMachine, runBenchmark, type Report } from '../../bench/run.js';
+import { faultOf } from '../problem/faults.js';
 import type { State } from '../state.js';
-import { faultOf, type Fault } from './problem.js';
-import { sampleWindow, solveFields } from './solve.js';
-import { sweepFields } from './sweep.js';
+import { sampleCurrent, solveQuickly, solveWithEstimate } from './solve.js';
+import { chooseSweepGrid, sweepOnCpu } from './sweep.js';
 
 export interface Progress {
-  readonly report: Report;
   readonly fraction: number;
+  readonly report?: Report;
 }
 
 const JOBS = {
-  solve: solveFields,
-  sample: sampleWindow,
-  sweep: sweepFields,
+  solve: solveQuickly,
+  estimate: solveWithEstimate,
+  sample: sampleCurrent,
+  sweep: sweepOnCpu,
+  sweepGrid: chooseSweepGrid,
   bench: (_: State, signal: AbortSignal, tell: (progress: Progress) => void) =>
     runBenchmark(DEFAULTS, {
       machine: browserMachine(),
@@ -26,12 +28,14 @@ export type Job = keyof typeof JOBS;
 export type ResultOf<J extends Job> = Awaited<ReturnType<(typeof JOBS)[J]>>;
 /** Without a job, it aborts the one with this id. */
 export type Request = { id: number; job: Job; state: State } | { id: number; job?: undefined };
-/** An aborted job may have neither. */
-export interface Outcome<T> {
-  readonly result?: T;
-  readonly fault?: Fault;
+export interface Reply {
+  readonly id: number;
+  readonly progress?: Progress;
+  readonly result?: unknown;
+  readonly fault?: { readonly field: string; readonly message: string };
+  /** Any other failure, an abort included. */
+  readonly crash?: string;
 }
-export type Reply = Outcome<unknown> & { id: number; progress?: Progress; crash?: string };
 
 const running = new Map<number, AbortController>();
 
@@ -40,12 +44,14 @@ addEventListener('message', async ({ data }: MessageEvent<Request>) => {
   if (!data.job) return running.get(id)?.abort();
   const reply = (message: Omit<Reply, 'id'>): void => postMessage({ id, ...message });
   const controller = new AbortController();
-  const { signal } = controller;
   running.set(id, controller);
-  await JOBS[data.job](data.state, signal, (progress) => reply({ progress }))
+  await JOBS[data.job](data.state, controller.signal, (progress) => reply({ progress }))
     .then(
       (result) => reply({ result }),
-      (error: unknown) => reply(signal.aborted ? {} : { fault: faultOf(error) }),
+      (error: unknown) => {
+        const { field, message } = faultOf(error, data.state);
+        reply({ fault: { field, message } });
+      },
     )
     .catch((error: unknown) => reply({ crash: String(error) }));
   running.delete(id);

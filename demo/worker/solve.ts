@@ -1,86 +1,83 @@
-// The solution stays in the worker, and the page asks for the points that it shows.
-import {
-  solve,
-  VolterraError,
-  type Problem,
-  type Solution,
-  type SolutionInfo,
-  type SolveOptions,
-} from 'volterra-qtt';
+// The solutions stay in the worker, and the page asks for the points that it shows.
+import { solveEquations, VolterraError, type SolutionInfo } from 'volterra-qtt';
+import { inPageWords } from '../problem/faults.js';
+import { readOptions, Statement } from '../problem/read.js';
 import type { State } from '../state.js';
-import { windowOf } from '../zoom.js';
+import { codeOf } from './code.js';
+import { doubtOf, isUnverifiable, warningsOf } from './doubt.js';
 import { exactSolution } from './exact.js';
-import { readEngine, readNumber, readOrder, readProblem } from './problem.js';
+import { sampleWindow, type Samples, type Solved } from './sample.js';
 
 export interface Summary {
+  readonly equations: string;
   readonly steps: number;
+  /** Of the first unknown, but for `bytes` and `error`, which cover all. */
   readonly info: SolutionInfo;
   readonly ms: number;
   readonly code: string;
+  readonly warnings: string[];
+  /** What was done in place of the steps that were asked for. */
+  readonly note?: string;
+  /** From this time on, the values could not be verified. */
+  readonly doubtFrom?: number;
 }
 
-export interface Samples {
-  /** Grid points. */
-  readonly j: number[];
-  readonly t: number[];
-  readonly y: number[];
-  readonly exact?: number[];
-}
+let current: (Solved & { summary: Summary }) | undefined;
 
-const POINTS = 600;
-
-let current: { solution: Solution; exact?: (t: number) => number } | undefined;
-
-function codeOf(problem: Problem, formula: string, options: SolveOptions & { steps: number }): string {
-  const { alpha, mass, forcing, y0, tEnd } = problem;
-  const { steps, format, device } = options;
-  const constant = typeof forcing === 'number';
-  const bits = Math.round(Math.log2(steps));
-  const engine = format ? `, format: '${format}', device: '${device}'` : '';
-  return `import { ${constant ? '' : 'parseFormula, '}solve } from 'volterra-qtt';
-
-const forcing = ${constant ? forcing : `parseFormula(${JSON.stringify(formula)})`};
-const y = await solve(
-  { alpha: ${alpha}, mass: ${mass}, forcing, y0: ${JSON.stringify(y0)}, tEnd: ${tEnd} },
-  { steps: ${2 ** bits === steps ? `2 ** ${bits}` : steps}${engine} },
-);
-console.log(y.at(${tEnd}));
-`;
-}
-
-export async function solveFields(state: State, signal: AbortSignal): Promise<Summary> {
-  const problem = readProblem(state, readOrder(state, 'alpha'));
-  const steps = readNumber(
-    state,
-    'steps',
-    'a whole number from 2^4 to 2^50',
-    (count) => Number.isInteger(count) && count >= 2 ** 4 && count <= 2 ** 50,
-  );
-  const options = { ...readEngine(state), steps };
+async function solveState(state: State, signal: AbortSignal, estimate: boolean): Promise<Summary> {
+  const statement = new Statement(state);
+  const [values, { unknowns }] = [statement.values(), statement.equations];
+  const { options, note } = readOptions(state, statement.isLinear());
   const start = performance.now();
-  const solution = await solve(problem, { ...options, signal });
+  const named = await solveEquations(state.equations, values, { ...options, estimate, signal });
   const ms = performance.now() - start;
-  current = { solution, exact: exactSolution(problem, state.forcing) };
-  return { steps, info: solution.info, ms, code: codeOf(problem, state.forcing, options) };
+  signal.throwIfAborted();
+
+  const solutions = unknowns.map((name) => named[name]);
+  const bytes = solutions.reduce((sum, { info }) => sum + info.bytes, 0);
+  const errors = solutions.flatMap(({ info }) => info.error ?? []);
+  const summary = {
+    equations: state.equations,
+    steps: solutions[0].steps,
+    info: { ...solutions[0].info, bytes, error: errors.length ? Math.max(...errors) : undefined },
+    ms,
+    code: codeOf(state.equations, values, options),
+    warnings: warningsOf(solutions, state),
+    note,
+  };
+  const { solver, problem } = statement.equations.problem(values);
+  const text = [state.equations, ...Object.values(values.parameters)].join(' ');
+  const exact = solver === 'solve' ? exactSolution(problem, text) : undefined;
+  current = { unknowns, solutions, exact, summary };
+  return summary;
 }
 
-/** Of the last solution that succeeded. */
-export async function sampleWindow(state: State): Promise<Samples | undefined> {
-  if (!current) return undefined;
-  const { solution, exact } = current;
-  const { first, last, log } = windowOf(state, solution.steps);
-  const spread = Array.from({ length: POINTS }, (_, k) => {
-    const share = k / POINTS;
-    return Math.round(log ? first * (last / first) ** share : first + share * (last - first));
-  });
-  const j = [...new Set([...spread, last])];
-  const t = j.map((index) => (index / solution.steps) * solution.tEnd);
-  const samples = { j, t, y: j.map((index) => solution.get(index)) };
+/** Without the error estimate, which takes longer than the solve. */
+export function solveQuickly(state: State, signal: AbortSignal): Promise<Summary> {
+  return solveState(state, signal, false);
+}
+
+/** Follows `solveQuickly` of the same state. Where the estimate fails, that solution stands with a warning. */
+export async function solveWithEstimate(state: State, signal: AbortSignal): Promise<Summary> {
+  const quick = current;
   try {
-    return { ...samples, exact: exact && t.map(exact) };
+    const checked = await solveState(state, signal, true);
+    return { ...checked, ms: quick?.summary.ms ?? checked.ms };
   } catch (error) {
-    // Out of the range of the Mittag-Leffler function, no exact solution is known.
-    if (error instanceof VolterraError) return samples;
-    throw error;
+    if (!quick || signal.aborted || !(error instanceof VolterraError)) throw error;
+    const statement = new Statement(state);
+    const options = { ...readOptions(state, statement.isLinear()).options, estimate: false };
+    const { time, warning } =
+      isUnverifiable(error) && options.tolerance
+        ? doubtOf(error, quick.solutions, options.tolerance)
+        : { warning: `the solution is not verified: ${inPageWords(error.message, state)}` };
+    const code = codeOf(state.equations, statement.values(), options);
+    const warnings = [warning, ...quick.summary.warnings];
+    return { ...quick.summary, code, doubtFrom: time, warnings };
   }
+}
+
+/** Of the last solve that succeeded. */
+export async function sampleCurrent(state: State): Promise<Samples | undefined> {
+  return current && sampleWindow(current, state);
 }

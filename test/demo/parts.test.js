@@ -1,7 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { solve } from 'volterra-qtt';
+import { parseFormula, solve } from 'volterra-qtt';
+import { inPageWords } from '../../demo/problem/faults.js';
+import { hashOf, INITIAL, stateOf } from '../../demo/state.js';
 import { exactSolution } from '../../demo/worker/exact.js';
+import { sampleWindow } from '../../demo/worker/sample.js';
 import { moved, windowOf } from '../../demo/zoom.js';
 
 test('a window stays on the grid, whatever the URL says and however it is moved', () => {
@@ -46,7 +49,7 @@ test.each([
 test.each([
   ['2', 2, 0.5, 3],
   ['t', (t) => t, 0.7, 1],
-  ['-2.5 * t^1.5', (t) => -2.5 * t ** 1.5, 1.4, [1, 0]],
+  ['-2.5 * t^1.5', (t) => -2.5 * t ** 1.5, 1.4, [1, 2]],
 ])(
   'the exact solution for the forcing %s agrees with the solver',
   async (text, forcing, alpha, y0) => {
@@ -56,9 +59,45 @@ test.each([
   },
 );
 
-test.each(['t^2+1', 'sin(t)', 't^2^0.5', '2*t*t'])(
+test.each(['t^2+1', 'sin(t)', 't + exp(-1e9*(t - 3)^2)', '1 + exp(-1e9*(t - 3)^2)'])(
   'no exact solution is claimed for %s',
   (text) => {
-    expect(exactSolution({ alpha: 0.5, mass: -1, forcing: Math.sin, y0: 0 }, text)).toBeUndefined();
+    const problem = { alpha: 0.5, mass: -1, forcing: parseFormula(text), y0: 0, tEnd: 10 };
+    expect(exactSolution(problem, text)).toBeUndefined();
   },
 );
+
+test('any text and any name come back from the URL as they were', () => {
+  const text = fc.oneof(fc.string({ unit: 'grapheme' }), fc.constantFrom('__proto__', 'view'));
+  fc.assert(
+    fc.property(text, fc.array(fc.tuple(text, text)), (equations, named) => {
+      const state = { ...INITIAL, equations, values: new Map([...INITIAL.values, ...named]) };
+      expect(stateOf(new URL(hashOf(state), 'http://localhost').hash)).toEqual(state);
+    }),
+  );
+});
+
+test('a spike between two plotted points is drawn', async () => {
+  const forcing = (t) => (t >= 3.001 && t < 3.00101 ? 1e6 : 0);
+  const breakpoints = [3.001, 3.00101];
+  const y = await solve({ alpha: 1, mass: -1e6, forcing, y0: 0, tEnd: 10, breakpoints });
+  const [{ envelope }] = sampleWindow({ unknowns: ['y'], solutions: [y] }, INITIAL).traces;
+  expect(Math.max(...envelope[1])).toBeCloseTo(1, 3);
+});
+
+test.each([
+  [
+    'solve',
+    'a; raise maxRank or tolerance',
+    'a; try solving to a tolerance, or a shorter end time',
+  ],
+  [
+    'solve',
+    'a; use more steps, or leave `steps` out',
+    'a; use more steps, or solve to a tolerance',
+  ],
+  ['sweep', 'a; use a shorter tEnd, or give steps', 'a; use a shorter end time'],
+  ['solve', 'at the end of the equation "tEnd; rhs"', 'at the end of the equation "tEnd; rhs"'],
+])('in the view %s, "%s" names only what the page has', (view, message, expected) => {
+  expect(inPageWords(message, { ...INITIAL, view })).toBe(expected);
+});

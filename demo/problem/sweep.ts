@@ -1,0 +1,68 @@
+// What a sweep varies, and the shape of its result.
+import type { Problem, SolutionInfo } from 'volterra-qtt';
+import type { State } from '../state.js';
+import { FieldError } from './faults.js';
+import { chosenOf, readNumber, Statement } from './read.js';
+
+export const [ROWS, COLUMNS] = [49, 513];
+/** Where log time starts, as a share of tEnd. */
+const LOG_TIME_FROM = 1e-10;
+
+export interface SweepAxes {
+  /** The value that varies, and what it is in each row. */
+  readonly name: string;
+  readonly values: number[];
+  readonly unknown: string;
+  readonly t: number[];
+  readonly log: boolean;
+}
+
+export interface Sweep extends SweepAxes {
+  readonly least: number;
+  readonly most: number;
+  readonly info: SolutionInfo;
+  readonly ms: number;
+  /** Relative to the largest value. Missing where some rows could not be verified. */
+  readonly error?: number;
+  readonly warnings: string[];
+}
+
+export interface CpuSweep extends Sweep {
+  readonly y: number[][];
+}
+
+export function readSweep(state: State): { axes: SweepAxes; rows: Statement[] } {
+  const statement = new Statement(state);
+  const { swept: name, sweepFrom, sweepTo } = state;
+  const [low, high] = [readNumber('sweepFrom', sweepFrom), readNumber('sweepTo', sweepTo)];
+  if (high <= low) throw new FieldError('sweepTo', 'this must be above the first value');
+  const values = Array.from({ length: ROWS }, (_, k) =>
+    // Rounded, so that an order of 1 is not a hair above it.
+    Number((low + ((high - low) * k) / (ROWS - 1)).toPrecision(15)),
+  );
+  const rows = values.map((value) => statement.with(name, value));
+  const last = rows[ROWS - 1];
+  if (![...last.parameters, ...last.initialValues().flat()].some((value) => value.name === name))
+    throw new FieldError(
+      'equations',
+      'there is nothing to vary; write a name in place of a number',
+    );
+  const [{ tEnd }, log] = [last.values(), state.time === 'log'];
+  const t = Array.from({ length: COLUMNS }, (_, k) => {
+    const share = k / (COLUMNS - 1);
+    return tEnd * (log ? LOG_TIME_FROM ** (1 - share) : share);
+  });
+  const unknown = chosenOf(statement.equations.unknowns, state.drawn);
+  return { axes: { name, values, unknown, t, log }, rows };
+}
+
+/** The rows as problems of `solveToBuffer`, if they all have its form. */
+export function batchOf(rows: readonly Statement[]): Problem[] | undefined {
+  const problems: Problem[] = [];
+  for (const row of rows) {
+    const { solver, problem } = row.equations.problem(row.values());
+    if (solver !== 'solve') return undefined;
+    problems.push(problem);
+  }
+  return problems;
+}

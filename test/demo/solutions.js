@@ -1,0 +1,16 @@
+// Exact solutions of the demo's examples.
+import { mittagLeffler } from 'volterra-qtt';
+
+const GAMMA_OF_7_4 = 0.9190625268488832;
+
+export const relaxation = (alpha, t, mass = -1) => mittagLeffler(mass * t ** alpha, alpha);
+
+export const paper = (t) =>
+  relaxation(0.8, t) + GAMMA_OF_7_4 * t ** 1.55 * mittagLeffler(-(t ** 0.8), 0.8, 2.55);
+
+/** Each row ends in the value, and `exact` takes the entries before it. */
+export const worstError = (rows, exact) =>
+  rows.reduce((worst, row) => Math.max(worst, Math.abs(row.at(-1) - exact(...row))), 0);
+
+/** Of a sweep's rows, few enough for the Mittag-Leffler function to be quick. */
+export const thinned = (rows) => rows.filter((_, k) => k % 37 === 0);
