@@ -23,6 +23,7 @@ const MOST_SCANNED = 2 ** 20;
 /** On this share of a piece, Gauss's rule with 5 and with 3 points is exact to round-off. */
 const [SHORT, VERY_SHORT] = [1 / 16, 1 / 512];
 
+/** The inner two of five points that test a short cell, relative to its ends. */
 const INNER = Math.SQRT1_2;
 
 export function kernelMoments(equation: VolterraEquation, steps: number): KernelMoments {
@@ -34,13 +35,14 @@ export function kernelMoments(equation: VolterraEquation, steps: number): Kernel
 
   /** Over [from, from + width], against that stretch's own hats. */
   const gauss = ({ nodes, weights }: Rule, from: number, width: number): Moments => {
-    const sum = { near: 0, far: 0 };
+    let near = 0;
+    let far = 0;
     for (let i = 0; i < nodes.length; i++) {
       const value = width * weights[i] * at(from + width * nodes[i]);
-      sum.near += value * (1 - nodes[i]);
-      sum.far += value * nodes[i];
+      near += value * (1 - nodes[i]);
+      far += value * nodes[i];
     }
-    return sum;
+    return { near, far };
   };
   const ruleFor = (share: number): Rule =>
     share > SHORT ? fine : share > VERY_SHORT ? medium : coarse;
@@ -54,13 +56,10 @@ export function kernelMoments(equation: VolterraEquation, steps: number): Kernel
   };
   const wholes: Moments[] = [];
 
-  const cellMoments = (cell: number, step: number): Moments => {
-    const [start, end] = [cell * step, (cell + 1) * step];
+  /** Over a cell that pieces share, or a rough one. */
+  const splitMoments = (start: number, end: number, step: number): Moments => {
     let index = pieceAt(pieces, start);
     const home = pieces[index];
-    if (!home.rough && home.from <= start && end <= home.to)
-      return gauss(ruleFor(step / (home.to - home.from)), start, step);
-
     if (home.rough && end <= home.to && isParabola(start, end)) return gauss(coarse, start, step);
 
     // `end - start` is rounded, so shares of it are scaled back to the step.
@@ -70,7 +69,7 @@ export function kernelMoments(equation: VolterraEquation, steps: number): Kernel
       sum.near += stretch * (near * (1 - u) + far * (1 - v));
       sum.far += stretch * (near * u + far * v);
     };
-    if (cell === 0) {
+    if (start === 0) {
       const edge = Math.min(end, home.from);
       const whole = (kernel.atZero * edge ** power) / power;
       add({ near: whole / (power + 1), far: (whole * power) / (power + 1) }, 0, edge);
@@ -88,6 +87,16 @@ export function kernelMoments(equation: VolterraEquation, steps: number): Kernel
     return sum;
   };
 
+  let latest = pieces[0];
+  const cellMoments = (cell: number, step: number): Moments => {
+    const start = cell * step;
+    const end = (cell + 1) * step;
+    if (start < latest.from || start >= latest.to) latest = pieces[pieceAt(pieces, start)];
+    return latest.rough || start < latest.from || end > latest.to
+      ? splitMoments(start, end, step)
+      : gauss(ruleFor(step / (latest.to - latest.from)), start, step);
+  };
+
   return {
     corners: kernel.corners,
     rough: pieces.some(({ rough }) => rough),
@@ -95,7 +104,8 @@ export function kernelMoments(equation: VolterraEquation, steps: number): Kernel
       // Neighbouring entries share a cell.
       let [lastCell, last] = [0, cellMoments(0, step)];
       return (cell) => {
-        if (cell !== lastCell) [lastCell, last] = [cell, cellMoments(cell, step)];
+        if (cell !== lastCell) last = cellMoments(cell, step);
+        lastCell = cell;
         return last;
       };
     },
