@@ -1,9 +1,0 @@
-export {
-  NonlinearError,
-  solveNonlinear,
-  type Memory,
-  type NonlinearMultiTermProblem,
-  type NonlinearOptions,
-  type NonlinearProblem,
-  type NonlinearSystem,
-} from '../equations/nonlinear/solve-nonlinear.js';

@@ -1,2 +1,0 @@
-export { fit } from './fit.js';
-export type { FitModel, FitOptions, FitProblem, FitResult, FitStart } from './types.js';
