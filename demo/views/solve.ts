@@ -64,8 +64,10 @@ export function startSolveView(store: Store): void {
     byId('window').textContent = windowText(summary, samples);
   };
   const show = async (latest: Summary, isFinal: boolean): Promise<void> => {
+    // On fixed steps the estimate leaves the values as they were.
+    const isDrawn = isFinal && latest.info.format !== 'adaptive' && latest.steps === summary?.steps;
     summary = latest;
-    await resample();
+    if (!isDrawn) await resample();
     showSummary(latest, isFinal);
   };
   const estimate = async (state: State, changed: AbortSignal): Promise<void> => {
