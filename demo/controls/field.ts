@@ -57,7 +57,9 @@ export function textField(
       [scale, slid] = [scaleOf(text), undefined];
       [slider.min, slider.max, slider.step] = scale.range.map(String);
       const position = scale.positionOf(text);
-      if (Number.isFinite(position)) slider.valueAsNumber = position;
+      // A formula has no place on the scale.
+      slider.disabled = !Number.isFinite(position);
+      if (!slider.disabled) slider.valueAsNumber = position;
     },
   };
 }

@@ -71,7 +71,7 @@ else {
       await demo.type('tolerance', '1e-11');
       await demo.type('set.n(0)', '0.1');
       for (let k = 0; k < 4; k++) await demo.page.getByLabel(/^r slider/).press('ArrowLeft');
-      await eventually(() => demo.page.url()).toContain('set.r=0.8');
+      await eventually(() => demo.page.url()).toMatch(/set\.r=0\.8$/);
       await demo.page.reload();
       await demo.settled();
       const logistic = (t) => 1 / (1 + 9 * Math.exp(-0.8 * t));
