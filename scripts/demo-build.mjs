@@ -7,8 +7,8 @@ export async function buildDemo(outdir = 'demo-dist') {
   await build({
     entryPoints: {
       index: 'demo/index.html',
-      style: 'demo/style.css',
-      docs: 'demo/docs.css',
+      style: 'demo/styles/main.css',
+      docs: 'demo/styles/docs.css',
       main: 'demo/main.ts',
       worker: 'demo/worker/main.ts',
     },
