@@ -21,8 +21,6 @@ import { RELAXATION } from './process-targets.js';
 
 const [FULL, QTT] = [optionsOf('cpu-full'), optionsOf('cpu-qtt')];
 
-const BY_PAPER = { method: 'divide-conquer' } as const;
-
 /** Bits, and the limit. In cache, FFTW's wider vectors count for more. */
 const INVERSIONS = [
   [16, 1.3],
@@ -31,8 +29,21 @@ const INVERSIONS = [
   [22, 0.8],
 ];
 
-const qttSolve = (bits: number): Promise<Trial> =>
-  solveTrial(RELAXATION, 2 ** bits, { ...QTT, ...BY_PAPER });
+/** By default, and by the fastest of the paper's methods. */
+function qttSolves(method: 'auto' | 'newton'): Target[] {
+  const suffix = method === 'auto' ? '' : `-${method}`;
+  const solveOn = (bits: number): Promise<Trial> =>
+    solveTrial(RELAXATION, 2 ** bits, { ...QTT, method });
+  return [
+    againstFftw(`qtt-solve-40${suffix}`, 3, 20, () => solveOn(40)),
+    {
+      name: `qtt-solve-50${suffix}`,
+      unit: '× its time at 2^30',
+      limit: 2.5,
+      measure: async () => ratio(bestOfFive(await solveOn(50)), bestOfFive(await solveOn(30)), 3),
+    },
+  ];
+}
 
 function qttInversion(of: Case): Target {
   const bits = of.mass < -1 ? 22 : 20;
@@ -118,16 +129,11 @@ export function speedTargets(gpu?: Gpu): Target[] {
     ]),
     againstFftw('cpu-solve-20', 2, 20, () => solveTrial(RELAXATION, 2 ** 20, FULL)),
     againstFftw('cpu-solve-20-divide-conquer', 2, 20, () =>
-      solveTrial(RELAXATION, 2 ** 20, { ...FULL, ...BY_PAPER }),
+      solveTrial(RELAXATION, 2 ** 20, { ...FULL, method: 'divide-conquer' }),
     ),
     ...casesOf(DEFAULTS).map(qttInversion),
-    againstFftw('qtt-solve-40-divide-conquer', 3, 20, () => qttSolve(40)),
-    {
-      name: 'qtt-solve-50-divide-conquer',
-      unit: '× its time at 2^30',
-      limit: 2.5,
-      measure: async () => ratio(bestOfFive(await qttSolve(50)), bestOfFive(await qttSolve(30))),
-    },
+    ...qttSolves('auto'),
+    ...qttSolves('newton'),
     ...GPU_FFT_TARGETS.map((target) => ({
       ...target,
       measure: () => Promise.reject(new Unavailable('run `npm run bench:chrome -- --targets`')),
