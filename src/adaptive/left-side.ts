@@ -191,7 +191,8 @@ export class LeftSide {
     const jump = offset > 0 ? Math.abs(basis.leftEnd(highest, at) - this.reached[i]) - roundoff : 0;
     const gap = basis.nodes[0] * width;
     if (order <= 1) return jump * gap ** order;
-    const memory = this.memory(i, slope, scale);
+    // At a singular start y' may be huge, and yet y hardly changes.
+    const memory = this.memory(i, slope, offset > 0 ? scale : Infinity);
     const tail = memory > width ? (basis.tail(highest, at) - roundoff) / (2 * basis.size) : 0;
     return Math.max(jump * gap, tail * width) * Math.max(gap, memory) ** (order - 1);
   }

@@ -1,3 +1,4 @@
+import { maxAbs } from '../base/arrays.js';
 import { VolterraError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
 import type { Work } from '../base/work.js';
@@ -19,6 +20,8 @@ export interface Course {
   readonly until: number;
   readonly breakpoints: readonly number[];
   readonly maxStep: number;
+  /** The most for the interval at t = 0. */
+  readonly firstWidth: number;
   readonly maxIntervals: number;
   /** The loosest local tolerance to which noise may drive the march. */
   readonly noiseTolerance: number;
@@ -29,14 +32,10 @@ export interface Pass extends Pick<Scales, 'deepest' | 'overrated'> {
   readonly curves: readonly Piecewise[];
   /** Each unknown's largest value; Infinity for one that is zero but for round-off. */
   readonly peaks: Float64Array;
-  /** The largest estimated error of one interval, relative to the sizes at its time. */
-  readonly localError: number;
   /** Why it ended early. */
   readonly failure?: VolterraError;
 }
 
-/** The first interval is at most this share of tEnd, so that the nodes see what happens early on. */
-const FIRST_WIDTH = 2 ** -20;
 /** Narrower intervals would need rates beyond the range of doubles. */
 const NARROWEST = 1e-295;
 /** So many intervals in a row, each below this share of its offset, will never arrive. */
@@ -49,8 +48,6 @@ const MAX_BURST = 200;
 const MAX_THROWS = 8;
 /** How many times its summed round-off an unknown may be and still count as zero. */
 const ZERO_MARGIN = 16;
-/** The share of the local tolerance that an iteration may leave, which no coefficient shows. */
-const UNSEEN = 0.01;
 const PROGRESS_REPORTS = 100;
 
 /** Chooses intervals from 0 to the end, and has a stepper solve on each. */
@@ -71,7 +68,6 @@ export class March {
   private intervals = 0;
   private crawled = 0;
   private forced = 0;
-  private localError = 0;
   private thrown?: { error: VolterraError; before: number; count: number };
 
   constructor(
@@ -113,7 +109,6 @@ export class March {
       peaks,
       deepest,
       overrated,
-      localError: this.localError,
       failure: this.thrown?.error ?? failure,
     };
   }
@@ -142,7 +137,7 @@ export class March {
     const { error, unknown } = obstacle ? { error: Infinity, unknown: 0 } : this.judge();
     const sized = !obstacle || obstacle === 'stiff start';
     const atZero = interval.origin === 0 && interval.offset === 0;
-    const longest = Math.min(course.maxStep, atZero ? FIRST_WIDTH * course.tEnd : Infinity);
+    const longest = Math.min(course.maxStep, atZero ? course.firstWidth : Infinity);
     const fits = error <= 1 && interval.width <= longest;
     if ((fits ? atZero : error > 1) && this.stopAtJump(fits)) {
       if (sized) scales.keep(false);
@@ -194,11 +189,8 @@ export class March {
     const { stepper, path, interval, scales, scheme, course } = this;
     path.interpolate(interval);
     const local = localError(stepper, path, interval, scales.sizes, scheme.tolerance, course.tEnd);
-    this.noiseWatch.note(
-      local.unknown,
-      local.error,
-      interval.offset > 0 && path.isFlat(local.unknown),
-    );
+    const flat = interval.offset > 0 && path.isFlat(local.unknown);
+    this.noiseWatch.note(local.unknown, local.error, flat);
     return local;
   }
 
@@ -210,7 +202,6 @@ export class March {
     stepper.accept(interval);
     for (let i = 0; i < roundoff.length; i++) roundoff[i] += stepper.noise[i];
     this.intervals++;
-    this.localError = Math.max(this.localError, Math.max(error, UNSEEN) * this.scheme.tolerance);
     this.crawled = interval.width < CRAWL * interval.offset ? this.crawled + 1 : 0;
     if (interval.offset === 0) this.opening = interval.width;
     this.proposed = this.control.afterAccepting(interval, error);
@@ -222,7 +213,9 @@ export class March {
   private restart(): void {
     const origin = (this.interval.origin = this.stops.pop()!);
     this.interval.offset = 0;
-    this.proposed = Math.max(this.opening * 2 ** 8, nextUp(origin) - origin);
+    // If nothing has moved yet, a long attempt shows how large the solution will be.
+    const guess = maxAbs(this.scales.peaks) > 0 ? this.opening * 2 ** 8 : this.course.tEnd;
+    this.proposed = Math.max(guess, nextUp(origin) - origin);
     this.control.restart();
   }
 

@@ -111,6 +111,19 @@ describe('rough forcings', () => {
     }
   });
 
+  test("one that makes y' unbounded", async () => {
+    const options = { tolerance: 4.5e-12 };
+    const problem = { alpha: 1.58, mass: -0.005, forcing: (t) => t ** -0.73, y0: 0, tEnd: 1 };
+    for (const y of await bothWays(problem, options)) {
+      expectSolution(y, response(1.58, -0.005, -0.73), options);
+    }
+  });
+
+  test('one whose response peaks before 1e-30', async () => {
+    const problem = { alpha: 0.05, mass: -220, forcing: (t) => t ** -0.035, y0: 0, tEnd: 1 };
+    for (const y of await bothWays(problem)) expectSolution(y, response(0.05, -220, -0.035));
+  });
+
   test('one that is undefined at 0', async () => {
     const problem = { alpha: 1, mass: 0, forcing: (t) => Math.sin(t) / t, y0: 0, tEnd: Math.PI };
     for (const y of await bothWays(problem))
