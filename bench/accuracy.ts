@@ -1,6 +1,7 @@
 // Error against time on the standard test problems, for the adaptive solver and for uniform grids.
 import { VolterraError, type NonlinearOptions } from 'volterra-qtt';
-import { settingOf, type Machine, type Setting } from './run.js';
+import { settingOf, type Setting } from './run.js';
+import type { Machine } from './text.js';
 import { solveStated, testProblems, trueError, type TestProblem } from './test-problems.js';
 import { checkedTrial, median, repeat } from './timing.js';
 

@@ -3,7 +3,8 @@ import { runAccuracy, type AccuracyReport } from './accuracy.js';
 import type { Settings } from './cases.js';
 import { planInversionPeers, type Fftw } from './peers/inversion.js';
 import { jaxTargets, planJaxPeers } from './peers/jax.js';
-import { runBenchmark, settingOf, tryGpu, type Machine, type Report } from './run.js';
+import { runBenchmark, settingOf, tryGpu, type Report } from './run.js';
+import type { Machine } from './text.js';
 import { runTargets, Unavailable, type Row, type TargetReport } from './targets.js';
 
 declare const host: {

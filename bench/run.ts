@@ -13,14 +13,7 @@ import {
   type Settings,
 } from './cases.js';
 import { measureCharts, type Chart, type ChartPlan } from './curves.js';
-
-export interface Machine {
-  readonly runtime: string;
-  readonly cores: number;
-  readonly system?: string;
-  readonly cpu?: string;
-  readonly memoryBytes?: number;
-}
+import type { Machine } from './text.js';
 
 export interface Setting {
   readonly date: string;

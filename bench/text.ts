@@ -1,5 +1,12 @@
 import type { AdapterInfo } from 'volterra-qtt';
-import type { Machine } from './run.js';
+
+export interface Machine {
+  readonly runtime: string;
+  readonly cores: number;
+  readonly system?: string;
+  readonly cpu?: string;
+  readonly memoryBytes?: number;
+}
 
 export function sizeText(n: number): string {
   return `2^${Number(Math.log2(n).toFixed(1))}`;

@@ -69,9 +69,10 @@ export function qttBackend(
   { task, tolerance, maxRank, convolution, checkSpacing }: QttChoices,
   session?: GpuSession,
   extraDigits = false,
+  share = extraDigits ? 0.01 : 1,
 ): QttBackend {
   const settings = {
-    roundoff: bondTolerance(Math.min(COARSEST_RESIDUAL, tolerance) * (extraDigits ? 0.01 : 1)),
+    roundoff: bondTolerance(Math.min(COARSEST_RESIDUAL, tolerance) * share),
     limit: tolerance,
     maxRank,
     oversampling: extraDigits ? WIDE_OVERSAMPLING : NARROW_OVERSAMPLING,

@@ -177,7 +177,8 @@ export function caputoDerivative(
  * ```ts
  * import { riemannLiouvilleDerivative } from 'volterra-qtt';
  * const values = await riemannLiouvilleDerivative([2, 2, 2], { alpha: 0.5, step: 1 });
- * console.log(values[0], values[1]); // Infinity, 2 / sqrt(pi) = 1.128379167...
+ * console.log(values[0]); // Infinity
+ * console.log(values[1]); // 2 / sqrt(pi) = 1.128379167...
  * ```
  */
 export function riemannLiouvilleDerivative(

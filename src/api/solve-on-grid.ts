@@ -35,7 +35,7 @@ const MAX_EARLY_VALUES = 2 ** 18;
 
 /** Whether QTT is the faster format on the CPU; docs/performance.md has the measurements. */
 function isFasterInQtt({ grid, sampled, system, problem }: Row): boolean {
-  if (problem) return !sampled && grid.steps > (problem.forcing.constant ? 2 ** 16 : 2 ** 19);
+  if (problem) return !sampled && grid.steps > (problem.forcing.constant ? 2 ** 15 : 2 ** 19);
   // Full format is quickest with a constant forcing and no refinement, and QTT is with almost no mass.
   const { rhs, condition = Infinity } = system;
   const easyInFull = rhs !== undefined && condition > 1.01 && condition <= TRUSTED_CONDITION;

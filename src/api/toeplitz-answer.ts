@@ -1,4 +1,5 @@
 // From an engine's answer for a caller's own matrix to the result, by way of an exact check if it needs one.
+import { maxAbs } from '../base/arrays.js';
 import { fillFrom, type Sequence } from '../base/sequence.js';
 import { borrowDoubles } from '../base/snapshots.js';
 import type { Task } from '../base/task.js';
@@ -7,7 +8,7 @@ import type { GridValues } from '../equations/grid-values.js';
 import type { Backend, SystemSolution } from '../equations/solve-systems.js';
 import type { Qtt } from '../qtt/qtt.js';
 import { levelPeaks } from '../qtt/round-levels.js';
-import type { Train } from '../qtt/train.js';
+import { add, scale, type Train } from '../qtt/train.js';
 import { accuracyLost } from '../toeplitz/accuracy.js';
 import { damped } from '../toeplitz/growth.js';
 import { ERROR_PER_ROUNDOFF, solutionSensitivity } from '../toeplitz/sensitivity.js';
@@ -63,12 +64,24 @@ async function entriesOf(
   return checkFiniteResult(entries);
 }
 
-/** The result in the format of the given vectors, within `limit`. */
+/** The largest difference of two trains, relative to the second one's largest entry. */
+async function distance(a: Qtt, b: Qtt, task: Task): Promise<number> {
+  const peakOf = async (train: Train): Promise<number> =>
+    maxAbs(await finishWith(task, levelPeaks(train)));
+  const difference = await peakOf(add(a.train, scale(b.train, -1)));
+  return difference && difference / (await peakOf(b.train));
+}
+
+/**
+ * The result in the format of the given vectors, within `limit`. `sharper` solves again in QTT with
+ * finer rounding, unless there is none.
+ */
 export async function finished(
   answer: Answer,
   { column, rhs }: Given,
   limit: number,
   settings: Settings,
+  sharper: () => Promise<Answer> | undefined,
 ): Promise<Float64Array | Qtt> {
   const { count } = column;
   const { growth, errorBound } = answer;
@@ -79,7 +92,15 @@ export async function finished(
       : entriesOf(answer, count, settings);
   if (errorBound <= limit) return asAnswered();
   const inQtt = !(answer.damped instanceof Float64Array);
-  if (asTrain && inQtt && count > LONGEST_EXPANDED) throw accuracyLost(errorBound, limit);
+  if (asTrain && inQtt && count > LONGEST_EXPANDED) {
+    // The bound takes every rounding at its worst. A second solve shows what they really do.
+    const second = await sharper();
+    if (!second) throw accuracyLost(errorBound, limit);
+    const result = (await deliver(second.damped, count, second.growth, true, settings)) as Qtt;
+    const error = await distance((await asAnswered()) as Qtt, result, settings.task);
+    if (!(error <= limit)) throw accuracyLost(error, limit);
+    return result;
+  }
 
   const expanded = (x: Sequence): Float64Array => x.values ?? fillFrom(x, new Float64Array(count));
   // A train is delivered without the early entries that were solved again, so it is checked without them.

@@ -10,6 +10,7 @@ import type { MethodChoice } from '../toeplitz/invert.js';
 import { solveBySubstitution } from '../toeplitz/substitution.js';
 import { plainSystem } from '../toeplitz/system.js';
 import { gridAdviser } from './advice.js';
+import { qttBackend } from './backends.js';
 import { checkEqualLength, checkTrainDiagonal, deliver, operand, partner } from './operands.js';
 import {
   noClosedForm,
@@ -74,7 +75,17 @@ async function runOnColumn(
       inParts([given], count, attempt, settings, async (backend) => {
         if (attempt.route.method !== 'substitution') {
           const answer = await run(backend, methodChoice(attempt, settings));
-          return [await finished(answer, given, backend.accuracy.limit, settings)];
+          const sharper = (): Promise<Answer> | undefined => {
+            const finer = qttBackend(
+              settings,
+              attempt.session,
+              true,
+              attempt.route.extraDigits ? 0.001 : 0.01,
+            );
+            if (finer.engine.roundoff > backend.engine.roundoff / 2) return undefined;
+            return run(finer, methodChoice(attempt, settings));
+          };
+          return [await finished(answer, given, backend.accuracy.limit, settings, sharper)];
         }
         const system = plainSystem(given.column, given.rhs ?? sequenceOf(Float64Array.of(1)));
         const y = await solveBySubstitution(system, count, task);

@@ -63,6 +63,7 @@ export function analyticSequence(count: number, at: (index: number) => number): 
   return {
     count,
     analytic: true,
+    interpolated: true,
     at,
     expansion: (length) => ({
       head: (head ??= new Float64Array(HEAD_LENGTH).map((_, j) => (j < count ? at(j) : 0))),

@@ -11,6 +11,8 @@ export interface Sequence {
   readonly analytic?: boolean;
   /** The coefficients of at least the first `length` entries. They run on past `count`, where the loader puts zeros. */
   expansion?(length: number): Expansion;
+  /** Set when `expansion` is fitted to `at`, and so carries a few times its round-off. */
+  readonly interpolated?: boolean;
   /** All entries, where they exist already. */
   readonly values?: Float64Array;
   /** Set when the entries come from stored data, which must be read in full and not sampled. */

@@ -49,5 +49,3 @@ export function copy(space: Workspace, to: Address, source: Address, total: numb
 export function clear(space: Workspace, address: Address, total: number): Work {
   return inPieces(total, (from, count) => space.view(address + 8 * from, count).fill(0));
 }
-
-export { resultArray } from '../base/snapshots.js';

@@ -1,6 +1,6 @@
 import { maxAbs } from '../base/arrays.js';
 import { bitsFor } from '../base/bits.js';
-import { resultArray } from '../cpu/pieces.js';
+import { resultArray } from '../base/snapshots.js';
 import type { ComplexArray } from '../engine/engine.js';
 import type { DeviceContext } from './context.js';
 import { planTransform, roundTripOf, type Pass } from './fft-plan.js';

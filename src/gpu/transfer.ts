@@ -1,7 +1,7 @@
 // Moves vectors between doubles on the host and scaled rows on the device.
 import { maxAbs } from '../base/arrays.js';
 import { fillFrom, type Sequence } from '../base/sequence.js';
-import { resultArray } from '../cpu/pieces.js';
+import { resultArray } from '../base/snapshots.js';
 import { exponentOf, joinInto, splitInto } from './numbers.js';
 import type { Span } from './readback.js';
 import type { Recorder } from './recorder.js';

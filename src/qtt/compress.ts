@@ -59,7 +59,8 @@ export function* compress(sequence: Sequence, bits: number, settings: CrossSetti
   }
   const used = Math.max(1, bitsFor(sequence.count));
   if (used < bits) return pad(yield* compress(sequence, used, settings), bits);
-  if (sequence.expansion) {
+  // A stiff matrix magnifies the round-off of its column, so a train takes that from the entries.
+  if (sequence.expansion && !sequence.interpolated) {
     const truncation = { ...settings, floor: 0 };
     const train = yield* fromExpansion(sequence.expansion(2 ** bits), bits, truncation);
     return mask(train, sequence.count);

@@ -15,7 +15,7 @@ const LOAD_CHUNK = 256;
 /** The largest error accepted, relative to the size so far. */
 const LIMIT = 1e-9;
 const MAX_PASSES = 8;
-/** A residual has only 26 more bits than a pass, so its own round-off is that share of the first correction. */
+/** b - A y has only 26 more bits than a pass, so its own round-off is that share of the first correction. */
 const LARGEST_CORRECTION = 1e-3;
 
 function* load(sequence: Sequence, count: number): Work<Float64Array> {
@@ -57,6 +57,8 @@ export async function solveBySubstitution(
   const column = await finishWith(task, load(system.column, count));
   const y = new Float64Array(count);
   const trusted = (system.condition ?? Infinity) <= TRUSTED_CONDITION;
+  // An equation's residual cancels before it is convolved, so its round-off shrinks with the error.
+  const isPlain = system.residual.known === system.rhs;
   // Later passes solve for the residual. They gain digits, and their size measures the error.
   // In plain doubles that residual would be round-off, or even zero, whatever the error.
   for (let pass = 1, allowed = Infinity; ; pass++) {
@@ -71,6 +73,6 @@ export async function solveBySubstitution(
     if (!Number.isFinite(largest)) throw overflow('the solution');
     if (trusted || error <= LIMIT) return y;
     if (pass === MAX_PASSES || !(error < allowed)) throw accuracyLost(error, LIMIT);
-    allowed = pass === 1 ? LARGEST_CORRECTION : error / 2;
+    allowed = pass > 1 ? error / 2 : isPlain ? LARGEST_CORRECTION : Infinity;
   }
 }

@@ -263,18 +263,18 @@ gpuTest(
 gpuTest(
   'a long solve goes in bounded submits, and its signal stops it after the first',
   async () => {
-    const [device, controller] = [await sharedGpu(), new AbortController()];
+    const device = await sharedGpu();
+    const options = { steps: 2 ** 19, format: 'full', method: 'divide-conquer', device };
     let [submits, progress] = [0, 0];
-    const mend = atNextSubmit(await commonDevice(), () => controller.abort(++submits));
-    const options = {
-      steps: 2 ** 19,
-      format: 'full',
-      method: 'divide-conquer',
-      device,
-      signal: controller.signal,
-    };
-    const call = solve(PROBLEM, { ...options, onProgress: (fraction) => (progress = fraction) });
-    await expectFailure(call, 'ABORTED', /signal/).finally(mend);
+    // The first round also submits the self-tests of kernels that are new.
+    for (let round = 0; round < 2; round++) {
+      const controller = new AbortController();
+      submits = 0;
+      const mend = atNextSubmit(await commonDevice(), () => controller.abort(++submits));
+      const onProgress = (fraction) => (progress = fraction);
+      const call = solve(PROBLEM, { ...options, signal: controller.signal, onProgress });
+      await expectFailure(call, 'ABORTED', /signal/).finally(mend);
+    }
     expect(submits).toBe(1);
     expect(progress).toBeLessThan(0.5);
     await expectRight(await solve(PROBLEM, { steps: 8, device }));

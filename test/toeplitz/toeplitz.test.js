@@ -161,12 +161,12 @@ async function checkAt(problem, bits, options) {
       start,
     ),
   ).toBeLessThan(1e-10);
-  // The last value of the solution weighs every entry of the inverse. The rhs is stored to 1e-12 of its size.
+  // The last value of the solution weighs every entry of the inverse.
   expect(
     Math.abs(
       inverse.dot(rhs.reverse()) - (await solve(problem, { steps, tolerance: 1e-12 })).at(10),
     ),
-  ).toBeLessThan(1e-9 + 1e-12 * Math.abs(rhs.get(steps - 1)));
+  ).toBeLessThan(1e-9);
 }
 
 // The paper's decay experiment has this matrix.

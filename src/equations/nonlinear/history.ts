@@ -1,5 +1,6 @@
 import type { Work } from '../../base/work.js';
-import { inPieces, resultArray } from '../../cpu/pieces.js';
+import { inPieces } from '../../cpu/pieces.js';
+import { resultArray } from '../../base/snapshots.js';
 import type { Workspace } from '../../cpu/workspace.js';
 import { trapezoidScale } from '../../special/trapezoid-weights.js';
 import { BandKernel } from './band-kernel.js';

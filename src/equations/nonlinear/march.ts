@@ -1,7 +1,8 @@
 import { VolterraError } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
 import { finishWith, type Work } from '../../base/work.js';
-import { nextBatchSize, resultArray } from '../../cpu/pieces.js';
+import { nextBatchSize } from '../../cpu/pieces.js';
+import { resultArray } from '../../base/snapshots.js';
 import { Workspace } from '../../cpu/workspace.js';
 import { trapezoidScale } from '../../special/trapezoid-weights.js';
 import { AdamsStepper } from './adams.js';
