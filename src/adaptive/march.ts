@@ -211,7 +211,7 @@ export class March {
 
   /** The solution is as singular after a breakpoint as at 0, so the intervals start small again. */
   private restart(): void {
-    const origin = (this.interval.origin = this.stops.pop()!);
+    const origin = (this.interval.origin = this.stops.pop() as number);
     this.interval.offset = 0;
     // If nothing has moved yet, a long attempt shows how large the solution will be.
     const guess = maxAbs(this.scales.peaks) > 0 ? this.opening * 2 ** 8 : this.course.tEnd;

@@ -106,10 +106,15 @@ export class SchurMatrix implements NewtonMatrix {
     [this.all, this.own, this.later] = [vector(size * nodes), vector(size), vector(size)];
   }
 
+  /** `factor` always comes first, and sets it. */
+  private get schur(): NonNullable<typeof this.form> {
+    return this.form as NonNullable<typeof this.form>;
+  }
+
   factor([response]: readonly Response[], [jacobian]: readonly Jacobian[]): boolean {
     const { size, nodes, band } = this;
     if (this.form?.of !== response) this.decompose(response);
-    const { t } = this.form!;
+    const { t } = this.schur;
     return this.factors.every((lu, k) => {
       lu.clear();
       for (let i = 0, kept = 0; i < size; i++) {
@@ -138,7 +143,7 @@ export class SchurMatrix implements NewtonMatrix {
 
   solve(x: Float64Array): void {
     const { size, nodes, all, own } = this;
-    const { into, back } = this.form!;
+    const { into, back } = this.schur;
     addProducts(all.re.fill(0), 1, into.re, x, nodes);
     addProducts(all.im.fill(0), -1, into.im, x, nodes);
     for (let k = nodes - 1; k >= 0; k--) {
@@ -156,7 +161,7 @@ export class SchurMatrix implements NewtonMatrix {
   /** The right side for node k, once the later nodes are solved. */
   private gather(k: number): void {
     const { size, nodes, band, jacobian, all, own, later } = this;
-    const { re: tRe, im: tIm } = this.form!.t;
+    const { re: tRe, im: tIm } = this.schur.t;
     for (let i = 0; i < size; i++) {
       let sumRe = 0;
       let sumIm = 0;

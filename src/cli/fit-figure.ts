@@ -45,7 +45,7 @@ export function fitFigure(
   const { origin, timeName, valueName, y } = record;
   const { parameters, errors, rms, solution, warnings } = result;
   const log = callsForLogTime(elapsed, result);
-  const from = log ? elapsed.find((time) => time > 0)! : elapsed[0];
+  const from = elapsed.find((time) => !log || time > 0) ?? elapsed[0];
   const curve = solution.sample(CURVE_POINTS, log ? 'log' : 'linear', [from, solution.tEnd]);
   const onAxis = (times: Float64Array): Float64Array =>
     log ? times : times.map((time) => origin + time);

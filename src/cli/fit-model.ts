@@ -133,7 +133,7 @@ function typedModel(texts: readonly string[], flags: ModelFlags, measured: Measu
     Object.fromEntries(
       equations.parameters.map((name) => [
         name,
-        name === input ? measured.input! : values.get(name)!,
+        (name === input ? measured.input : values.get(name)) as number | string | TimeRecord,
       ]),
     );
   const initialNames = (values: Map<string, number | string>): [string, string[]][] =>

@@ -131,7 +131,7 @@ export async function fit(problem: FitProblem, options: FitOptions = {}): Promis
   };
 
   let model: Model;
-  let start = parameters.map(({ value }) => value!);
+  let start = parameters.map(({ value }) => value as number);
   let searched: Minimum['state'] | undefined;
   let runsOff = false;
   if (problem.model) {

@@ -35,10 +35,11 @@ export class LinearModel {
       for (let j = 0; j < rows; j++) data[k * rows + j] = column[j] / this.scales[k];
     }
     const svd = count > 0 ? finishNow(leftSingular(matrix(count, rows, data))) : undefined;
-    this.directions = (svd?.values ?? []).map((value, k) => ({
-      vector: svd!.vectors.data.slice(k * count, (k + 1) * count),
-      value,
-    }));
+    this.directions =
+      svd?.values.map((value, k) => ({
+        vector: svd.vectors.data.slice(k * count, (k + 1) * count),
+        value,
+      })) ?? [];
   }
 
   /** The x that minimises |columns · x - target|² + damping · |scales · x|². */

@@ -101,7 +101,7 @@ export class Relaxation implements Model {
     private readonly task: Task,
   ) {
     this.logs = data.t.map(Math.log);
-    this.firstTime = data.t.find((time) => time > 0)!;
+    this.firstTime = data.t.find((time) => time > 0) as number;
   }
 
   async predict([alpha, mass, ...linear]: readonly number[]): Promise<Float64Array> {
@@ -140,7 +140,7 @@ export class Relaxation implements Model {
         if (!best || miss < best.miss) best = { x, values, miss };
       }
     }
-    if (!best) throw reason!;
+    if (!best) throw reason;
     const { x, state } = await minimize(objective, best, maxIterations);
     const values = await this.project(x);
     return { values, state, isPowerLaw: values[1] < this.steepestMass(values[0]) / 2 };

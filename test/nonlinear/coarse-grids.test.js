@@ -148,7 +148,7 @@ describe('a step stops at a zero of rhs', () => {
   });
 
   test('in one component of a system', async () => {
-    const rhs = (t, [p, s, x]) => [-uptake(1e-3)(t, s), uptake(1e-3)(t, s), 1e3 * Math.cos(t) - x];
+    const rhs = (t, [, s, x]) => [-uptake(1e-3)(t, s), uptake(1e-3)(t, s), 1e3 * Math.cos(t) - x];
     const problem = { alpha: 1, rhs, y0: [0, 5.03, 0], tEnd: 10 };
     const [product] = await solveNonlinear(problem, { steps: 1000 });
     expect(product.at(10)).toBeCloseTo(5.03, 5);

@@ -34,7 +34,7 @@ export class Past {
     };
     this.polynomials.set(block, coefficients);
     for (let count = this.polynomials.size; count % 2 === 0; count /= 2) {
-      block = this.rule.merge(block, this.trees.pop()!);
+      block = this.rule.merge(block, this.trees.pop() as Block);
     }
     this.trees.push(block);
   }
@@ -56,7 +56,7 @@ export class Past {
       return this.against(near, lag) + this.against(far, lag + near.width);
     }
     if (sum === undefined) {
-      const coefficients = this.polynomials.get(block)!;
+      const coefficients = this.polynomials.get(block) as Float64Array;
       const moments = this.kernel.moments(lag, block.width, 1, this.scratch);
       sum = dot(moments, 0, coefficients, 0, moments.length);
       this.magnitude += (this.kernel.leverage * maxAbs(coefficients)) / 4;

@@ -69,7 +69,7 @@ async function estimateError(
       error = Math.max(measured, own);
       if (own <= REFERENCE_SHARE * measured) break;
     }
-    return { error: error! };
+    return { error: error as number };
   } catch (failure) {
     if (!hasCode(failure, 'ACCURACY_LOST', 'NOT_CONVERGED', 'OVERFLOW', 'SIZE_LIMIT'))
       throw failure;

@@ -26,10 +26,15 @@ export function realSum(powers: readonly Power[], u: number): number {
 }
 
 /** The sum or a derivative in u, and the sum of its terms' sizes. */
-export function complexSum(powers: readonly Power[], u: Complex, derivative = 0): Complex & { terms: number } {
+export function complexSum(
+  powers: readonly Power[],
+  u: Complex,
+  derivative = 0,
+): Complex & { terms: number } {
   let [re, im, terms] = [0, 0, 0];
   for (const { order, sign, logSize } of powers) {
-    const size = sign * Math.exp(logSize - order * u.re) * (derivative === 0 ? 1 : (-order) ** derivative);
+    const size =
+      sign * Math.exp(logSize - order * u.re) * (derivative === 0 ? 1 : (-order) ** derivative);
     re += size * Math.cos(order * u.im);
     im -= size * Math.sin(order * u.im);
     terms += Math.abs(size);
@@ -71,7 +76,9 @@ export function zerosOf(powers: readonly Power[]): Complex[] {
     return im < Math.PI ? [{ re: logSize / order, im }] : [];
   }
   // Beyond this the constant outweighs the rest.
-  const bound = Math.max(...rest.map(({ order, logSize }) => (logSize + Math.log(rest.length)) / order));
+  const bound = Math.max(
+    ...rest.map(({ order, logSize }) => (logSize + Math.log(rest.length)) / order),
+  );
   const zeros: Complex[] = [];
   for (const im of [0, 0.25, 0.5, 0.75].map((share) => share * Math.PI)) {
     let [before, last] = [Infinity, Infinity];
@@ -82,7 +89,8 @@ export function zerosOf(powers: readonly Power[]): Complex[] {
       [before, last] = [last, now];
       if (!found || Math.abs(found.im) >= Math.PI) continue;
       const zero = { re: found.re, im: Math.abs(found.im) < 1e-9 ? 0 : Math.abs(found.im) };
-      if (zeros.every((other) => Math.hypot(other.re - zero.re, other.im - zero.im) > 1e-6)) zeros.push(zero);
+      if (zeros.every((other) => Math.hypot(other.re - zero.re, other.im - zero.im) > 1e-6))
+        zeros.push(zero);
     }
   }
   return zeros;
