@@ -72,10 +72,13 @@ export function timingOf(samples: readonly Sample[]): Timing {
   };
 }
 
-/** The best of five runs, which is how the FFTW baseline times itself; fewer once `ms` have passed. */
+/**
+ * The best of five runs, which is how the FFTW baseline times itself; fewer once `ms` have passed.
+ * Never just one: while the baseline ran, the idle library may have given its memory back.
+ */
 export function bestOfFive(trial: Trial, ms = Infinity): Trial {
   return async () => ({
-    ms: Math.min(...(await repeat(trial, 1, 5, ms)).map((sample) => sample.ms)),
+    ms: Math.min(...(await repeat(trial, 2, 5, ms)).map((sample) => sample.ms)),
   });
 }
 
