@@ -1,15 +1,38 @@
+import { readdirSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
+const pathOf = (file) => fileURLToPath(new URL(file, import.meta.url));
+
+/** Imports whose classes and state must be the same ones that the public functions use. */
+const INTERNALS = /'(\.\.\/)+(src\/(?!special\/|base\/random)|bench|demo|support\/gpu\.js)/;
+
+const files = readdirSync(pathOf('test'), { recursive: true })
+  .filter((file) => file.endsWith('.test.js'))
+  .map((file) => `test/${file.replaceAll('\\', '/')}`);
+const needsSource = (file) => INTERNALS.test(readFileSync(pathOf(file), 'utf8'));
+
+const project = (name, entry, test) => ({
+  extends: true,
+  resolve: { alias: { 'volterra-qtt': pathOf(entry) } },
+  test: { name, ...test },
+});
+
 export default defineConfig({
-  resolve: { alias: { 'volterra-qtt': fileURLToPath(new URL('src/index.ts', import.meta.url)) } },
   test: {
-    include: ['test/**/*.test.js'],
     setupFiles: ['test/support/seed.js'],
     // Dawn is a native addon, which is not safe in worker threads.
     pool: 'forks',
     maxWorkers: 2,
     testTimeout: 180_000,
     hookTimeout: 180_000,
+    projects: [
+      project('source', 'src/index.ts', { include: files.filter(needsSource) }),
+      // Tests of the public interface run on the bundle that users get, which is also much faster.
+      project('bundle', 'dist/node.js', {
+        include: files.filter((file) => !needsSource(file)),
+        server: { deps: { external: [/[\\/]dist[\\/]/] } },
+      }),
+    ],
   },
 });
