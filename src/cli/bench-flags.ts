@@ -69,15 +69,16 @@ export function benchOptions(): Record<string, Option[]> {
   const listed = (option: Option, values: readonly unknown[]): Option =>
     option.default(values, values.join(','));
   const curves = [
-    choiceOption('--work <name>', "what is timed; 'accuracy' is error against time", [
-      'solve',
-      'inversion',
-      'accuracy',
-    ]).default(DEFAULTS.work),
-    valueOption('--sizes <list>', 'powers of two; A..B is all from A to B', readSizes).default(
-      DEFAULTS.sizes,
-      DEFAULTS.sizes.map(sizeText).join(','),
-    ),
+    choiceOption(
+      '--work <name>',
+      'run one part only: whole solves, matrix inversions, or error against time',
+      ['solve', 'inversion', 'accuracy'],
+    ).default(DEFAULTS.work),
+    valueOption(
+      '--sizes <list>',
+      'numbers of steps, as powers of two; 2^16..2^20 is each one between',
+      readSizes,
+    ).default(DEFAULTS.sizes, DEFAULTS.sizes.map(sizeText).join(',')),
     listed(
       numbersOption('--alpha <list>', 'above 0 and up to 1', (alpha) => alpha > 0 && alpha <= 1),
       DEFAULTS.alpha,
@@ -90,29 +91,32 @@ export function benchOptions(): Record<string, Option[]> {
     listed(namesOption('--methods <list>', METHODS), DEFAULTS.methods),
     valueOption(
       '--budget <seconds>',
-      'time for each curve; all share the sum',
+      'seconds to spend on each curve, on average',
       readPositive,
     ).default(DEFAULTS.budget),
     new Option('--peers', 'also time FFTW, fft.js and jax-js, where they are present'),
   ];
   const curveNames = curves.map((option) => option.attributeName());
   return {
-    'Time against n': curves,
+    'Time against steps': curves,
     Targets: [
       new Option('--targets', "measure the project's speed and memory targets").conflicts(
         curveNames,
       ),
-      valueOption('--only <pattern>', 'the targets whose names match', readPattern).conflicts(
-        curveNames,
-      ),
+      valueOption(
+        '--only <pattern>',
+        'measure only the targets whose names match this regular expression',
+        readPattern,
+      ).conflicts(curveNames),
     ],
     Output: [
-      new Option('--out-dir <folder>', 'for the JSON, the tables and the SVG').default(
-        'bench-results',
-      ),
+      new Option(
+        '--out-dir <folder>',
+        'where to write the results, as JSON, Markdown and SVG',
+      ).default('bench-results'),
       new Option(
         '--figures <folder>',
-        'also write the figures there, named as in the manual',
+        'also write crossover.svg and error-against-time.svg to this folder',
       ).conflicts(['targets', 'only']),
       new Option('--quiet', 'no progress'),
     ],

@@ -108,7 +108,7 @@ async function run(runner: Runner, flags: BenchFlags, command: Command): Promise
 export function configureBench(command: Command, runner: Runner): Command {
   addOptions(command, benchOptions());
   return command
-    .description('Time the solvers on this machine: where QTT overtakes, and error against time')
+    .description('Time the solvers on this machine, against the number of steps and the error')
     .action((flags: BenchFlags) => run(runner, flags, command));
 }
 

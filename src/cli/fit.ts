@@ -169,12 +169,20 @@ export function addFitCommand(program: Command): void {
       valueOption('--breakpoints <times>', 'times where the equation jumps or spikes', readList),
     ],
     Fit: [
-      choiceOption('--weights <rule>', 'relative divides each residual by its value', [
+      choiceOption('--weights <rule>', 'relative divides each residual by the measured value', [
         'equal',
         'relative',
       ]),
-      valueOption('--max-iterations <count>', 'give up after so many (default: 200)', parseSize),
-      valueOption('--tolerance <error>', 'of each solve of a typed equation', readPositive),
+      valueOption(
+        '--max-iterations <count>',
+        'the most iterations of the search (default: 200)',
+        parseSize,
+      ),
+      valueOption(
+        '--tolerance <error>',
+        'the error allowed in each solve of the equation',
+        readPositive,
+      ),
       valueOption('--max-step <time>', 'the longest step of each solve', readPositive),
       valueOption('--steps <count>', 'solve on this many even steps', parseSize),
     ],

@@ -114,8 +114,15 @@ export function addOperatorCommands(program: Command): void {
     (path: string, flags: Flags) => run(INTEGRAL, path, flags),
   );
   addOperator(program, 'differentiate', 'Caputo or Riemann-Liouville derivative', 'below 2', [
-    new Option('--riemann-liouville', "in place of Caputo's: the values were 0 before the start"),
-    choiceOption('--interpolation <rule>', 'what joins the rows', ['linear', 'parabolic']),
+    new Option(
+      '--riemann-liouville',
+      "Riemann-Liouville's derivative, which takes the values to be 0 before the start, in place of Caputo's",
+    ),
+    choiceOption(
+      '--interpolation <rule>',
+      'the curve between rows; left out, parabolas that do not overshoot',
+      ['linear', 'parabolic'],
+    ),
     valueOption('--slope <value>', "y' at the start, for an order above 1", readConstant),
   ]).action((path: string, flags: Flags) =>
     run(flags.riemannLiouville ? RIEMANN_LIOUVILLE : CAPUTO, path, flags),

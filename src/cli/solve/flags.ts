@@ -96,12 +96,12 @@ export function solveOptions(): Record<string, Option[]> {
       sweepOption(),
       valueOption(
         '--breakpoints <times>',
-        'times of narrow spikes, as in 1,2.5; jumps written with <, > or step are found',
+        'times of narrow spikes, as in 1,2.5; jumps written with <, > or step need no listing',
         readTimes,
       ),
       new Option(
         '--forcing-file <file>',
-        'a table of measurements (- for standard input); in an equation it is the name that has no value',
+        'a table of measurements (- for standard input); it stands for the one parameter that has no value',
       ).conflicts('forcing'),
     ],
     'In place of an equation, D^alpha y = mass*y + forcing': [
@@ -153,10 +153,21 @@ export function solveOptions(): Record<string, Option[]> {
         'the algorithm; only trapezoid and adams take nonlinear equations and systems',
         METHODS,
       ),
-      valueOption('--epsilon <e>', "Bini's methods: their scaling, between 0 and 1", readPositive),
-      choiceOption('--convolution <name>', 'qtt: how to convolve', ['direct', 'fft']),
+      valueOption(
+        '--epsilon <e>',
+        'bini, modified-bini: the scaling of the last entry, between 0 and 1',
+        readPositive,
+      ),
+      choiceOption('--convolution <name>', 'qtt: convolve directly, or more slowly by FFT', [
+        'direct',
+        'fft',
+      ]),
       choiceOption('--precision <name>', 'gpu: about 14 digits, or 7', ['double', 'single']),
-      valueOption('--max-rank <rank>', 'qtt: fail if the trains pass this width', parseSize),
+      valueOption(
+        '--max-rank <rank>',
+        'qtt: fail past this rank, the width of the compressed blocks',
+        parseSize,
+      ),
     ],
   };
 }

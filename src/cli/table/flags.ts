@@ -27,15 +27,19 @@ export function recordOptions(origin = 'the first row'): Option[] {
     ).conflicts('time'),
     valueOption('--from <time>', 'leave out the rows before this time', readConstant),
     valueOption('--to <time>', 'leave out the rows after this time', readConstant),
-    valueOption('--origin <time>', `when the history starts (default: ${origin})`, readConstant),
+    valueOption(
+      '--origin <time>',
+      `the time at which the fractional history starts (default: ${origin})`,
+      readConstant,
+    ),
     choiceOption('--delimiter <name>', 'the character between cells', Object.keys(DELIMITERS)),
     choiceOption('--decimal <mark>', 'the decimal mark', ['point', 'comma']),
     valueOption('--skip <lines>', 'lines to leave out at the top', readSkip),
-    valueOption('--lines <first:last>', 'read the rows of these lines only', readLines),
+    valueOption('--lines <first:last>', 'read data from these lines only, as in 5:80', readLines),
   ];
 }
 
 /** For commands that write a result for each row. */
 export function tableOptions(): Option[] {
-  return [...recordOptions(), new Option('--resample', "report at even times, not at the rows'")];
+  return [...recordOptions(), new Option('--resample', 'write results at evenly spaced times')];
 }
