@@ -133,6 +133,6 @@ export async function chooseGrid(
 }
 
 /** What the arithmetic in full format usually leaves, relative to the largest value. */
-export function arithmeticError({ info }: GridSolution, { precision }: Settings): number {
+function arithmeticError({ info }: GridSolution, { precision }: Settings): number {
   return info.device === 'cpu' ? 1e-13 : precision === 'double' ? 1e-11 : 1e-5;
 }

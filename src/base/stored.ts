@@ -1,6 +1,6 @@
 // The pieces of a stored solution: doubles as text, and checks of what is read back.
 import { allFinite } from './arrays.js';
-import { VolterraError } from './errors.js';
+import { messageOf, VolterraError } from './errors.js';
 import { describe } from './validate.js';
 
 /** Doubles in one call of `btoa`: a multiple of 3, so that the pieces join without padding. */
@@ -12,6 +12,16 @@ const NOT_BASE64 = /[^A-Za-z0-9+/]/;
 export function damaged(problem: string, cause?: unknown): VolterraError {
   const message = `the stored solution is damaged: ${problem}`;
   return new VolterraError('INVALID_DATA', message, cause ? { cause } : undefined);
+}
+
+/** `refusal` makes the error for text that is not JSON. The caller limits the size first. */
+export function parseStored(text: string, refusal: typeof damaged): unknown {
+  try {
+    // Editors on Windows save a byte-order mark.
+    return JSON.parse(text.replace(/^\uFEFF/, ''));
+  } catch (cause) {
+    throw refusal(messageOf(cause), cause);
+  }
 }
 
 /** Base64 of little-endian doubles. Unlike JSON's numbers it keeps -0, and takes half the room. */

@@ -2,10 +2,10 @@
 // and Trefethen, Math. Comp. 76, 2007). The level [2^t, 2^(t+1)) uses the nodes s = σ · 2^-t with
 //   σ = SCALE · (1 - sin(ANGLE - iu)),
 // so e^(sj) is the same polynomial table on every level. Mirror images of the nodes give the real part.
+import { complex, modulus, polar, product, type Complex } from '../base/complex.js';
 import { interpolateLevel } from '../base/analytic.js';
 import { TERMS } from '../base/expansion.js';
 import { matrix, type Matrix } from '../cpu/dense.js';
-import { complex, modulus, polar, product, type Complex } from './complex.js';
 import { SERIES_TERMS } from './symbol.js';
 
 // A search over these four gave an error of 5e-17 for 1, s^-1, s^-2, s^-3 and 1 / (s + λ), with

@@ -1,7 +1,4 @@
 // The level polynomials of source / column, by the contour integral of its generating function.
-import { HEAD_BITS, TERMS, type Expansion } from '../base/expansion.js';
-import { newDoubles } from '../cpu/dense-kernels.js';
-import { matrix, times } from '../cpu/dense.js';
 import {
   complex,
   conjugate,
@@ -11,7 +8,10 @@ import {
   quotient,
   scaled,
   type Complex,
-} from './complex.js';
+} from '../base/complex.js';
+import { HEAD_BITS, TERMS, type Expansion } from '../base/expansion.js';
+import { newDoubles } from '../cpu/dense-kernels.js';
+import { matrix, times } from '../cpu/dense.js';
 import { hyperbola, levelPolynomial, NODES } from './hyperbola.js';
 import type { Column, Pole } from './poles.js';
 import { SERIES_TERMS, type GeneratingFunction, type RuleSymbol, type Source } from './symbol.js';

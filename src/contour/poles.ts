@@ -13,7 +13,7 @@ import {
   scaled,
   seriesAt,
   type Complex,
-} from './complex.js';
+} from '../base/complex.js';
 import type { RuleSymbol, Source } from './symbol.js';
 
 /** The first column of the system: impulse + weights · K. */

@@ -1,9 +1,10 @@
 // A solution as plain data, and back. docs/storing.md describes the format.
 import { readPiecewise } from '../adaptive/curve-json.js';
 import { MAX_STEPS } from '../base/bits.js';
-import { messageOf, VolterraError } from '../base/errors.js';
+import { VolterraError } from '../base/errors.js';
 import {
   damaged,
+  parseStored,
   storedArray,
   storedChoice,
   storedInteger,
@@ -107,12 +108,7 @@ function parse(text: string): unknown {
   const marks = /[[{,]/g;
   for (let count = 0; marks.test(text); count++)
     if (count === MAX_MARKS) throw damaged(`it has over ${MAX_MARKS} commas and brackets`);
-  try {
-    // Editors on Windows save a byte-order mark.
-    return JSON.parse(text.replace(/^\uFEFF/, ''));
-  } catch (cause) {
-    throw damaged(messageOf(cause), cause);
-  }
+  return parseStored(text, damaged);
 }
 
 function readAdapter(data: unknown): AdapterInfo {

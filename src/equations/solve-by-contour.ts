@@ -114,7 +114,7 @@ async function loadDamped<V, K, R>(
  * The damped solutions, one a row of the engine, with nothing read back. The caller releases `y`,
  * and `forcing`, which is what was convolved.
  */
-export async function contourVector<V, K, R>(
+async function contourVector<V, K, R>(
   engine: Engine<V, K, R>,
   forms: readonly ClosedForm[],
   count: number,

@@ -24,7 +24,7 @@ export function isOperation(expression: Expression): expression is Operation {
   return typeof expression === 'object' && 'operands' in expression;
 }
 
-export function isKnown(expression: Expression): boolean {
+function isKnown(expression: Expression): boolean {
   if (isOperation(expression)) return expression.known;
   return typeof expression === 'number' || expression === TIME;
 }

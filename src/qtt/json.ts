@@ -1,4 +1,5 @@
-import { messageOf, VolterraError } from '../base/errors.js';
+import { VolterraError } from '../base/errors.js';
+import { parseStored } from '../base/stored.js';
 import { describe } from '../base/validate.js';
 import { MAX_BITS, newCore, ranksOf, type Train } from './train.js';
 
@@ -64,12 +65,7 @@ function parse(text: string): unknown {
         throw mark === ',' ? tooLarge() : damaged(`it has over ${most} of '${mark}'`);
     }
   }
-  try {
-    // Editors on Windows save a byte-order mark.
-    return JSON.parse(text.replace(/^\uFEFF/, ''));
-  } catch (cause) {
-    throw damaged(messageOf(cause), cause);
-  }
+  return parseStored(text, damaged);
 }
 
 export function trainFromJson(json: unknown): Train {

@@ -25,7 +25,7 @@ export interface Truncation {
    */
   readonly slack?: number;
   readonly maxRank: number;
-  /** Set for a train that will be rounded again, which may pass `maxRank` for now. */
+  /** Set for a train that will be rounded again, which may pass `maxRank` until then. */
   readonly provisional?: boolean;
 }
 

@@ -1,6 +1,7 @@
 // E_(α,β)(z) is the inverse Laplace transform of s^(α-β) / (s^α - z) at time 1. With s = w² the
 // integral runs up a line Re w = c, along which it falls like a Gaussian. The midpoint rule is then
 // exact to round-off but for the poles, and their share is known in closed form.
+import { polar, product, quotient, scaled, type Complex } from '../base/complex.js';
 import { gamma } from './gamma.js';
 
 const SPACING = 0.08;
@@ -13,25 +14,11 @@ export interface Pole {
   readonly phase: number;
 }
 
-interface Complex {
-  readonly re: number;
-  readonly im: number;
-}
-
-const plus = (a: Complex, x: number): Complex => ({ re: a.re + x, im: a.im });
+const shifted = (a: Complex, x: number): Complex => ({ re: a.re + x, im: a.im });
 const minus = (a: Complex, b: Complex): Complex => ({ re: a.re - b.re, im: a.im - b.im });
-const scaled = (a: Complex, x: number): Complex => ({ re: a.re * x, im: a.im * x });
-
-function times(a: Complex, b: Complex): Complex {
-  return { re: a.re * b.re - a.im * b.im, im: a.re * b.im + a.im * b.re };
-}
-
-function over(a: Complex, b: Complex): Complex {
-  return scaled(times(a, { re: b.re, im: -b.im }), 1 / (b.re * b.re + b.im * b.im));
-}
 
 function exp({ re, im }: Complex): Complex {
-  return scaled({ re: Math.cos(im), im: Math.sin(im) }, Math.exp(re));
+  return polar(Math.exp(re), im);
 }
 
 function expm1({ re, im }: Complex): Complex {
@@ -74,9 +61,9 @@ function split(z: number, alpha: number, beta: number): Split {
       power: whole - 1,
       factor(s, log) {
         const above = expm1(scaled(log, alpha - 1 - (beta - whole)));
-        const below = times(s, expm1(scaled(log, alpha - 1)));
-        const limit = plus(s, -z);
-        return over(minus(above, over(below, limit)), minus(limit, scaled(below, -1)));
+        const below = product(s, expm1(scaled(log, alpha - 1)));
+        const limit = shifted(s, -z);
+        return quotient(minus(above, quotient(below, limit)), minus(limit, scaled(below, -1)));
       },
     };
   }
@@ -88,7 +75,7 @@ function split(z: number, alpha: number, beta: number): Split {
     factor(_, log) {
       const change = expm1(scaled(log, alpha));
       const top = nearZero ? scaled(change, z / (z - 1)) : exp(scaled(log, alpha));
-      return over(top, plus(change, 1 - z));
+      return quotient(top, shifted(change, 1 - z));
     },
   };
 }
@@ -109,18 +96,18 @@ export function invertTransform(
   let sum = 0;
   for (let k = 0.5; k * SPACING < reach; k++) {
     const w = { re: line, im: k * SPACING };
-    const s = times(w, w);
+    const s = product(w, w);
     const log = { re: Math.log(w.re * w.re + w.im * w.im), im: 2 * Math.atan2(w.im, w.re) };
-    sum += times(times(w, exp(minus(s, scaled(log, power)))), factor(s, log)).re;
+    sum += product(product(w, exp(minus(s, scaled(log, power)))), factor(s, log)).re;
   }
 
   let value = known + (2 * SPACING * sum) / Math.PI;
   for (const { root, size, phase } of poles) {
     // Further left the rule does not feel a pole, whose huge residue the branch point would cancel.
     if (root.re < line / 4) continue;
-    const distance = scaled(plus(root, -line), (-2 * Math.PI) / SPACING);
+    const distance = scaled(shifted(root, -line), (-2 * Math.PI) / SPACING);
     if (distance.re > 300) continue;
-    value += size * over(exp({ re: 0, im: phase }), plus(exp(distance), 1)).re;
+    value += size * quotient(exp({ re: 0, im: phase }), shifted(exp(distance), 1)).re;
   }
   return value;
 }

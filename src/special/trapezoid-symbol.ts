@@ -1,10 +1,6 @@
 // The generating function of the product-trapezoid weights of order β, at z = e^-s, by Poisson's
 // summation formula:  K(s) = 4 sinh²(s/2) · Σ_k (s + 2πik)^(-β-2).  It tends to s^-β as s → 0.
-
-export interface Complex {
-  readonly re: number;
-  readonly im: number;
-}
+import type { Complex } from '../base/complex.js';
 
 /** With these summed and the rest by Euler-Maclaurin, K is good to 1e-8 for |Re s| ≤ 2, |Im s| ≤ π. */
 const ALIASES = 6;

@@ -2,6 +2,7 @@ import type { SolveOptions } from '../api/options.js';
 import { solve, solveMultiTerm } from '../api/solve.js';
 import { VolterraError } from '../base/errors.js';
 import { describe } from '../base/validate.js';
+import { STEPPING_METHODS } from '../equations/nonlinear/attempt.js';
 import {
   NonlinearError,
   solveNonlinear,
@@ -36,12 +37,14 @@ const LINEAR_ONLY: Readonly<Record<string, readonly unknown[]>> = {
   maxRank: [],
 };
 
-const STEPPING_METHODS: readonly unknown[] = ['trapezoid', 'adams'];
+function isStepping(method: unknown): boolean {
+  return STEPPING_METHODS.some((name) => name === method);
+}
 
 function nonlinearOptions(options: ReadonlyMap<string, unknown>): NonlinearOptions {
   const kept = [...options].filter(([key, value]) => {
     if (!Object.hasOwn(LINEAR_ONLY, key)) return true;
-    if (key === 'method' && STEPPING_METHODS.includes(value)) return true;
+    if (key === 'method' && isStepping(value)) return true;
     if (LINEAR_ONLY[key].includes(value)) return false;
     throw new VolterraError(
       'INVALID_ARGUMENT',
@@ -91,7 +94,7 @@ export async function solveEquations(
 ): Promise<Record<string, Solution>> {
   const equations = new Equations(texts);
   const given = entriesOf('options', options === undefined ? {} : options);
-  const stepping = STEPPING_METHODS.includes(given.get('method')) || given.has('memory');
+  const stepping = isStepping(given.get('method')) || given.has('memory');
   const { solver, problem } = equations.problemFor(values, !stepping);
   const solutions =
     solver === 'solveNonlinear'

@@ -5,9 +5,12 @@ import { bandsOf, withoutNesting } from './memory.js';
 import type { Equations } from './problem.js';
 import { BLOW_UP, StepFailure } from './stepper.js';
 
+/** The rules that step along a grid. */
+export const STEPPING_METHODS = ['trapezoid', 'adams'] as const;
+
 export interface GridSettings {
   readonly steps: number;
-  readonly method: 'trapezoid' | 'adams';
+  readonly method: (typeof STEPPING_METHODS)[number];
   /** As the user gave it. */
   readonly memory?: unknown;
 }

@@ -3,6 +3,7 @@ import { checkChoice, checkKeys, checkPositive, invalid } from '../../base/valid
 import { checkTolerance } from '../../qtt/qtt.js';
 import { checkSteps } from '../forcing.js';
 import type { Solution } from '../solution.js';
+import { STEPPING_METHODS } from './attempt.js';
 import type { Memory } from './memory.js';
 import {
   checkProblem,
@@ -111,7 +112,7 @@ export async function solveNonlinear(
   refuse('maxStep', maxStep, 'with steps, which fixes the step');
   const settings = {
     steps: checkSteps(steps),
-    method: checkChoice('method', method, ['trapezoid', 'adams']),
+    method: checkChoice('method', method, STEPPING_METHODS),
     memory,
   };
   return (estimate ? solveAndEstimate : solveWithSteps)(problem, settings, Task.start(options));

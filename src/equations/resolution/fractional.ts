@@ -1,15 +1,15 @@
 // Judges a grid for a multi-term equation without solving it. With the interval as the unit of time,
 // s Y(s) = N(s) / P(s) for sums of powers N and P. Each zero of P is a mode e^(st) of the equation,
 // and the rule moves it to a zero of the column's symbol.
+import { modulus, type Complex } from '../../base/complex.js';
 import { gamma } from '../../special/gamma.js';
 import { stehfest } from '../../special/stehfest.js';
-import type { Complex } from '../../special/trapezoid-symbol.js';
 import { interiorWeight, startWeight, trapezoidScale } from '../../special/trapezoid-weights.js';
 import type { FractionalEquation } from '../equation.js';
 import type { SampledForcing } from '../forcing.js';
 import { taylorPowers } from '../multi-term.js';
 import { profileOf } from './forcing-profile.js';
-import { complexSum, modulus, powersOf, realSum, zerosOf, type Power } from './power-sum.js';
+import { complexSum, powersOf, realSum, zerosOf, type Power } from './power-sum.js';
 import { columnSymbol, growingModes } from './stability.js';
 import {
   searchSteps,

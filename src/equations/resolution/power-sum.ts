@@ -1,5 +1,5 @@
 // Sums of powers s^-order, the Laplace transforms of a multi-term equation, as functions of u = log s.
-import type { Complex } from '../../special/trapezoid-symbol.js';
+import { modulus, type Complex } from '../../base/complex.js';
 
 /** sign · e^logSize · s^-order. Logarithms keep any coefficient on any interval within the range of doubles. */
 export interface Power {
@@ -40,10 +40,6 @@ export function complexSum(
     terms += Math.abs(size);
   }
   return { re, im, terms };
-}
-
-export function modulus({ re, im }: Complex): number {
-  return Math.hypot(re, im);
 }
 
 /** Zeros below e^-3 hardly move within the unit of time, and e^45 is far past the finest grid. */

@@ -1,5 +1,6 @@
 // The rule's own characteristic function: the generating function of the system's column, at z = e^-x.
-import { trapezoidSymbol, type Complex } from '../../special/trapezoid-symbol.js';
+import type { Complex } from '../../base/complex.js';
+import { trapezoidSymbol } from '../../special/trapezoid-symbol.js';
 import type { Power } from './power-sum.js';
 
 /** `powers` are those of the equation's characteristic function, with the whole interval as the unit of time. */
