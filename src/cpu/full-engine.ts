@@ -15,8 +15,6 @@ import {
 } from './vectors.js';
 import { Workspace } from './workspace.js';
 
-export type { CpuKernel, CpuVector };
-
 /** Full format on the CPU. The caller must call `dispose`. */
 export function createCpuEngine(task: Task): Engine<CpuVector, CpuKernel, Float64Array> {
   const space = new Workspace();

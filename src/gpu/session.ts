@@ -15,8 +15,6 @@ import { testFft } from './self-tests.js';
 import { sharedContext, sharedHardwareContext } from './shared-device.js';
 import type { GpuKernel, GpuVector } from './vector.js';
 
-export type { GpuKernel, GpuVector };
-
 /** Limits say what one buffer may take, not what the device has. This keeps a batch within 1 GiB or so. */
 const BATCH_BUFFER_BYTES = 2 ** 27;
 

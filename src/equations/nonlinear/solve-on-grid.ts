@@ -12,8 +12,6 @@ import { NonlinearError } from './nonlinear-error.js';
 import type { Equations } from './problem.js';
 import { StepFailure } from './stepper.js';
 
-export type { GridSettings };
-
 /** Newton's method factors a matrix with this many entries, and cannot pause meanwhile. */
 const MAX_MATRIX_ENTRIES = 2 ** 20;
 const MAX_COMPONENTS = 2 ** 16;

@@ -6,11 +6,12 @@ import type { Warning } from '../../base/warnings.js';
 import { gridCurve } from '../grid-curve.js';
 import { arrayValues } from '../grid-values.js';
 import { Solution } from '../solution.js';
+import type { GridSettings } from './attempt.js';
 import { withLowOrders } from './low-orders.js';
 import { NonlinearError } from './nonlinear-error.js';
 import type { CheckedProblem } from './problem.js';
 import { solveAdaptively } from './solve-adaptively.js';
-import { solveOnGrid, type GridSettings } from './solve-on-grid.js';
+import { solveOnGrid } from './solve-on-grid.js';
 
 /** The tolerances of the adaptive solves that stand for the true solution, tried in turn. */
 const REFERENCE_TOLERANCES = [1e-6, 1e-9, 1e-12];
