@@ -71,7 +71,7 @@ export function accuracySvg({ machine, problems }: AccuracyReport): string {
       y: { label: 'relative error', scale: 'log' },
       series: [
         seriesOf('adaptive solver', COLOURS.adaptive, adaptive),
-        seriesOf('uniform grid', COLOURS['cpu-full'], uniform),
+        seriesOf('uniform grid, worst time', COLOURS['cpu-full'], uniform),
         seriesOf('uniform grid, at tEnd', COLOURS['cpu-full'], uniform, true),
       ],
     })),

@@ -1,5 +1,5 @@
 // The adaptive solver at the default tolerance, with its check.
-import { solveNonlinear } from 'volterra-qtt';
+import { solve, solveNonlinear } from 'volterra-qtt';
 import { expectClose } from '../checks.js';
 import { ratio, type Measurement, type Target } from '../targets.js';
 import {
@@ -89,6 +89,14 @@ function michaelisMentenTrial(): Promise<Trial> {
   );
 }
 
+function fastOscillationTrial(): Promise<Trial> {
+  const forcing = (t: number): number => Math.sin(1e6 * t);
+  return checkedTrial(
+    () => solve({ alpha: 0.5, mass: -1, forcing, y0: 1, tEnd: 10 }, { tolerance: 1e-7 }),
+    (y) => expectClose('y(10)', y.at(10), 0.17151572847, 1e-7),
+  );
+}
+
 export function adaptiveTargets(): Target[] {
   const problems = testProblems().map(problemTarget);
   return [
@@ -120,5 +128,6 @@ export function adaptiveTargets(): Target[] {
     { name: 'adaptive-band-memory', unit: 'MB', limit: 300, strict: true, measure: bandedMemory },
     withinASecond('adaptive-robertson', robertsonTrial),
     withinASecond('adaptive-michaelis-menten', michaelisMentenTrial),
+    withinASecond('adaptive-fast-oscillation', fastOscillationTrial),
   ];
 }

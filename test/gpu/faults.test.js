@@ -266,8 +266,11 @@ gpuTest(
     const device = await sharedGpu();
     const options = { steps: 2 ** 19, format: 'full', method: 'divide-conquer', device };
     let [submits, progress] = [0, 0];
-    // The first round also submits the self-tests of kernels that are new.
-    for (let round = 0; round < 2; round++) {
+    // New kernels submit self-tests of their own, so the round that counts is one that starts none.
+    const { selfTests } = device.context;
+    for (let known = -1; known < selfTests.size;) {
+      await Promise.all(selfTests.values());
+      known = selfTests.size;
       const controller = new AbortController();
       submits = 0;
       const mend = atNextSubmit(await commonDevice(), () => controller.abort(++submits));
