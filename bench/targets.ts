@@ -3,7 +3,7 @@ import { VolterraError } from 'volterra-qtt';
 import { WrongResult } from './checks.js';
 import type { Setting } from './run.js';
 import { threeDigits } from './text.js';
-import { interleave, median, repeat, type Trial } from './timing.js';
+import { interleave, median, repeat, WARM_UPS, type Trial } from './timing.js';
 
 export interface Measurement {
   readonly value: number;
@@ -41,6 +41,8 @@ const [MOST_WARM_UPS, WARM_UP_MS] = [500, 250];
 
 export async function warmUp(trial: Trial): Promise<void> {
   await repeat(trial, 1, MOST_WARM_UPS, WARM_UP_MS);
+  // Work of some tens of milliseconds has had too few runs for V8's optimising tier.
+  await repeat(trial, 0, WARM_UPS, 3 * WARM_UP_MS);
 }
 
 /** The median, over interleaved rounds, of our time over theirs. */

@@ -5,7 +5,7 @@ import { bestOfFive, type Trial } from '../timing.js';
 import { openFftw } from './fftw.js';
 
 /** Slow work gets fewer than five runs a round, which can only count against us. */
-const ROUND_MS = 600;
+const ROUND_MS = 1500;
 /** Each round is already the best of five runs on both sides. Short ones are cheap, and more easily disturbed. */
 const roundsAt = (bits: number): number => (bits < 20 ? 9 : 3);
 

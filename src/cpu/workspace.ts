@@ -6,7 +6,7 @@ import { type Block, Heap } from './heap.js';
 const CROWDED_BYTES = 2 ** 28;
 /** Memory never shrinks, so a heap past this size is dropped once no call has come for a while. */
 const KEPT_BYTES = 2 ** 26;
-const IDLE_MS = 2000;
+const IDLE_MS = 10_000;
 
 let current: Heap | undefined;
 let idleTimer: ReturnType<typeof setTimeout> | undefined;
