@@ -70,7 +70,12 @@ function assess(
     // Next to a jump or the origin the order is lower than elsewhere.
     Math.max(share, rough.has(probe.j) ? 1 : late.includes(probe) ? 0 : 1 / 3) * probe.change +
     (aliased ? probe.before : 0);
-  const errors = probes.map(errorOf);
+  // Grids can agree beside a cusp that both cut off. The second difference bounds what a straight line misses.
+  const cutOff = (j: number): number =>
+    rough.has(j) && j > 0 && j < steps
+      ? Math.abs(fine.get(j - 1) - 2 * fine.get(j) + fine.get(j + 1)) - noise
+      : 0;
+  const errors = probes.map((probe) => Math.max(errorOf(probe), cutOff(probe.j)));
   const lastMiss = Math.max(0, ...probes.map(({ j }, k) => (errors[k] > tolerance * peak ? j : 0)));
   const headSteps = Math.min(Math.max(MIN_HEAD_STEPS, 2 * lastMiss), MAX_HEAD_SHARE * steps);
   return {

@@ -102,6 +102,14 @@ describe.each(['full', 'qtt'])('a grid chosen in format %s', (format) => {
   });
 });
 
+test('a cusp within a step is not cut off', async () => {
+  const onset = 40_000.8 / 2 ** 16;
+  const cusp = (t) => Math.max(0, t - onset) ** 0.64;
+  const problem = { kernel: () => 0, forcing: (t) => 1 + cusp(t), tEnd: 1 };
+  const y = await solveVolterra(problem, { format: 'full', tolerance: 1e-4 });
+  expectWithin(y, (t) => 1 + cusp(t), 1e-4, [onset]);
+});
+
 test('a tone that two nested grids both alias is not taken for a slow one', async () => {
   const rate = 2 * Math.PI * (2 ** 16 + 1);
   const tone = { alpha: 1, mass: 0, forcing: (t) => Math.cos(rate * t), y0: 1, tEnd: 1 };
