@@ -13,7 +13,6 @@ export default defineConfig(
   },
   {
     files: ['{src,bench,demo,paper}/**/*.ts'],
-    ignores: ['src/cpu/assembly/**'],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],

@@ -5,7 +5,8 @@ import { defineConfig } from 'vitest/config';
 const pathOf = (file) => fileURLToPath(new URL(file, import.meta.url));
 
 /** Imports whose classes and state must be the same ones that the public functions use. */
-const INTERNALS = /'(\.\.\/)+(src\/(?!special\/|base\/random)|bench|demo|support\/gpu\.js)/;
+const INTERNALS =
+  /'(\.\.\/)+(src\/(?!math\/(gamma|gauss|mittag|trapezoid)|base\/random)|bench|demo|support\/gpu\.js)/;
 
 const files = readdirSync(pathOf('test'), { recursive: true })
   .filter((file) => file.endsWith('.test.js'))

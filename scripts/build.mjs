@@ -25,7 +25,9 @@ const forBrowsers = await bundleLibrary({
   ...common,
   platform: 'browser',
   plugins: [
-    redirect(/platform-node\.js$/, { path: `${process.cwd()}/src/gpu/platform-browser.ts` }),
+    redirect(/platform-node\.js$/, {
+      path: `${process.cwd()}/src/engines/gpu/platform-browser.ts`,
+    }),
   ],
 });
 // Unlike esbuild, terser keeps the marks of pure values. Inlining would lose them, and slow hot loops.

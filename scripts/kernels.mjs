@@ -4,7 +4,7 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { isStale } from './stale.mjs';
 
 const OUT = 'src/generated';
-const ASSEMBLY = 'src/cpu/assembly';
+const ASSEMBLY = 'assembly';
 
 async function compile(folder, features) {
   const asc = await import('assemblyscript/asc');

@@ -6,5 +6,5 @@ import { isStale } from './stale.mjs';
 const run = (command) => execSync(command, { stdio: ['ignore', 2, 2] });
 
 if (isStale('node_modules/.package-lock.json', ['package-lock.json'])) run('npm ci --include=dev');
-if (isStale('dist/cli.js', ['src', 'shaders', 'bench', 'scripts', 'package-lock.json']))
+if (isStale('dist/cli.js', ['src', 'assembly', 'shaders', 'bench', 'scripts', 'package-lock.json']))
   run('node scripts/build.mjs');

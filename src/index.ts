@@ -1,25 +1,29 @@
-export { convolve, type ConvolveOptions } from './api/convolve.js';
-export { evaluate } from './api/evaluate.js';
-export { fft, type Complex, type FftOptions } from './api/fft.js';
+export { convolve, type ConvolveOptions } from './api/arrays/convolve.js';
+export { evaluate } from './api/arrays/evaluate.js';
+export { fft, type Complex, type FftOptions } from './api/arrays/fft.js';
 export type { EngineOptions, SolveOptions, ToeplitzOptions } from './api/options.js';
-export type { SampledOptions } from './api/sampled-call.js';
+export type { SampledOptions } from './api/records/sampled-call.js';
 export {
   caputoDerivative,
   fractionalIntegral,
   riemannLiouvilleDerivative,
   type DerivativeOptions,
-} from './api/sampled-operators.js';
-export { solveToBuffer, type BufferOptions, type BufferSolutions } from './api/solve-to-buffer.js';
-export { solve, solveBatch, solveMultiTerm, solveVolterra } from './api/solve.js';
-export { toeplitzSystem } from './api/toeplitz-system.js';
-export { invertToeplitz, solveToeplitz, type InvertOptions } from './api/toeplitz.js';
+} from './api/records/sampled-operators.js';
+export {
+  solveToBuffer,
+  type BufferOptions,
+  type BufferSolutions,
+} from './api/linear/solve-to-buffer.js';
+export { solve, solveBatch, solveMultiTerm, solveVolterra } from './api/linear/solve.js';
+export { toeplitzSystem } from './api/arrays/toeplitz-system.js';
+export { invertToeplitz, solveToeplitz, type InvertOptions } from './api/arrays/toeplitz.js';
 export { VolterraError, type ErrorCode } from './base/errors.js';
 export type { TaskOptions } from './base/task.js';
 export type { Numbers } from './base/validate.js';
 export type { Warning, WarningCode } from './base/warnings.js';
-export type { AdapterInfo, GpuStats } from './engine/info.js';
-export type { Term } from './equations/equation.js';
-export type { Forcing } from './equations/forcing.js';
+export type { AdapterInfo, GpuStats } from './engines/info.js';
+export type { Term } from './problems/equation.js';
+export type { Forcing } from './problems/forcing.js';
 export {
   NonlinearError,
   solveNonlinear,
@@ -28,11 +32,11 @@ export {
   type NonlinearOptions,
   type NonlinearProblem,
   type NonlinearSystem,
-} from './equations/nonlinear/solve-nonlinear.js';
-export type { MultiTermProblem, Problem } from './equations/problems.js';
-export type { VolterraProblem } from './equations/problems.js';
-export type { SolutionJson } from './equations/solution-json.js';
-export { Solution, type SolutionInfo } from './equations/solution.js';
+} from './api/nonlinear/solve-nonlinear.js';
+export type { MultiTermProblem, Problem } from './problems/linear.js';
+export type { VolterraProblem } from './problems/linear.js';
+export type { SolutionJson } from './solution/solution-json.js';
+export { Solution, type SolutionInfo } from './solution/solution.js';
 export { fit } from './fit/fit.js';
 export type { FitModel, FitOptions, FitProblem, FitResult, FitStart } from './fit/types.js';
 export { parseFormula } from './formula/formula.js';
@@ -42,12 +46,12 @@ export {
   type GpuOptions,
   type WebGpuBuffer,
   type WebGpuDevice,
-} from './gpu/gpu.js';
-export type { GpuLimits } from './gpu/limits.js';
-export type { QttJson } from './qtt/json.js';
-export { Qtt, type QttOptions } from './qtt/qtt.js';
-export type { TimeRecord } from './records/record.js';
-export { mittagLeffler } from './special/mittag-leffler.js';
+} from './engines/gpu/gpu.js';
+export type { GpuLimits } from './engines/gpu/limits.js';
+export type { QttJson } from './engines/qtt/json.js';
+export { Qtt, type QttOptions } from './engines/qtt/qtt.js';
+export type { TimeRecord } from './problems/record.js';
+export { mittagLeffler } from './math/mittag-leffler.js';
 export type { EquationParameters } from './text/parameters.js';
 export {
   parseEquations,

@@ -8,7 +8,7 @@ import {
   type Solution,
   type SolveOptions,
 } from 'volterra-qtt';
-import { MIN_ROWS, MIN_STEPS, MIN_VALUES } from '../../src/gpu/worthwhile.js';
+import { MIN_ROWS, MIN_STEPS, MIN_VALUES } from '../../src/engines/gpu/worthwhile.js';
 import { expectClose } from '../checks.js';
 import { ratio, Unavailable, type Measurement, type Target } from '../targets.js';
 import { threeDigits } from '../text.js';

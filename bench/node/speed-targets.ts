@@ -1,6 +1,6 @@
 // The rows that Node measures in its own process. A number in a name is log2 of the size.
 import { mittagLeffler, solveNonlinear, type Gpu, type ToeplitzOptions } from 'volterra-qtt';
-import { planRoundTrip, planTransform } from '../../src/gpu/fft-plan.js';
+import { planRoundTrip, planTransform } from '../../src/engines/gpu/fft-plan.js';
 import {
   caseName,
   casesOf,

@@ -1,16 +1,16 @@
 // The four engines, each with the accuracy that it must deliver.
 import { bitsFor, MAX_FULL_LENGTH } from '../base/bits.js';
 import { VolterraError } from '../base/errors.js';
-import { createCpuEngine } from '../cpu/full-engine.js';
-import { arrayValues, trainValues } from '../equations/grid-values.js';
-import type { Backend } from '../equations/solve-systems.js';
-import type { GpuSession } from '../gpu/session.js';
-import { WIDE_OVERSAMPLING, NARROW_OVERSAMPLING } from '../qtt/product.js';
-import { QttEngine, type QttKernel } from '../qtt/qtt-engine.js';
-import { bondTolerance } from '../qtt/qtt.js';
-import type { Train } from '../qtt/train.js';
-import { TRUSTED_CONDITION, type Accuracy } from '../toeplitz/accuracy.js';
-import { REFINE_BY_LEVELS, REFINE_WHOLE } from '../toeplitz/refinement-steps.js';
+import { createCpuEngine } from '../engines/cpu/full-engine.js';
+import { arrayValues, trainValues } from '../solvers/grid/grid-values.js';
+import type { Backend } from '../solvers/grid/solve-systems.js';
+import type { GpuSession } from '../engines/gpu/session.js';
+import { WIDE_OVERSAMPLING, NARROW_OVERSAMPLING } from '../engines/qtt/product.js';
+import { QttEngine, type QttKernel } from '../engines/qtt/qtt-engine.js';
+import { bondTolerance } from '../engines/qtt/qtt.js';
+import type { Train } from '../engines/qtt/train.js';
+import { TRUSTED_CONDITION, type Accuracy } from '../solvers/toeplitz/accuracy.js';
+import { REFINE_BY_LEVELS, REFINE_WHOLE } from '../solvers/toeplitz/refinement-steps.js';
 import type { Settings } from './options.js';
 
 /** Vectors and kernels are opaque above the engines. */

@@ -1,8 +1,8 @@
 import { VolterraError } from '../base/errors.js';
 import { Task, TASK_KEYS, type TaskOptions } from '../base/task.js';
 import { checkChoice, checkFinite, checkKeys, checkPositive, invalid } from '../base/validate.js';
-import { Gpu } from '../gpu/gpu.js';
-import { checkMaxRank, checkTolerance } from '../qtt/qtt.js';
+import { Gpu } from '../engines/gpu/gpu.js';
+import { checkMaxRank, checkTolerance } from '../engines/qtt/qtt.js';
 
 /**
  * Where and how precisely a call computes.

@@ -1,7 +1,7 @@
 // Which routes a call may take, and in what order. Nothing here computes, opens a device or catches.
 import { MAX_FULL_LENGTH } from '../base/bits.js';
 import type { ErrorCode } from '../base/errors.js';
-import type { Gpu } from '../gpu/gpu.js';
+import type { Gpu } from '../engines/gpu/gpu.js';
 import { wantsGpu, type Settings } from './options.js';
 
 /** One way to do a call. `runRoutes` takes the first, and later ones only after a failure that they cure. */

@@ -1,8 +1,8 @@
 // The one loop that tries routes. It alone decides what follows a failure.
 import { hasCode, VolterraError } from '../base/errors.js';
-import type { SolutionInfo } from '../equations/solution.js';
-import { openSession, type GpuSession } from '../gpu/session.js';
-import type { Damping } from '../toeplitz/growth.js';
+import type { SolutionInfo } from '../solution/solution.js';
+import { openSession, type GpuSession } from '../engines/gpu/session.js';
+import type { Damping } from '../solvers/toeplitz/growth.js';
 import type { Settings } from './options.js';
 import { NUMERICAL, type Route } from './plan.js';
 

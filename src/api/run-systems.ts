@@ -1,13 +1,13 @@
 // Solves a batch of Toeplitz systems along one route.
 import type { Task } from '../base/task.js';
-import { arrayValues } from '../equations/grid-values.js';
-import type { Backend, SystemSolution } from '../equations/solve-systems.js';
-import { solveSystems } from '../equations/solve-systems.js';
-import type { Train } from '../qtt/train.js';
-import type { MethodChoice } from '../toeplitz/invert.js';
-import { solveBySubstitution } from '../toeplitz/substitution.js';
-import type { LinearSystem } from '../toeplitz/system.js';
-import { lengthFor } from '../toeplitz/vectors.js';
+import { arrayValues } from '../solvers/grid/grid-values.js';
+import type { Backend, SystemSolution } from '../solvers/grid/solve-systems.js';
+import { solveSystems } from '../solvers/grid/solve-systems.js';
+import type { Train } from '../engines/qtt/train.js';
+import type { MethodChoice } from '../solvers/toeplitz/invert.js';
+import { solveBySubstitution } from '../solvers/toeplitz/substitution.js';
+import type { LinearSystem } from '../solvers/toeplitz/system.js';
+import { lengthFor } from '../solvers/toeplitz/vectors.js';
 import { checkFullSize, fullBackend, qttBackend, using } from './backends.js';
 import type { Settings } from './options.js';
 import type { GridRoute } from './plan.js';

@@ -2,7 +2,7 @@ import { VolterraError } from '../base/errors.js';
 import { Task, TASK_KEYS } from '../base/task.js';
 import { checkInteger, checkKeys, invalid } from '../base/validate.js';
 import type { Warning } from '../base/warnings.js';
-import { checkForcingRecord } from '../records/record.js';
+import { checkForcingRecord } from '../problems/record.js';
 import { checkData, type Data, spreadOf, weighted } from './data.js';
 import { norm } from './linear-model.js';
 import { minimize, type Minimum } from './minimize.js';

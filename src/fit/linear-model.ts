@@ -1,6 +1,6 @@
 import { maxAbs, powerOfTwoNear } from '../base/arrays.js';
 import { finishNow } from '../base/work.js';
-import { leftSingular, matrix } from '../cpu/dense.js';
+import { leftSingular, matrix } from '../math/dense.js';
 
 export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
   let sum = 0;

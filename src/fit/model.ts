@@ -1,12 +1,12 @@
 // From values of the parameters to a problem, its solution, and the weighted values at the rows.
-import { solve, solveMultiTerm, solveVolterra } from '../api/solve.js';
+import { solve, solveMultiTerm, solveVolterra } from '../api/linear/solve.js';
 import { maxAbs } from '../base/arrays.js';
 import { hasCode, messageOf, VolterraError } from '../base/errors.js';
 import { checkInteger, invalid } from '../base/validate.js';
-import type { AnyNonlinearProblem, NonlinearSystem } from '../equations/nonlinear/problem.js';
-import { solveNonlinear } from '../equations/nonlinear/solve-nonlinear.js';
-import type { MultiTermProblem, Problem, VolterraProblem } from '../equations/problems.js';
-import type { Solution } from '../equations/solution.js';
+import type { AnyNonlinearProblem, NonlinearSystem } from '../problems/nonlinear.js';
+import { solveNonlinear } from '../api/nonlinear/solve-nonlinear.js';
+import type { MultiTermProblem, Problem, VolterraProblem } from '../problems/linear.js';
+import type { Solution } from '../solution/solution.js';
 import { type Data, weighted } from './data.js';
 
 export type AnyProblem = Problem | MultiTermProblem | VolterraProblem | AnyNonlinearProblem;

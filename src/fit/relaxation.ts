@@ -1,12 +1,12 @@
 // The default model, D^alpha y = mass · y + forcing + gain · input, in closed form. It is linear in
 // forcing, y0 and gain, so only alpha and mass are searched for, and the rest follow by linear least
 // squares: the variable projection of Golub and Pereyra.
-import { solve } from '../api/solve.js';
+import { solve } from '../api/linear/solve.js';
 import { VolterraError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
-import type { Problem } from '../equations/problems.js';
-import type { CheckedRecord } from '../records/record.js';
-import { mittagLeffler } from '../special/mittag-leffler.js';
+import type { Problem } from '../problems/linear.js';
+import type { CheckedRecord } from '../problems/record.js';
+import { mittagLeffler } from '../math/mittag-leffler.js';
 import { type Data, selectRows, weighted } from './data.js';
 import { LinearModel, norm } from './linear-model.js';
 import { atLogTimes } from './log-interpolation.js';

@@ -5,10 +5,10 @@ import type {
   NonlinearMultiTermProblem,
   NonlinearProblem,
   NonlinearSystem,
-} from '../equations/nonlinear/problem.js';
-import type { MultiTermProblem, Problem, VolterraProblem } from '../equations/problems.js';
-import type { Solution } from '../equations/solution.js';
-import type { TimeRecord } from '../records/record.js';
+} from '../problems/nonlinear.js';
+import type { MultiTermProblem, Problem, VolterraProblem } from '../problems/linear.js';
+import type { Solution } from '../solution/solution.js';
+import type { TimeRecord } from '../problems/record.js';
 
 /**
  * A problem of any solver, without `tEnd`: the data give that.

@@ -2,8 +2,8 @@
 import erf from '@stdlib/math-base-special-erf';
 import erfc from '@stdlib/math-base-special-erfc';
 import { hasCode } from '../base/errors.js';
-import { gamma } from '../special/gamma.js';
-import { mittagLeffler } from '../special/mittag-leffler.js';
+import { gamma } from '../math/gamma.js';
+import { mittagLeffler } from '../math/mittag-leffler.js';
 
 export type Arithmetic = (...values: number[]) => number;
 

@@ -1,7 +1,7 @@
 // One linear equation with constant coefficients, as a problem of solve or solveMultiTerm.
-import type { Term } from '../equations/equation.js';
-import type { Forcing } from '../equations/forcing.js';
-import type { MultiTermProblem, Problem } from '../equations/problems.js';
+import type { Term } from '../problems/equation.js';
+import type { Forcing } from '../problems/forcing.js';
+import type { MultiTermProblem, Problem } from '../problems/linear.js';
 import {
   isOperation,
   operation,
@@ -11,7 +11,7 @@ import {
 } from '../formula/expression.js';
 import { functionOfTime } from '../formula/program.js';
 import { errorAt } from '../formula/syntax.js';
-import type { CheckedRecord } from '../records/record.js';
+import type { CheckedRecord } from '../problems/record.js';
 import { constantForm, product, quotient } from './linear-form.js';
 import type { Model } from './model.js';
 

@@ -8,7 +8,7 @@ import {
 } from '../formula/expression.js';
 import { interpret, type Fail } from '../formula/interpret.js';
 import { errorAt, type Source, type Syntax } from '../formula/syntax.js';
-import { gamma } from '../special/gamma.js';
+import { gamma } from '../math/gamma.js';
 import type { Equation } from './equation-syntax.js';
 import { constantForm, expressionOf, product, sum } from './linear-form.js';
 import { nameOf } from './names.js';

@@ -1,7 +1,7 @@
 // Any model as a problem of solveNonlinear. A derivative that a right side reads becomes a component,
 // and the components of an unknown form a chain (Diethelm, The Analysis of Fractional Differential
 // Equations, chapter 8). An integral is a chain that starts from rest.
-import type { NonlinearMultiTermProblem, NonlinearSystem } from '../equations/nonlinear/problem.js';
+import type { NonlinearMultiTermProblem, NonlinearSystem } from '../problems/nonlinear.js';
 import { TIME, variablesOf, type Expression, type Variable } from '../formula/expression.js';
 import { Program } from '../formula/program.js';
 import { explicitForm, type Definitions } from './explicit.js';

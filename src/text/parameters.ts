@@ -11,7 +11,7 @@ import {
   recordAsFunction,
   type CheckedRecord,
   type TimeRecord,
-} from '../records/record.js';
+} from '../problems/record.js';
 import { listed, type Mention, type Names } from './names.js';
 
 /**

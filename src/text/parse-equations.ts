@@ -1,8 +1,8 @@
 import { VolterraError } from '../base/errors.js';
 import { checkBreakpoints, checkKeys, invalid, type Numbers } from '../base/validate.js';
-import { checkEnd } from '../equations/forcing.js';
-import type { NonlinearMultiTermProblem, NonlinearSystem } from '../equations/nonlinear/problem.js';
-import type { MultiTermProblem, Problem } from '../equations/problems.js';
+import { checkEnd } from '../problems/forcing.js';
+import type { NonlinearMultiTermProblem, NonlinearSystem } from '../problems/nonlinear.js';
+import type { MultiTermProblem, Problem } from '../problems/linear.js';
 import { breakpointsOf } from './breakpoints.js';
 import { parseEquation, type Equation } from './equation-syntax.js';
 import { checkInitialValues } from './initial-values.js';

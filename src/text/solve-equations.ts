@@ -1,16 +1,16 @@
 import type { SolveOptions } from '../api/options.js';
-import { solve, solveMultiTerm } from '../api/solve.js';
+import { solve, solveMultiTerm } from '../api/linear/solve.js';
 import { VolterraError } from '../base/errors.js';
 import { describe } from '../base/validate.js';
-import { STEPPING_METHODS } from '../equations/nonlinear/attempt.js';
+import { STEPPING_METHODS } from '../solvers/stepping/attempt.js';
 import {
   NonlinearError,
   solveNonlinear,
   type NonlinearMultiTermProblem,
   type NonlinearOptions,
   type NonlinearSystem,
-} from '../equations/nonlinear/solve-nonlinear.js';
-import type { Solution } from '../equations/solution.js';
+} from '../api/nonlinear/solve-nonlinear.js';
+import type { Solution } from '../solution/solution.js';
 import { entriesOf } from './parameters.js';
 import { Equations, type EquationValues } from './parse-equations.js';
 

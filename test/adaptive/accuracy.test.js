@@ -8,7 +8,7 @@ import {
   testProblems,
   trueError,
 } from '../../bench/test-problems.js';
-import { gamma } from '../../src/special/gamma.js';
+import { gamma } from '../../src/math/gamma.js';
 import { expectFailure } from '../support/failure.js';
 import { expectSolution, termsOf } from './support.js';
 

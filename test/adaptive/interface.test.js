@@ -1,11 +1,11 @@
 import { describe, expect, test } from 'vitest';
 import { mittagLeffler, NonlinearError, Solution, solveNonlinear } from 'volterra-qtt';
-import { readPiecewise } from '../../src/adaptive/curve-json.js';
-import { powerKernel } from '../../src/adaptive/exponentials.js';
-import { solveLinear, solveSystem } from '../../src/adaptive/solve.js';
+import { readPiecewise } from '../../src/solvers/adaptive/curve-json.js';
+import { powerKernel } from '../../src/memory/exponentials.js';
+import { solveLinear, solveSystem } from '../../src/solvers/adaptive/solve.js';
 import { packDoubles } from '../../src/base/stored.js';
 import { Task } from '../../src/base/task.js';
-import { gamma } from '../../src/special/gamma.js';
+import { gamma } from '../../src/math/gamma.js';
 import { expectFailure } from '../support/failure.js';
 import { expectSolution, probeTimes, termsOf } from './support.js';
 

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { mittagLeffler, solve, solveBatch, solveMultiTerm, solveVolterra } from 'volterra-qtt';
 import { seededRandom } from '../../src/base/random.js';
-import { ContourIntegral } from '../../src/contour/integrate.js';
-import { checkedResponse, contourApplies, responses } from '../../src/contour/responses.js';
-import { RuleSymbol } from '../../src/contour/symbol.js';
+import { ContourIntegral } from '../../src/solvers/contour/integrate.js';
+import { checkedResponse, contourApplies, responses } from '../../src/solvers/contour/responses.js';
+import { RuleSymbol } from '../../src/solvers/contour/symbol.js';
 import { expectFailure } from '../support/failure.js';
 import { relativeError } from '../support/plain.js';
 import * as searches from './searches.js';

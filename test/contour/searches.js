@@ -3,7 +3,7 @@
 import gamma from '@stdlib/math-base-special-gamma';
 import { mittagLeffler, solve } from 'volterra-qtt';
 import { expansionAt } from '../../src/base/expansion.js';
-import { responses } from '../../src/contour/responses.js';
+import { responses } from '../../src/solvers/contour/responses.js';
 import { twinSolve } from './twin.js';
 
 const pick = (random, choices) => choices[Math.floor(random() * choices.length)];

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { createCpuEngine } from '../../src/cpu/full-engine.js';
+import { createCpuEngine } from '../../src/engines/cpu/full-engine.js';
 import { engineSuite, withEngine } from '../support/engine-suite.js';
 import { noise, plainConvolve, relativeError } from '../support/plain.js';
 

@@ -1,8 +1,13 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { multiplyBySpectrum, NONE, prepareSpectrum, RIGHT_ANGLE } from '../../src/cpu/fft.js';
-import { Heap } from '../../src/cpu/heap.js';
-import { Workspace } from '../../src/cpu/workspace.js';
+import {
+  multiplyBySpectrum,
+  NONE,
+  prepareSpectrum,
+  RIGHT_ANGLE,
+} from '../../src/engines/cpu/fft.js';
+import { Heap } from '../../src/engines/cpu/heap.js';
+import { Workspace } from '../../src/engines/cpu/workspace.js';
 import { Task } from '../../src/base/task.js';
 import { finishWith } from '../../src/base/work.js';
 import { noise, plainConvolve, relativeError } from '../support/plain.js';

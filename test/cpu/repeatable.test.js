@@ -13,8 +13,8 @@ import {
   solveVolterra,
 } from 'volterra-qtt';
 import { Task } from '../../src/base/task.js';
-import { createCpuEngine } from '../../src/cpu/full-engine.js';
-import { Workspace } from '../../src/cpu/workspace.js';
+import { createCpuEngine } from '../../src/engines/cpu/full-engine.js';
+import { Workspace } from '../../src/engines/cpu/workspace.js';
 import { CLOCKS, withClock } from '../support/clock.js';
 import { gpuTest, sharedGpu } from '../support/gpu.js';
 import { noise } from '../support/plain.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { Task } from '../../src/base/task.js';
-import { transformArray } from '../../src/cpu/transform.js';
+import { transformArray } from '../../src/engines/cpu/transform.js';
 import { noise, relativeError } from '../support/plain.js';
 
 /** Chosen entries of the transform, by compensated sums, as [re, im, re, im, ...]. */

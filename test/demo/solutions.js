@@ -1,5 +1,5 @@
 // Exact solutions of the demo's examples.
-import { mittagLeffler } from '../../src/special/mittag-leffler.js';
+import { mittagLeffler } from '../../src/math/mittag-leffler.js';
 
 const GAMMA_OF_7_4 = 0.9190625268488832;
 

@@ -1,6 +1,6 @@
 // Made-up measurements with known parameters.
 import { seededRandom } from '../../src/base/random.js';
-import { mittagLeffler } from '../../src/special/mittag-leffler.js';
+import { mittagLeffler } from '../../src/math/mittag-leffler.js';
 
 export function relaxation({ alpha, mass, forcing, y0 }, t) {
   const z = mass * t ** alpha;

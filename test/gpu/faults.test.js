@@ -5,9 +5,9 @@ import { planGrid } from '../../src/api/plan.js';
 import { runRoutes } from '../../src/api/run-routes.js';
 import { runSystems } from '../../src/api/run-systems.js';
 import { Task } from '../../src/base/task.js';
-import { discretize } from '../../src/equations/discretize.js';
-import { checkProblem } from '../../src/equations/problems.js';
-import { openSession } from '../../src/gpu/session.js';
+import { discretize } from '../../src/api/linear/discretize.js';
+import { checkProblem } from '../../src/problems/linear.js';
+import { openSession } from '../../src/engines/gpu/session.js';
 import {
   commonDevice,
   failureOf,

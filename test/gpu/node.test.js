@@ -82,7 +82,7 @@ test('the declarations need neither the DOM nor WebGPU types, and accept a GPUDe
   const config = {
     extends: join(ROOT, 'tsconfig.build.json'),
     compilerOptions: { outDir: 'types', types: [] },
-    include: [join(ROOT, 'src/gpu/gpu.ts')],
+    include: [join(ROOT, 'src/engines/gpu/gpu.ts')],
   };
   writeFileSync(join(folder, 'emit.json'), JSON.stringify(config));
   tsc('-p', 'emit.json');

@@ -1,15 +1,15 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { describeAdapter } from '../../src/gpu/adapter.js';
+import { describeAdapter } from '../../src/engines/gpu/adapter.js';
 import {
   planRoundTrip,
   planTransform,
   roundTripOf,
   smallestPlanLike,
-} from '../../src/gpu/fft-plan.js';
-import { exponentialWeight } from '../../src/gpu/numbers.js';
-import { BufferPool } from '../../src/gpu/pool.js';
-import { gpuIsWorthwhile } from '../../src/gpu/worthwhile.js';
+} from '../../src/engines/gpu/fft-plan.js';
+import { exponentialWeight } from '../../src/engines/gpu/numbers.js';
+import { BufferPool } from '../../src/engines/gpu/pool.js';
+import { gpuIsWorthwhile } from '../../src/engines/gpu/worthwhile.js';
 
 const DEFAULT_LIMITS = {
   maxComputeWorkgroupStorageSize: 16384,

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import * as library from 'volterra-qtt';
-import { discretize } from '../../src/equations/discretize.js';
-import { checkMultiTermProblem } from '../../src/equations/problems.js';
-import { trapezoidSymbol } from '../../src/special/trapezoid-symbol.js';
-import { interiorWeight, trapezoidScale } from '../../src/special/trapezoid-weights.js';
+import { discretize } from '../../src/api/linear/discretize.js';
+import { checkMultiTermProblem } from '../../src/problems/linear.js';
+import { trapezoidSymbol } from '../../src/math/trapezoid-symbol.js';
+import { interiorWeight, trapezoidScale } from '../../src/math/trapezoid-weights.js';
 import { expectFailure } from '../support/failure.js';
 import '../support/seed.js';
 import { closedForms, gridError, seeded, terms } from './closed-forms.js';

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { mittagLeffler, parseFormula, solve } from 'volterra-qtt';
-import { powerDifference, startWeightDifference } from '../../src/equations/differences.js';
-import { interiorWeight, startWeight } from '../../src/special/trapezoid-weights.js';
+import { powerDifference, startWeightDifference } from '../../src/solvers/grid/differences.js';
+import { interiorWeight, startWeight } from '../../src/math/trapezoid-weights.js';
 import { fixture, relativeError } from '../support/plain.js';
 
 describe('weights', () => {

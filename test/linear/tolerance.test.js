@@ -8,7 +8,7 @@ import {
   solveMultiTerm,
   solveVolterra,
 } from 'volterra-qtt';
-import { gamma } from '../../src/special/gamma.js';
+import { gamma } from '../../src/math/gamma.js';
 import { expectFailure } from '../support/failure.js';
 import { gpuTest, sharedGpu } from '../support/gpu.js';
 import { relativeError } from '../support/plain.js';

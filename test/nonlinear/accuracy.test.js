@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { RECTANGLE } from '../../src/equations/nonlinear/rules.js';
-import { solveNonlinear } from '../../src/equations/nonlinear/solve-nonlinear.js';
-import { gamma } from '../../src/special/gamma.js';
+import { RECTANGLE } from '../../src/solvers/stepping/rules.js';
+import { solveNonlinear } from '../../src/api/nonlinear/solve-nonlinear.js';
+import { gamma } from '../../src/math/gamma.js';
 import { fixture, relativeError } from '../support/plain.js';
 import { plainNonlinear } from './plain-nonlinear.js';
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { solveNonlinear } from '../../src/equations/nonlinear/solve-nonlinear.js';
-import { mittagLeffler } from '../../src/special/mittag-leffler.js';
+import { solveNonlinear } from '../../src/api/nonlinear/solve-nonlinear.js';
+import { mittagLeffler } from '../../src/math/mittag-leffler.js';
 import { plainNonlinear } from './plain-nonlinear.js';
 
 const codesOf = (y) => y.info.warnings.map(({ code }) => code);

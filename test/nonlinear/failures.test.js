@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { VolterraError } from '../../src/base/errors.js';
-import { NonlinearError, solveNonlinear } from '../../src/equations/nonlinear/solve-nonlinear.js';
+import { NonlinearError, solveNonlinear } from '../../src/api/nonlinear/solve-nonlinear.js';
 
 const DECAY = { alpha: 0.5, rhs: (t, y) => -y, y0: 1, tEnd: 1 };
 const PAIR = { alpha: 0.5, rhs: (t, [u, v]) => [v, -u], y0: [1, 0], tEnd: 1 };

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { seededRandom } from '../../src/base/random.js';
-import { Jacobian } from '../../src/cpu/jacobian.js';
-import { Lu } from '../../src/cpu/lu.js';
+import { Jacobian } from '../../src/math/jacobian.js';
+import { Lu } from '../../src/math/lu.js';
 
 const width = fc.integer({ min: 0, max: 6 });
 const shapes = [

@@ -1,5 +1,5 @@
 // An O(n²) twin that integrates each fine interval by itself, from the textbook formulas.
-import { gamma } from '../../src/special/gamma.js';
+import { gamma } from '../../src/math/gamma.js';
 
 /** The spacing of the nodes at an age, in steps; 0 where the past is forgotten. */
 function spacingAt(age, { fixed = Infinity, nested = Infinity, base = 2 }) {

@@ -9,7 +9,7 @@ import {
   skeletonColumns,
   times,
   transpose,
-} from '../../src/cpu/dense.js';
+} from '../../src/math/dense.js';
 import { noise, relativeError } from '../support/plain.js';
 
 const size = fc.integer({ min: 1, max: 19 });

@@ -7,7 +7,7 @@ import { publint } from 'publint';
 import { beforeAll, expect, test } from 'vitest';
 import { hasChromium, launchChromium, serve } from '../../scripts/chromium.mjs';
 import { mittagLeffler } from '../../src/index.js';
-import { gamma } from '../../src/special/gamma.js';
+import { gamma } from '../../src/math/gamma.js';
 import { unavailable } from '../support/gpu-skip.js';
 import { gpuTest } from '../support/gpu.js';
 import { read, ROOT, run, temporaryFolder, typeErrors } from './support.js';

@@ -25,8 +25,8 @@ const PROGRAMS = {
   bench: [
     'src/plot/figure.ts',
     'src/base/random.ts',
-    'src/gpu/fft-plan.ts',
-    'src/gpu/worthwhile.ts',
+    'src/engines/gpu/fft-plan.ts',
+    'src/engines/gpu/worthwhile.ts',
     'test/fixtures/',
   ],
   cli: ['bench/', 'src/plot/figure.ts', 'src/base/bits.ts', 'src/formula/size.ts'],

@@ -1,7 +1,7 @@
 // Plain O(n²) twins of the operators on records, and made-up times of the kinds that instruments log.
-import { gamma } from '../../src/special/gamma.js';
-import { gaussLegendre } from '../../src/special/gauss.js';
-import { mittagLeffler } from '../../src/special/mittag-leffler.js';
+import { gamma } from '../../src/math/gamma.js';
+import { gaussLegendre } from '../../src/math/gauss.js';
+import { mittagLeffler } from '../../src/math/mittag-leffler.js';
 import { noise } from '../support/plain.js';
 
 const { nodes, weights } = gaussLegendre(8);

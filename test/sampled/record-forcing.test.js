@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Solution, solve, solveMultiTerm, solveVolterra } from 'volterra-qtt';
-import { gamma } from '../../src/special/gamma.js';
+import { gamma } from '../../src/math/gamma.js';
 import { noise, relativeError } from '../support/plain.js';
 import { CLOCKS, plainRelaxation } from './plain-records.js';
 

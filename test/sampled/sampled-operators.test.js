@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { caputoDerivative, fractionalIntegral } from '../../src/api/sampled-operators.js';
-import { gamma } from '../../src/special/gamma.js';
-import { mittagLeffler } from '../../src/special/mittag-leffler.js';
+import { caputoDerivative, fractionalIntegral } from '../../src/api/records/sampled-operators.js';
+import { gamma } from '../../src/math/gamma.js';
+import { mittagLeffler } from '../../src/math/mittag-leffler.js';
 import { noise, relativeError } from '../support/plain.js';
 
 const sampled = (f, steps, tEnd = 1) =>

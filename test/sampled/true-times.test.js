@@ -4,9 +4,9 @@ import {
   caputoDerivative,
   fractionalIntegral,
   riemannLiouvilleDerivative,
-} from '../../src/api/sampled-operators.js';
-import { gamma } from '../../src/special/gamma.js';
-import { mittagLeffler } from '../../src/special/mittag-leffler.js';
+} from '../../src/api/records/sampled-operators.js';
+import { gamma } from '../../src/math/gamma.js';
+import { mittagLeffler } from '../../src/math/mittag-leffler.js';
 import { noise, relativeError } from '../support/plain.js';
 import { CLOCKS, plainIntegral } from './plain-records.js';
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { gamma } from '../../src/special/gamma.js';
-import { mittagLeffler } from '../../src/special/mittag-leffler.js';
+import { gamma } from '../../src/math/gamma.js';
+import { mittagLeffler } from '../../src/math/mittag-leffler.js';
 import { fixture } from '../support/plain.js';
 import hard from './hard-cases.json' with { type: 'json' };
 

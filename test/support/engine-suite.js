@@ -1,4 +1,4 @@
-// The contract of src/engine/engine.ts, for any engine whose results are plain arrays.
+// The contract of src/engines/engine.ts, for any engine whose results are plain arrays.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { sequenceOf } from '../../src/base/sequence.js';

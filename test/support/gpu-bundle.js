@@ -13,7 +13,7 @@ const withoutNode = {
     const redirect = (filter, to) => bundler.onResolve({ filter }, () => ({ path: path(to) }));
     redirect(/^vitest$/, 'gpu-vitest-shim.js');
     redirect(/^volterra-qtt$/, '../../src/index.ts');
-    redirect(/platform-node\.js$/, '../../src/gpu/platform-browser.ts');
+    redirect(/platform-node\.js$/, '../../src/engines/gpu/platform-browser.ts');
     const files = FIXTURES.map((name) => [
       `${name}.json`,
       readFileSync(path(`../fixtures/${name}.json`), 'utf8'),

@@ -1,10 +1,10 @@
 // Devices for the GPU suites, which run under Dawn, in Chromium and under Deno.
 import { afterAll, expect, test } from 'vitest';
 import { Task } from '../../src/base/task.js';
-import { requestAdapter } from '../../src/gpu/adapter.js';
-import { openGpu } from '../../src/gpu/gpu.js';
-import { loadWebGpu } from '../../src/gpu/platform-node.js';
-import { openSession } from '../../src/gpu/session.js';
+import { requestAdapter } from '../../src/engines/gpu/adapter.js';
+import { openGpu } from '../../src/engines/gpu/gpu.js';
+import { loadWebGpu } from '../../src/engines/gpu/platform-node.js';
+import { openSession } from '../../src/engines/gpu/session.js';
 import { unavailable } from './gpu-skip.js';
 
 const { webGpu, missing } = await loadWebGpu()

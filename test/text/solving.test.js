@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { mittagLeffler, NonlinearError, solve, solveEquations } from '../../src/index.js';
-import { gamma } from '../../src/special/gamma.js';
+import { gamma } from '../../src/math/gamma.js';
 import { relativeError } from '../support/plain.js';
 
 const TIMES = [0, 0.01, 0.37, 1, 1.5, 2];

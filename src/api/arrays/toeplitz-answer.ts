@@ -1,0 +1,112 @@
+// From an engine's answer for a caller's own matrix to the result, by way of an exact check if it needs one.
+import { maxAbs } from '../../base/arrays.js';
+import { fillFrom, type Sequence } from '../../base/sequence.js';
+import { borrowDoubles } from '../../base/snapshots.js';
+import type { Task } from '../../base/task.js';
+import { finishWith } from '../../base/work.js';
+import type { GridValues } from '../../solvers/grid/grid-values.js';
+import type { Backend, SystemSolution } from '../../solvers/grid/solve-systems.js';
+import type { Qtt } from '../../engines/qtt/qtt.js';
+import { levelPeaks } from '../../engines/qtt/round-levels.js';
+import { add, scale, type Train } from '../../engines/qtt/train.js';
+import { accuracyLost } from '../../solvers/toeplitz/accuracy.js';
+import { damped } from '../../solvers/toeplitz/growth.js';
+import { ERROR_PER_ROUNDOFF, solutionSensitivity } from '../../solvers/toeplitz/sensitivity.js';
+import { verify } from '../../solvers/toeplitz/verify.js';
+import { checkFiniteResult, deliver } from './operands.js';
+import type { Settings } from '../options.js';
+
+/** The caller's vectors. An inverse has no `rhs`. */
+export interface Given {
+  readonly column: Sequence;
+  readonly rhs?: Sequence;
+}
+
+export interface Answer {
+  /** Entry j times e^(-growth · j). */
+  readonly damped: Float64Array | Train;
+  readonly growth: number;
+  /** The undamped entries, where early ones were solved again at their own scale. */
+  readonly values?: GridValues;
+  /** Relative to the largest entry. It includes what the engine's own check cannot see. */
+  readonly errorBound: number;
+}
+
+/** Longer trains are not expanded for the exact check, which takes about a second at this length. */
+const LONGEST_EXPANDED = 2 ** 20;
+/** Full format inverts half the column, and a second half that is not damped is at most this much larger. */
+const SECOND_HALF = 16;
+/** Early entries of a growing solution are solved again only where they lie this far below their bound. */
+const EARLY_ENTRIES = 100;
+
+export async function unseenInSolution<V, K, R extends Float64Array | Train>(
+  { engine }: Backend<V, K, R>,
+  column: Sequence,
+  { damped: y, growth, condition = Infinity, gain = Infinity }: SystemSolution<R>,
+  task: Task,
+): Promise<number> {
+  const rounding = ERROR_PER_ROUNDOFF * engine.roundoff;
+  const early = growth > 0 && column.values ? EARLY_ENTRIES : 1;
+  if (y instanceof Float64Array) return rounding * early * SECOND_HALF * condition;
+  const [a] = await engine.levelPeaks(await engine.load([damped(column, growth)], 2 ** y.length));
+  return rounding * early * solutionSensitivity(a, gain, await finishWith(task, levelPeaks(y)));
+}
+
+async function entriesOf(
+  { damped, growth, values }: Answer,
+  count: number,
+  settings: Settings,
+): Promise<Float64Array> {
+  if (!values || growth === 0)
+    return (await deliver(damped, count, growth, false, settings)) as Float64Array;
+  const entries = borrowDoubles(count);
+  values.copyTo(entries);
+  return checkFiniteResult(entries);
+}
+
+/** The largest difference of two trains, relative to the second one's largest entry. */
+async function distance(a: Qtt, b: Qtt, task: Task): Promise<number> {
+  const peakOf = async (train: Train): Promise<number> =>
+    maxAbs(await finishWith(task, levelPeaks(train)));
+  const difference = await peakOf(add(a.train, scale(b.train, -1)));
+  return difference && difference / (await peakOf(b.train));
+}
+
+/**
+ * The result in the format of the given vectors, within `limit`. `sharper` solves again in QTT with
+ * finer rounding, unless there is none.
+ */
+export async function finished(
+  answer: Answer,
+  { column, rhs }: Given,
+  limit: number,
+  settings: Settings,
+  sharper: () => Promise<Answer> | undefined,
+): Promise<Float64Array | Qtt> {
+  const { count } = column;
+  const { growth, errorBound } = answer;
+  const asTrain = !column.values;
+  const asAnswered = (): Promise<Float64Array | Qtt> =>
+    asTrain
+      ? deliver(answer.damped, count, growth, true, settings)
+      : entriesOf(answer, count, settings);
+  if (errorBound <= limit) return asAnswered();
+  const inQtt = !(answer.damped instanceof Float64Array);
+  if (asTrain && inQtt && count > LONGEST_EXPANDED) {
+    // The bound takes every rounding at its worst. A second solve shows what they really do.
+    const second = await sharper();
+    if (!second) throw accuracyLost(errorBound, limit);
+    const result = (await deliver(second.damped, count, second.growth, true, settings)) as Qtt;
+    const error = await distance((await asAnswered()) as Qtt, result, settings.task);
+    if (!(error <= limit)) throw accuracyLost(error, limit);
+    return result;
+  }
+
+  const expanded = (x: Sequence): Float64Array => x.values ?? fillFrom(x, new Float64Array(count));
+  // A train is delivered without the early entries that were solved again, so it is checked without them.
+  const y = await entriesOf(asTrain ? { ...answer, values: undefined } : answer, count, settings);
+  const system = { column: expanded(column), rhs: rhs && expanded(rhs), growth, limit };
+  const corrected = await verify(y, system, settings.task);
+  if (!asTrain) return y;
+  return inQtt && !corrected ? asAnswered() : deliver(y, count, 0, true, settings);
+}

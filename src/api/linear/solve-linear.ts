@@ -1,0 +1,101 @@
+// Checked linear equations to solutions: on the grid that was given, or to a tolerance.
+import { StoppedShort } from '../../solvers/adaptive/system.js';
+import type { LinearEquation } from '../../problems/equation.js';
+import { checkSteps } from '../../problems/forcing.js';
+import { gridCurve } from '../../solvers/grid/grid-curve.js';
+import { NonlinearError } from '../../solution/nonlinear-error.js';
+import { Solution } from '../../solution/solution.js';
+import { checkChoice } from '../../base/validate.js';
+import { estimateError } from './estimate-error.js';
+import { settle, TOEPLITZ_KEYS, type Settings, type SolveOptions } from '../options.js';
+import { adaptiveCurve, type SolvedCurve } from './solve-adaptively.js';
+import { solveOnGrid } from './solve-on-grid.js';
+import { solveWithRecord } from './solve-record.js';
+import { solveToTolerance } from './solve-to-tolerance.js';
+
+function partOf(settings: Settings, from: number, to: number): Settings {
+  return { ...settings, task: settings.task.part(from, to) };
+}
+
+async function solveOnSteps(
+  equations: readonly LinearEquation[],
+  steps: number,
+  settings: Settings,
+  estimate: boolean,
+): Promise<SolvedCurve[]> {
+  const grids = await solveOnGrid(equations, steps, partOf(settings, 0, estimate ? 0.5 : 1));
+  const solved: SolvedCurve[] = [];
+  for (const [row, grid] of grids.entries()) {
+    const [equation, start, share] = [equations[row], 0.5, 0.5 / grids.length];
+    const part = partOf(settings, start + row * share, start + (row + 1) * share);
+    const info = estimate
+      ? { ...grid.info, error: await estimateError(equation, grid, part) }
+      : grid.info;
+    solved.push({ curve: gridCurve(grid.first, grid.later, equation.tEnd), info });
+  }
+  return solved;
+}
+
+/** Samples bring their own grid, which may not reach a tolerance that was asked for. */
+function warnedOfSamples({ curve, info }: SolvedCurve, tolerance?: number): SolvedCurve {
+  if (tolerance === undefined || !(info.error && info.error > tolerance)) return { curve, info };
+  const message = `the samples fix the grid, whose error of about ${info.error.toExponential(0)} passes the tolerance; give the forcing as a record { t, y }`;
+  return {
+    curve,
+    info: { ...info, warnings: [...(info.warnings ?? []), { code: 'UNRESOLVED', message }] },
+  };
+}
+
+async function solveAlone(
+  equation: LinearEquation,
+  steps: number | undefined,
+  settings: Settings,
+  estimate: boolean,
+  stated?: number,
+): Promise<SolvedCurve> {
+  const { forcing } = equation;
+  try {
+    if (forcing.kind === 'record')
+      return await solveWithRecord(equation, steps, settings, estimate);
+    if (forcing.kind !== 'samples') return await solveToTolerance(equation, settings, estimate);
+    const [solved] = await solveOnSteps([equation], forcing.values.length - 1, settings, estimate);
+    return warnedOfSamples(solved, stated);
+  } catch (error) {
+    if (!(error instanceof StoppedShort)) throw error;
+    const { curve, info } = adaptiveCurve(error.partial, equation);
+    throw new NonlinearError(error, error.time, new Solution(curve, info));
+  }
+}
+
+export async function solveLinearEquations(
+  equations: readonly LinearEquation[],
+  options: SolveOptions,
+): Promise<Solution[]> {
+  const settings = settle(options, ['steps', 'estimate', 'maxStep', ...TOEPLITZ_KEYS]);
+  const steps = options.steps === undefined ? undefined : checkSteps(options.steps);
+  const estimate = checkChoice('estimate', options.estimate, steps ? [false, true] : [true, false]);
+  // Equations on one grid are solved together, so that they share a GPU's dispatches.
+  const together = steps ? equations.filter(({ forcing }) => forcing.kind !== 'record') : [];
+  const share = together.length / equations.length;
+  const onGrid =
+    steps && share > 0
+      ? await solveOnSteps(together, steps, partOf(settings, 0, share), estimate)
+      : [];
+  const solutions: Solution[] = [];
+  let [taken, done] = [0, together.length];
+  for (const equation of equations) {
+    const { curve, info } =
+      equation === together[taken]
+        ? onGrid[taken++]
+        : await solveAlone(
+            equation,
+            steps,
+            partOf(settings, done / equations.length, ++done / equations.length),
+            estimate,
+            options.tolerance,
+          );
+    solutions.push(new Solution(curve, info));
+  }
+  settings.task.progress(1);
+  return solutions;
+}

@@ -1,0 +1,49 @@
+// A linear equation that a record forces. No row is dropped: `steps` only says where values are reported.
+import { VolterraError } from '../../base/errors.js';
+import { finishWith, type Work } from '../../base/work.js';
+import type { Curve } from '../../base/curve.js';
+import type { LinearEquation } from '../../problems/equation.js';
+import { gridCurve, gridTime } from '../../solvers/grid/grid-curve.js';
+import { arrayValues } from '../../solvers/grid/grid-values.js';
+import { recordEquation, solveRecord } from '../../solution/record-curve.js';
+import { checkFullSize } from '../backends.js';
+import type { Settings } from '../options.js';
+import { solveAdaptively, type SolvedCurve } from './solve-adaptively.js';
+
+function* reportedOn(steps: number, curve: Curve): Work<Curve> {
+  const later = new Float64Array(steps);
+  for (let j = 1; j <= steps; j++) {
+    later[j - 1] = curve.at(gridTime(j, steps, curve.tEnd));
+    if (j % 1024 === 0) yield;
+  }
+  return gridCurve(curve.at(0), arrayValues(later), curve.tEnd, { steps, curve });
+}
+
+export async function solveWithRecord(
+  equation: LinearEquation,
+  steps: number | undefined,
+  settings: Settings,
+  estimate: boolean,
+): Promise<SolvedCurve> {
+  const { task, tolerance } = settings;
+  const relaxation = recordEquation(equation);
+  if (!relaxation) {
+    checkFullSize(steps ?? 0);
+    const { curve, info } = await solveAdaptively(equation, settings, estimate);
+    return { curve: steps ? await finishWith(task, reportedOn(steps, curve)) : curve, info };
+  }
+  const { curve, error } = await solveRecord(relaxation, { steps, estimate }, task);
+  if (error !== undefined && !(error <= tolerance)) {
+    throw new VolterraError(
+      'ACCURACY_LOST',
+      `the response to the record cancels to an error of about ${error.toExponential(0)}; raise tolerance`,
+    );
+  }
+  const info = {
+    format: 'adaptive',
+    device: 'cpu',
+    method: 'contour',
+    warnings: equation.warnings,
+  } as const;
+  return { curve, info: error === undefined ? info : { ...info, error } };
+}

@@ -1,0 +1,56 @@
+// Legendre polynomials P_n, shifted to [0, 1], and the integrals of them that are known exactly.
+import { gamma } from './gamma.js';
+
+/** Fills `out` with P_0(u), P_1(u), ... */
+export function legendreValues(u: number, out: Float64Array): Float64Array {
+  const x = 2 * u - 1;
+  out[0] = 1;
+  out[1] = x;
+  for (let n = 2; n < out.length; n++) {
+    out[n] = ((2 * n - 1) * x * out[n - 1] - (n - 1) * out[n - 2]) / n;
+  }
+  return out;
+}
+
+/**
+ * Fills `out` with the fractional integrals I^order P_n at u. They are u^order · n! / Γ(n + order + 1)
+ * times the Jacobi polynomials with the parameters (-order, order).
+ */
+export function legendreIntegrals(order: number, u: number, out: Float64Array): Float64Array {
+  const x = 2 * u - 1;
+  out[0] = 1;
+  out[1] = x - order;
+  for (let n = 2; n < out.length; n++) {
+    out[n] = ((2 * n - 1) * x * out[n - 1] - (n - 1 - (order * order) / (n - 1)) * out[n - 2]) / n;
+  }
+  let factor = u ** order / gamma(order + 1);
+  for (let n = 0; n < out.length; n++) {
+    out[n] *= factor;
+    factor *= (n + 1) / (n + 1 + order);
+  }
+  return out;
+}
+
+/**
+ * Writes the integrals of e^(-x (1 - u)) P_n(u) over [0, 1], for x ≥ 0 and n < count, from `at` on.
+ * They are e^(-x/2) i_n(x/2), with the modified spherical Bessel functions i_n.
+ */
+export function exponentialMoments(x: number, count: number, out: Float64Array, at = 0): void {
+  const z = x / 2;
+  out[at] = x === 0 ? 1 : -Math.expm1(-x) / x;
+  if (z > count * count + 20) {
+    // Upwards, the recurrence magnifies errors by e^(n² / z) only.
+    out[at + 1] = out[at] * (1 - 1 / z);
+    for (let n = 2; n < count; n++) {
+      out[at + n] = out[at + n - 2] - ((2 * n - 1) / z) * out[at + n - 1];
+    }
+    return;
+  }
+  // The ratios i_n / i_(n-1), by their continued fraction from where its start is forgotten.
+  let ratio = 0;
+  for (let n = count + 6 + Math.ceil(Math.sqrt(40 * z)); n > 0; n--) {
+    ratio = z / (2 * n + 1 + z * ratio);
+    if (n < count) out[at + n] = ratio;
+  }
+  for (let n = 1; n < count; n++) out[at + n] *= out[at + n - 1];
+}

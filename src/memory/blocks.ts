@@ -1,0 +1,53 @@
+// A function on a stretch, reduced to what polynomials see of it: weights at the stretch's Gauss
+// nodes. Two neighbours merge into one such block, so a long past costs as little as a short one.
+import { gaussLegendre } from '../math/gauss.js';
+import { legendreValues } from '../math/legendre.js';
+
+/** Positions count from the end with the smaller lag. */
+export interface Block {
+  readonly width: number;
+  /** The sum of weight · p(node) is the integral of the function times p, for a polynomial p. */
+  readonly weights: Float64Array;
+  readonly parts?: readonly [near: Block, far: Block];
+}
+
+export class BlockRule {
+  readonly nodes: Float64Array;
+  readonly weights: Float64Array;
+  private readonly legendre: Float64Array[];
+
+  constructor(readonly size: number) {
+    const { nodes, weights } = gaussLegendre(size);
+    this.nodes = Float64Array.from(nodes);
+    this.weights = Float64Array.from(weights);
+    this.legendre = nodes.map((u) => legendreValues(u, new Float64Array(size)));
+  }
+
+  /** The weights of a function that is smooth on the stretch, given on [0, 1]. */
+  sample(width: number, f: (u: number) => number): Float64Array {
+    return this.nodes.map((u, q) => width * this.weights[q] * f(u));
+  }
+
+  /** From the integrals of a function times the Legendre polynomials. */
+  fromMoments(moments: Float64Array): Float64Array {
+    return this.weights.map((weight, q) => {
+      let sum = 0;
+      for (let n = 0; n < this.size; n++) sum += (2 * n + 1) * moments[n] * this.legendre[q][n];
+      return weight * sum;
+    });
+  }
+
+  merge(near: Block, far: Block): Block {
+    const width = near.width + far.width;
+    const [moments, polynomials] = [new Float64Array(this.size), new Float64Array(this.size)];
+    const add = (part: Block, from: number): void => {
+      for (let q = 0; q < this.size; q++) {
+        legendreValues((from + this.nodes[q] * part.width) / width, polynomials);
+        for (let n = 0; n < this.size; n++) moments[n] += part.weights[q] * polynomials[n];
+      }
+    };
+    add(near, 0);
+    add(far, near.width);
+    return { width, weights: this.fromMoments(moments), parts: [near, far] };
+  }
+}

@@ -1,0 +1,62 @@
+// A linear equation before and after it meets a grid.
+import type { Warning } from '../base/warnings.js';
+import type { LinearSystem } from '../solvers/toeplitz/system.js';
+import type { CheckedForcing, Grid, SampledForcing } from './forcing.js';
+
+/**
+ * One term, coefficient · D^order y, of a multi-term equation.
+ *
+ * @example
+ * ```ts
+ * import type { Term } from 'volterra-qtt';
+ * const damping: Term = { order: 1.5, coefficient: 0.5 };
+ * ```
+ */
+export interface Term {
+  readonly order: number;
+  readonly coefficient: number;
+}
+
+interface CommonParts {
+  readonly forcing: CheckedForcing;
+  /** Ascending and distinct. */
+  readonly breakpoints: readonly number[];
+  readonly tEnd: number;
+  readonly warnings: readonly Warning[];
+}
+
+/** The sum of the terms equals the forcing. */
+export interface FractionalEquation extends CommonParts {
+  readonly kind: 'fractional';
+  /** Distinct orders, highest first. The equation is divided so that the first coefficient is 1. */
+  readonly terms: readonly Term[];
+  /** y(0), y'(0), ...: as many as the highest order, rounded up. */
+  readonly initial: readonly number[];
+  /** Set where the equation is D^alpha y = mass · y + forcing, with 0 < alpha < 2. */
+  readonly relaxation?: { readonly alpha: number; readonly mass: number };
+}
+
+/** y = forcing + (t^-singularity · kernel) ∗ y. */
+export interface VolterraEquation extends CommonParts {
+  readonly kind: 'volterra';
+  readonly kernel: (t: number) => number;
+  readonly singularity: number;
+}
+
+/** A checked linear problem, free of any grid. A copy with a smaller `tEnd` is the start of the same problem. */
+export type LinearEquation = FractionalEquation | VolterraEquation;
+
+/** A linear equation on a grid: its value at t = 0, and the system for the values from t_1 on. */
+export interface GridSystem {
+  readonly first: number;
+  readonly system: LinearSystem;
+}
+
+export interface Discretized extends GridSystem {
+  readonly grid: Grid;
+  readonly forcing: SampledForcing;
+  /** Set when the forcing is samples, which cost O(n) in any format. */
+  readonly sampled: boolean;
+  /** Those of the equation, and those of this grid. */
+  readonly warnings: readonly Warning[];
+}

@@ -1,0 +1,187 @@
+import type { Equation, Evaluate, System } from '../solvers/adaptive/system.js';
+import {
+  checkBreakpoints,
+  checkFinite,
+  checkInteger,
+  checkKeys,
+  checkNumbers,
+  checkPositive,
+  invalid,
+  isArrayOfAnyKind,
+  type Numbers,
+} from '../base/validate.js';
+import type { Bandwidths } from '../math/lu.js';
+import type { Term } from './equation.js';
+import { checkInitialOfTerms, checkTerms } from './linear.js';
+import { scalarFunction, systemJacobian, systemRhs } from './callbacks.js';
+
+/**
+ * The equation D^alpha y = rhs(t, y) on [0, tEnd], with the Caputo derivative.
+ *
+ * @example
+ * ```ts
+ * import type { NonlinearProblem } from 'volterra-qtt';
+ * const logistic: NonlinearProblem = { alpha: 0.7, rhs: (t, y) => y * (1 - y), y0: 0.1, tEnd: 10 };
+ * ```
+ */
+export interface NonlinearProblem {
+  /** Greater than 0 and at most 2. */
+  alpha: number;
+  rhs: (t: number, y: number) => number;
+  /** The derivative of `rhs` by y. Without it, the solver takes differences. */
+  jacobian?: (t: number, y: number) => number;
+  y0: number;
+  /** y'(0), which an order above 1 needs. */
+  dy0?: number;
+  tEnd: number;
+  /** Times where `rhs` jumps or spikes. Without `steps`, intervals end there. */
+  breakpoints?: Numbers;
+}
+
+/**
+ * The sum of coefficient · D^order y equals rhs(t, y) on [0, tEnd].
+ *
+ * @example
+ * ```ts
+ * import type { NonlinearMultiTermProblem } from 'volterra-qtt';
+ * const terms = [{ order: 2, coefficient: 1 }, { order: 0.5, coefficient: 0.1 }];
+ * const pendulum: NonlinearMultiTermProblem = { terms, rhs: (t, y) => -Math.sin(y), y0: [1, 0], tEnd: 20 };
+ * ```
+ */
+export interface NonlinearMultiTermProblem extends Omit<NonlinearProblem, 'alpha' | 'y0' | 'dy0'> {
+  /** Orders from -3 to 3, the highest above 0. A negative order is an integral of y. */
+  terms: readonly Term[];
+  /** y(0), y'(0), ...: as many as the highest order, rounded up. */
+  y0: number | Numbers;
+}
+
+/**
+ * The system D^alpha_i y_i = rhs(t, y)_i on [0, tEnd]. The array `y` is reused from call to call.
+ *
+ * @example
+ * ```ts
+ * import type { NonlinearSystem } from 'volterra-qtt';
+ * const pendulum: NonlinearSystem = {
+ *   alpha: [1, 0.9],
+ *   rhs: (t, y) => [y[1], -Math.sin(y[0])],
+ *   y0: [1, 0],
+ *   tEnd: 20,
+ * };
+ * ```
+ */
+export interface NonlinearSystem {
+  /** One order for all components or one for each, greater than 0 and at most 2. */
+  alpha: number | Numbers;
+  rhs: (t: number, y: Float64Array) => Numbers;
+  /** Row i holds the derivatives of component i of `rhs`. Without it, the solver takes differences. */
+  jacobian?: (t: number, y: Float64Array) => readonly Numbers[];
+  /** `[lower, upper]`: component i of `rhs` depends only on y[i - lower] to y[i + upper]. */
+  band?: readonly [lower: number, upper: number];
+  y0: Numbers;
+  /** y'(0), which orders above 1 need: one for all components or one for each. The others ignore it. */
+  dy0?: number | Numbers;
+  tEnd: number;
+  /** Times where `rhs` jumps or spikes. Without `steps`, intervals end there. */
+  breakpoints?: Numbers;
+}
+
+export type AnyNonlinearProblem = NonlinearProblem | NonlinearMultiTermProblem | NonlinearSystem;
+
+/** A checked problem. A scalar equation is a system of one. */
+export interface CheckedProblem extends System {
+  readonly scalar: boolean;
+}
+
+/** The system D^alpha_i y_i = rhs(t, y)_i with orders up to 1, which the uniform grids take. */
+export interface Equations {
+  readonly scalar: boolean;
+  readonly alphas: Float64Array;
+  readonly y0: Float64Array;
+  readonly tEnd: number;
+  readonly rhs: Evaluate;
+  /** Laid out as in `System`. */
+  readonly jacobian?: Evaluate;
+  readonly band?: Bandwidths;
+}
+
+/** One number for all components, or an array like y0; each with its name. */
+function perComponent(
+  name: string,
+  value: unknown,
+  size?: number,
+): (i: number) => [string, number] {
+  if (size === undefined || !isArrayOfAnyKind(value)) return () => [name, checkFinite(name, value)];
+  if (value.length !== size) throw invalid(name, `a number or an array of ${size}, like y0`, value);
+  return (i) => [`${name}[${i}]`, checkFinite(`${name}[${i}]`, value[i])];
+}
+
+function checkOneTermEach(problem: NonlinearProblem | NonlinearSystem): Equation[] {
+  const given = isArrayOfAnyKind(problem.y0) ? checkNumbers('y0', problem.y0) : undefined;
+  const orders = perComponent('alpha', problem.alpha, given?.length);
+  const slopes =
+    problem.dy0 === undefined ? undefined : perComponent('dy0', problem.dy0, given?.length);
+  return Array.from(given ?? [checkFinite('y0', problem.y0)], (y0, i) => {
+    const [name, order] = orders(i);
+    if (order <= 0 || order > 2) {
+      throw invalid(name, 'greater than 0 and at most 2 (use terms, or a system, for more)', order);
+    }
+    const slope = slopes?.(i)[1];
+    const terms = [{ order, coefficient: 1 }];
+    if (order <= 1) return { terms, initial: [y0] };
+    if (slope !== undefined) return { terms, initial: [y0, slope] };
+    throw invalid('dy0', `y'(0), since ${name} is above 1 (y0 holds only y(0))`, undefined);
+  });
+}
+
+function checkSeveralTerms(problem: NonlinearMultiTermProblem): Equation {
+  const terms = checkTerms(problem.terms);
+  const [{ order }] = terms;
+  if (order <= 0) throw invalid('the highest order in terms', 'greater than 0', order);
+  return { terms, initial: checkInitialOfTerms(problem.y0, problem.terms, order) };
+}
+
+function checkBand(band: unknown, size: number): Bandwidths | undefined {
+  if (band === undefined) return undefined;
+  if (!isArrayOfAnyKind(band) || band.length !== 2) {
+    throw invalid(
+      'band',
+      '[lower, upper], the numbers of diagonals below and above the main one',
+      band,
+    );
+  }
+  const width = (k: number): number =>
+    Math.min(size - 1, checkInteger(`band[${k}]`, band[k], 0, 2 ** 30));
+  return [width(0), width(1)];
+}
+
+export function checkProblem(problem: AnyNonlinearProblem): CheckedProblem {
+  const common = ['rhs', 'jacobian', 'y0', 'tEnd', 'breakpoints'];
+  checkKeys('the problem', problem, ['alpha', 'terms', 'dy0', 'band', ...common]);
+  const several = 'terms' in problem && problem.terms !== undefined;
+  const { alpha, dy0, band: givenBand } = problem as Partial<NonlinearSystem>;
+  if (several && alpha !== undefined) throw invalid('alpha', 'left out when terms is given', alpha);
+  if (several && dy0 !== undefined) {
+    throw invalid('dy0', "left out when terms is given, since y0 is then [y(0), y'(0), ...]", dy0);
+  }
+  const equations = several
+    ? [checkSeveralTerms(problem)]
+    : checkOneTermEach(problem as NonlinearProblem | NonlinearSystem);
+  const scalar = several || !isArrayOfAnyKind(problem.y0);
+  const size = equations.length;
+  const band = checkBand(givenBand, size);
+  const tEnd = checkPositive('tEnd', problem.tEnd);
+  const { rhs, jacobian } = problem;
+  return {
+    scalar,
+    equations,
+    tEnd,
+    breakpoints: checkBreakpoints(problem.breakpoints, tEnd),
+    band,
+    rhs: scalar ? scalarFunction('rhs', rhs) : systemRhs(rhs, size),
+    ...(jacobian !== undefined && {
+      jacobian: scalar
+        ? scalarFunction('jacobian', jacobian)
+        : systemJacobian(jacobian, size, band),
+    }),
+  };
+}

@@ -1,0 +1,215 @@
+import { maxAbs } from '../../base/arrays.js';
+import type { Lu } from '../../math/lu.js';
+import type { Basis } from '../../math/radau-basis.js';
+import { History } from './history.js';
+import { addProducts, factored, identity, product } from '../../math/matrices.js';
+import type { Interval, Scheme } from './stepper.js';
+import type { Equation } from './system.js';
+
+/** D^order y at the nodes, for every unknown: an integral, of an order up to 1, of a higher derivative. */
+interface Derivative {
+  readonly order: number;
+  readonly coefficient: number;
+  readonly values: Float64Array;
+  /** From the highest derivative to this one, on an interval of width 1. */
+  readonly response: Float64Array;
+  readonly source?: Derivative;
+  /** From the source to this one, on an interval of width 1. */
+  readonly integral: Float64Array;
+  /** The values if the source were zero on the present interval. */
+  readonly past: Float64Array;
+  /** The value at t = 0, or after a whole integration that at the start of the present interval. */
+  readonly start: Float64Array;
+  history?: History;
+}
+
+/** How the nodes respond to the highest derivative, on an interval of some width. */
+export interface Response {
+  readonly left: Float64Array;
+  readonly y: Float64Array;
+  /** `left`, factored. */
+  readonly lu: Lu;
+}
+
+/** Enough for the widths between which a march wavers. */
+const KEPT_RESPONSES = 16;
+
+/**
+ * The sum of coefficient · D^order y, for the unknowns that share these terms. The polynomial that
+ * is sought on an interval is the highest derivative; all others follow from it by integration. No
+ * integral has an order above 1, so none grows beyond the derivatives themselves and then cancels.
+ */
+export class LeftSide {
+  /** The highest order. */
+  readonly order: number;
+  /** Whether all orders are whole numbers. */
+  readonly memoryless: boolean;
+  /** The highest derivative at the nodes. Set it, then call `integrate`. */
+  readonly highest: Float64Array;
+  readonly y: Float64Array;
+  /** The left side itself at the nodes. */
+  readonly sum: Float64Array;
+  private readonly basis: Basis;
+  /** Each after its source. */
+  private readonly derivatives: Derivative[] = [];
+  private readonly responses = new Map<number, Response>();
+  /** The highest derivative at the end of the accepted intervals. */
+  private readonly reached: Float64Array;
+  private width = 0;
+
+  constructor(
+    private readonly equations: readonly Equation[],
+    private readonly scheme: Scheme,
+    private readonly tEnd: number,
+  ) {
+    const orders = equations[0].terms.map(({ order }) => order);
+    this.basis = scheme.basis;
+    this.order = Math.max(...orders);
+    this.memoryless = orders.every(Number.isInteger);
+    this.highest = this.derivative(this.order).values;
+    this.y = this.derivative(0).values;
+    for (const order of orders) this.derivative(order);
+    this.sum = new Float64Array(this.y.length);
+    this.reached = new Float64Array(equations.length);
+  }
+
+  private derivative(order: number): Derivative {
+    const known = this.derivatives.find((other) => other.order === order);
+    if (known) return known;
+    const { equations, basis } = this;
+    const { size } = basis;
+    const above = Math.min(this.order, Math.floor(order) + 1);
+    const source = order === this.order ? undefined : this.derivative(above);
+    const integral = source ? basis.integral(above - order) : identity(size);
+    if (source && above - order < 1) {
+      source.history ??= new History(this.scheme, this.tEnd, equations.length);
+    }
+    const derivative = {
+      order,
+      coefficient: equations[0].terms.find((term) => term.order === order)?.coefficient ?? 0,
+      values: new Float64Array(equations.length * size),
+      response: source ? product(integral, source.response, size) : integral,
+      source,
+      integral,
+      past: new Float64Array(equations.length * size),
+      start: Float64Array.from(equations, ({ initial }) => initial[order] ?? 0),
+    };
+    this.derivatives.push(derivative);
+    return derivative;
+  }
+
+  /**
+   * The left side's factor on e^(rate · t), with the sign that makes it positive for large rates;
+   * or, with `absolute`, the sum of the sizes of its terms.
+   */
+  symbol(rate: number, absolute = false): number {
+    let sum = 0;
+    for (const { order, coefficient } of this.derivatives) {
+      const factor = absolute ? Math.abs(coefficient) : this.sign * coefficient;
+      if (factor !== 0) sum += factor * rate ** order;
+    }
+    return sum;
+  }
+
+  /** The coefficient of the highest derivative. */
+  get leading(): number {
+    return this.derivatives[0].coefficient;
+  }
+
+  get sign(): number {
+    return Math.sign(this.leading);
+  }
+
+  response(width: number): Response {
+    let response = this.responses.get(width);
+    if (response) return response;
+    const { size } = this.basis;
+    const [left, y] = [new Float64Array(size * size), new Float64Array(size * size)];
+    for (const { order, coefficient, response: matrix } of this.derivatives) {
+      const scale = width ** (this.order - order);
+      for (let k = 0; k < left.length; k++) left[k] += coefficient * scale * matrix[k];
+      for (let k = 0; order === 0 && k < y.length; k++) y[k] = scale * matrix[k];
+    }
+    if (this.responses.size === KEPT_RESPONSES) this.responses.clear();
+    this.responses.set(width, (response = { left, y, lu: factored(left, size) }));
+    return response;
+  }
+
+  /** Sums up the past for an interval of this width. */
+  begin(width: number): void {
+    const { size } = this.basis;
+    this.width = width;
+    for (const { order, source, past, start } of this.derivatives) {
+      if (!source) continue;
+      past.fill(0);
+      if (source.order - order < 1) source.history?.addIntegral(source.order - order, width, past);
+      for (let i = 0, k = 0; i < start.length; i++) {
+        for (let j = 0; j < size; j++) past[k++] += start[i];
+      }
+    }
+  }
+
+  /** Computes `y` and `sum` from `highest`. */
+  integrate(): void {
+    const { sum, width } = this;
+    sum.fill(0);
+    for (const { order, coefficient, values, source, integral, past } of this.derivatives) {
+      if (source) {
+        values.set(past);
+        addProducts(
+          values,
+          width ** (source.order - order),
+          integral,
+          source.values,
+          this.basis.size,
+        );
+      }
+      for (let k = 0; coefficient !== 0 && k < sum.length; k++) sum[k] += coefficient * values[k];
+    }
+  }
+
+  accept(): void {
+    const { size } = this.basis;
+    for (const { order, values, source, start, history } of this.derivatives) {
+      history?.advance(this.width, values);
+      if (source && source.order - order < 1) continue;
+      const ends = source ? start : this.reached;
+      for (let i = 0; i < ends.length; i++) ends[i] = values[(i + 1) * size - 1];
+    }
+  }
+
+  /**
+   * The error in unknown i that y on this interval does not show. The right side may have jumped
+   * before the first node; and above order 1, an error in y' tells on y only later. `slope` is the
+   * size of the right side's derivative by y, and `scale` that of y.
+   */
+  hiddenError(i: number, { offset }: Interval, slope: number, scale: number): number {
+    const { basis, highest, order, width } = this;
+    if (order === 0) return 0;
+    const at = i * basis.size;
+    const roundoff = 4 * Number.EPSILON * basis.size * maxAbs(highest, at, at + basis.size);
+    const jump = offset > 0 ? Math.abs(basis.leftEnd(highest, at) - this.reached[i]) - roundoff : 0;
+    const gap = basis.nodes[0] * width;
+    if (order <= 1) return jump * gap ** order;
+    // At a singular start y' may be huge, and yet y hardly changes.
+    const memory = this.memory(i, slope, offset > 0 ? scale : Infinity);
+    const tail = memory > width ? (basis.tail(highest, at) - roundoff) / (2 * basis.size) : 0;
+    return Math.max(jump * gap, tail * width) * Math.max(gap, memory) ** (order - 1);
+  }
+
+  /** For how long an error in the highest derivative builds up in y, before y changes or other terms take over. */
+  memory(i: number, slope: number, scale: number): number {
+    const { size } = this.basis;
+    const leading = Math.abs(this.leading);
+    let time = Math.min(this.tEnd, (leading / slope) ** (1 / this.order));
+    for (const { order, coefficient, values, source } of this.derivatives) {
+      if (!source) continue;
+      // Under a term above order 1, the error goes on building up.
+      const takeover = (leading / Math.abs(coefficient)) ** (1 / (this.order - order));
+      if (order <= 1) time = Math.min(time, takeover);
+      if (order !== 1 && order !== 2) continue;
+      time = Math.min(time, (scale / maxAbs(values, i * size, (i + 1) * size)) ** (1 / order));
+    }
+    return time;
+  }
+}

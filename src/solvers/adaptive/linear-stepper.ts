@@ -1,0 +1,64 @@
+import { maxAbs } from '../../base/arrays.js';
+import { mustResolveAll, resolvedRate } from './growth.js';
+import { LeftSide } from './left-side.js';
+import type { Scales } from './scales.js';
+import type { Scan } from './scan.js';
+import { startOf } from './start-of.js';
+import type { Interval, Obstacle, Scheme, Stepper } from './stepper.js';
+import type { LinearEquation } from './system.js';
+
+/** A linear equation takes one small linear system an interval. */
+export class LinearStepper implements Stepper {
+  readonly initial: readonly number[];
+  readonly orders: readonly number[];
+  readonly values: Float64Array;
+  readonly hidden = new Float64Array(1);
+  readonly noise = new Float64Array(1);
+  private readonly left: LeftSide;
+  private readonly forcing: Float64Array;
+
+  constructor(
+    private readonly equation: LinearEquation,
+    private readonly scheme: Scheme,
+    private readonly scan?: Scan,
+  ) {
+    this.left = new LeftSide([equation], scheme, equation.tEnd);
+    this.initial = [
+      equation.initial[0] ?? startOf((t) => this.probe(t), equation.tEnd) / this.left.leading,
+    ];
+    this.orders = [this.left.order];
+    this.values = this.left.y;
+    this.forcing = new Float64Array(scheme.basis.size);
+  }
+
+  probe(t: number): number {
+    const { forcing } = this.equation;
+    return typeof forcing === 'number' ? forcing : forcing(t);
+  }
+
+  attempt(interval: Interval, scales: Scales): Obstacle | undefined {
+    const { left, forcing } = this;
+    const { highest, sum } = left;
+    const { width, times } = interval;
+    for (let j = 0; j < times.length; j++) forcing[j] = this.probe(times[j]);
+    if (this.scan?.contradicts(interval, this.scheme.basis, forcing)) return 'unresolved';
+    left.begin(width);
+    highest.fill(0);
+    left.integrate();
+    for (let j = 0; j < times.length; j++) highest[j] = forcing[j] - sum[j];
+    const moves = maxAbs(highest) > 0;
+    const rate = resolvedRate(this.scheme.basis, width);
+    if (moves && left.symbol(rate) <= 0) return 'unresolved';
+    left.response(width).lu.solve(highest);
+    left.integrate();
+    if (!scales.measure(this.values)) return 'not finite';
+    const stiff = left.symbol(rate, true) > 2 * Math.abs(left.leading) * rate ** left.order;
+    if (moves && stiff && mustResolveAll(interval, this.equation.tEnd)) return 'stiff start';
+    this.hidden[0] = left.hiddenError(0, interval, 0, scales.sizes[0]);
+    return undefined;
+  }
+
+  accept(): void {
+    this.left.accept();
+  }
+}

@@ -1,0 +1,45 @@
+// The seam between the march, which chooses intervals, and a kind of equation, which solves on one.
+import type { Basis } from '../../math/radau-basis.js';
+import type { Scales } from './scales.js';
+
+/** The settings of one pass from 0 to tEnd. */
+export interface Scheme {
+  readonly basis: Basis;
+  /** Exponentials an octave in the history. */
+  readonly perOctave: number;
+  /** For the error of one interval, relative to the size of each unknown. */
+  readonly tolerance: number;
+}
+
+export interface Interval {
+  /** It starts `offset` after `origin`, which is 0 or the latest breakpoint. The sum need not be a double. */
+  readonly origin: number;
+  readonly offset: number;
+  readonly width: number;
+  /** The times of the nodes, kept strictly between the breakpoints. */
+  readonly times: Float64Array;
+}
+
+/** Why an interval cannot be accepted; a shorter one may. Only a stiff start has values of about the right size. */
+export type Obstacle = 'not finite' | 'not converged' | 'unresolved' | 'stiff start';
+
+export interface Stepper {
+  /** Each unknown at t = 0. */
+  readonly initial: readonly number[];
+  /** How many integrations lie between the right side and each unknown. With 0, it jumps where that does. */
+  readonly orders: readonly number[];
+  /** Which unknowns have whole orders only. Their round-off follows their present size, not their past. */
+  readonly memoryless?: readonly boolean[];
+  /** After `attempt`: the values at the nodes, unknown after unknown. */
+  readonly values: Float64Array;
+  /** After `attempt`, for each unknown: any error that the smoothness of its values does not show. */
+  readonly hidden: Float64Array;
+  /** After `attempt`, for each unknown: the round-off that it takes over from larger quantities. */
+  readonly noise: Float64Array;
+  /** Solves on the interval that follows the accepted ones. */
+  attempt(interval: Interval, scales: Scales): Obstacle | undefined;
+  /** Makes the latest attempt part of the past. */
+  accept(interval: Interval): void;
+  /** The right side as a function of time alone, in which to look for a jump. */
+  probe(t: number, scales: Scales): number;
+}
