@@ -1,5 +1,5 @@
 // What some of its grid values tell of a forcing. Times are shares of the interval.
-import type { SampledForcing } from '../problems/forcing.js';
+import type { SampledForcing } from '../solvers/grid/grid.js';
 
 /** Places that are probed on every grid, and on one that is in doubt. */
 const [FEW, MANY] = [8, 4096];

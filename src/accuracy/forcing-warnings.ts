@@ -1,7 +1,8 @@
 // The grid sees a forcing only at its points. These checks tell from those values where that is too little.
 import type { Warning } from '../base/warnings.js';
 import type { CheckedRecord } from '../problems/record.js';
-import type { CheckedForcing, Grid, SampledForcing } from '../problems/forcing.js';
+import type { Grid, SampledForcing } from '../solvers/grid/grid.js';
+import type { CheckedForcing } from '../problems/forcing.js';
 import { probedPlaces, valueOnGrid } from './forcing-profile.js';
 import { roundSteps, SUGGESTED_ERROR, VISIBLE_ERROR } from './verdict.js';
 

@@ -6,7 +6,7 @@ import { gamma } from '../math/gamma.js';
 import { stehfest } from '../math/stehfest.js';
 import { interiorWeight, startWeight, trapezoidScale } from '../math/trapezoid-weights.js';
 import type { FractionalEquation } from '../problems/equation.js';
-import type { SampledForcing } from '../problems/forcing.js';
+import type { SampledForcing } from '../solvers/grid/grid.js';
 import { taylorPowers } from '../solvers/grid/multi-term.js';
 import { profileOf } from './forcing-profile.js';
 import { complexSum, powersOf, realSum, zerosOf, type Power } from './power-sum.js';

@@ -1,7 +1,7 @@
 // Judges a grid for a Volterra equation by trial. Nothing is known of the kernel's transform, so the
 // first steps are solved by substitution with two step sizes, and their difference is extrapolated.
 import { MAX_STEPS } from '../base/bits.js';
-import type { Grid, SampledForcing } from '../problems/forcing.js';
+import type { Grid, SampledForcing } from '../solvers/grid/grid.js';
 import type { KernelMoments } from '../solvers/grid/kernel-moments.js';
 import { valueOnGrid } from './forcing-profile.js';
 import {

@@ -1,5 +1,5 @@
 // The user's rhs and jacobian, wrapped so that a throw or a result of the wrong shape names its cause.
-import type { Evaluate } from '../solvers/adaptive/system.js';
+import type { Evaluate } from './system.js';
 import { messageOf, VolterraError } from '../base/errors.js';
 import { invalid, isArrayOfAnyKind } from '../base/validate.js';
 import type { Bandwidths } from '../math/lu.js';

@@ -1,7 +1,6 @@
-// A linear equation before and after it meets a grid.
+// A linear equation, checked and in its normal form.
 import type { Warning } from '../base/warnings.js';
-import type { LinearSystem } from '../solvers/toeplitz/system.js';
-import type { CheckedForcing, Grid, SampledForcing } from './forcing.js';
+import type { CheckedForcing } from './forcing.js';
 
 /**
  * One term, coefficient · D^order y, of a multi-term equation.
@@ -47,16 +46,3 @@ export interface VolterraEquation extends CommonParts {
 export type LinearEquation = FractionalEquation | VolterraEquation;
 
 /** A linear equation on a grid: its value at t = 0, and the system for the values from t_1 on. */
-export interface GridSystem {
-  readonly first: number;
-  readonly system: LinearSystem;
-}
-
-export interface Discretized extends GridSystem {
-  readonly grid: Grid;
-  readonly forcing: SampledForcing;
-  /** Set when the forcing is samples, which cost O(n) in any format. */
-  readonly sampled: boolean;
-  /** Those of the equation, and those of this grid. */
-  readonly warnings: readonly Warning[];
-}

@@ -1,6 +1,4 @@
-import { analyticSequence } from '../base/analytic.js';
 import { MAX_STEPS } from '../base/bits.js';
-import { sequenceOf, type Sequence } from '../base/sequence.js';
 import {
   checkFinite,
   checkInteger,
@@ -12,7 +10,6 @@ import {
   type Numbers,
 } from '../base/validate.js';
 import { checkForcingRecord, isRecord, recordAt, type TimeRecord } from './record.js';
-import { lengthFor } from '../solvers/toeplitz/vectors.js';
 
 /**
  * A constant, a function of t, steps + 1 samples from t = 0 on, or a record `{ t, y }`. With `steps`,
@@ -25,14 +22,6 @@ import { lengthFor } from '../solvers/toeplitz/vectors.js';
  * ```
  */
 export type Forcing = number | ((t: number) => number) | Numbers | TimeRecord;
-
-export interface Grid {
-  readonly steps: number;
-  readonly tEnd: number;
-  readonly step: number;
-  /** The power of two that holds the unknowns y_1 to y_steps. */
-  readonly length: number;
-}
 
 export type CheckedForcing =
   | { readonly kind: 'constant'; readonly value: number }
@@ -57,11 +46,6 @@ export function checkEnd(tEnd: unknown): number {
   return end;
 }
 
-export function makeGrid(tEnd: number, steps: number): Grid {
-  return { steps, tEnd, step: tEnd / steps, length: lengthFor(steps) };
-}
-
-/** Copies data, and calls no function. */
 export function checkForcing(forcing: unknown, tEnd: number): CheckedForcing {
   if (typeof forcing === 'number')
     return { kind: 'constant', value: checkFinite('forcing', forcing) };
@@ -109,38 +93,4 @@ export function forcingFunction(forcing: CheckedForcing): (t: number) => number 
     case 'record':
       return (t) => recordAt(forcing, t);
   }
-}
-
-export interface SampledForcing {
-  readonly first: number;
-  /** The values from t_1 on. */
-  readonly later: Sequence;
-  readonly constant: boolean;
-}
-
-export function sampleForcing(
-  forcing: CheckedForcing,
-  breakpoints: readonly number[],
-  grid: Grid,
-): SampledForcing {
-  const { steps, tEnd } = grid;
-  if (forcing.kind === 'constant') {
-    const { value } = forcing;
-    return { first: value, later: analyticSequence(grid.length, () => value), constant: true };
-  }
-  if (forcing.kind === 'samples' && forcing.span === tEnd) {
-    const { values } = forcing;
-    if (values.length !== steps + 1)
-      throw invalid(
-        'forcing',
-        `a number, a function of t, or steps + 1 = ${steps + 1} samples`,
-        values,
-      );
-    return { first: values[0], later: sequenceOf(values.subarray(1)), constant: false };
-  }
-  const f = forcingFunction(forcing);
-  const at = (index: number): number =>
-    f(index + 1 === steps ? tEnd : Math.min(tEnd, ((index + 1) * tEnd) / steps));
-  const marks = breakpoints.map((t) => t / grid.step - 1);
-  return { first: f(0), later: { count: steps, at, breakpoints: marks }, constant: false };
 }

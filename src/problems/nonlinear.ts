@@ -1,4 +1,4 @@
-import type { Equation, Evaluate, System } from '../solvers/adaptive/system.js';
+import type { Equation, Evaluate, System } from './system.js';
 import {
   checkBreakpoints,
   checkFinite,

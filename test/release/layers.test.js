@@ -7,13 +7,16 @@ import { read, ROOT } from './support.js';
 /** The library, lowest first. A part imports only from itself and from lower rows. */
 const LAYERS = [
   ['base', 'generated'],
-  ['engine'],
-  ['cpu'],
-  ['gpu', 'qtt'],
-  ['special'],
-  ['toeplitz', 'formula', 'adaptive', 'contour'],
-  ['records'],
-  ['equations'],
+  ['math'],
+  ['engines'],
+  ['engines/cpu'],
+  ['engines/gpu', 'engines/qtt'],
+  ['formula', 'memory', 'problems'],
+  ['solvers/toeplitz', 'solvers/adaptive', 'solvers/records'],
+  ['solvers/grid'],
+  ['solvers/contour', 'solvers/stepping'],
+  ['accuracy'],
+  ['solution'],
   ['api'],
   ['text', 'fit'],
   ['index.ts'],
@@ -53,7 +56,7 @@ const imports = new Map(
     .map((file) => [file, importsOf(file)]),
 );
 
-const partOf = (file) => file.replace(/^src\//, '').split('/')[0];
+const partOf = (file) => /^(?:src\/)?((?:engines|solvers)\/[^/]+(?=\/)|[^/]+)/.exec(file)[1];
 const layerOf = (file) => LAYERS.findIndex((row) => row.includes(partOf(file)));
 
 function mayImport(file, target) {

@@ -3,13 +3,14 @@ import { analyticSequence } from '../../base/analytic.js';
 import type { Sequence } from '../../base/sequence.js';
 import { gamma } from '../../math/gamma.js';
 import { plainSystem } from '../../solvers/toeplitz/system.js';
-import type {
-  Discretized,
-  FractionalEquation,
-  GridSystem,
-  LinearEquation,
-} from '../../problems/equation.js';
-import { makeGrid, sampleForcing, type Grid, type SampledForcing } from '../../problems/forcing.js';
+import type { Discretized, GridSystem } from '../../solvers/grid/grid.js';
+import type { FractionalEquation, LinearEquation } from '../../problems/equation.js';
+import {
+  makeGrid,
+  sampleForcing,
+  type Grid,
+  type SampledForcing,
+} from '../../solvers/grid/grid.js';
 import { kernelMoments } from '../../solvers/grid/kernel-moments.js';
 import { multiTermSystem } from '../../solvers/grid/multi-term.js';
 import { eachProblem } from '../../problems/linear.js';

@@ -2,7 +2,8 @@
 import { VolterraError } from '../../base/errors.js';
 import type { Warning } from '../../base/warnings.js';
 import { discretize, discretizeBatch } from './discretize.js';
-import type { Discretized, LinearEquation } from '../../problems/equation.js';
+import type { Discretized } from '../../solvers/grid/grid.js';
+import type { LinearEquation } from '../../problems/equation.js';
 import { spliced, type GridValues } from '../../solvers/grid/grid-values.js';
 import type { Provenance } from '../../solution/solution.js';
 import { contourProblem, type ContourProblem } from '../../solvers/contour/solve-by-contour.js';

@@ -2,7 +2,7 @@ import { maxAbs } from '../../base/arrays.js';
 import type { Basis } from '../../math/radau-basis.js';
 import { findBarrier, VANISHED } from './find-barrier.js';
 import { dot } from '../../math/matrices.js';
-import type { System } from './system.js';
+import type { System } from '../../problems/system.js';
 
 /** Each search costs calls of the whole rhs, so an interval gets only so many for rough rates. */
 const MAX_SEARCHES = 4;

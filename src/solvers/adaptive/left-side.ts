@@ -4,7 +4,7 @@ import type { Basis } from '../../math/radau-basis.js';
 import { History } from './history.js';
 import { addProducts, factored, identity, product } from '../../math/matrices.js';
 import type { Interval, Scheme } from './stepper.js';
-import type { Equation } from './system.js';
+import type { Equation } from '../../problems/system.js';
 
 /** D^order y at the nodes, for every unknown: an integral, of an order up to 1, of a higher derivative. */
 interface Derivative {

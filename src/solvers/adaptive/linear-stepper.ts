@@ -5,7 +5,7 @@ import type { Scales } from './scales.js';
 import type { Scan } from './scan.js';
 import { startOf } from './start-of.js';
 import type { Interval, Obstacle, Scheme, Stepper } from './stepper.js';
-import type { LinearEquation } from './system.js';
+import type { LinearEquation } from '../../problems/system.js';
 
 /** A linear equation takes one small linear system an interval. */
 export class LinearStepper implements Stepper {

@@ -5,7 +5,7 @@ import { Lu, type Bandwidths } from '../../math/lu.js';
 import type { Response } from './left-side.js';
 import { BlockMatrix, SchurMatrix, UncoupledMatrix, type NewtonMatrix } from './newton-matrices.js';
 import { schur } from '../../math/schur.js';
-import type { System } from './system.js';
+import type { System } from '../../problems/system.js';
 
 const DIFFERENCE = Math.sqrt(Number.EPSILON);
 /** From this many unknowns on, the Schur form was the faster in profiles of dense and banded systems. */

@@ -6,7 +6,7 @@ import { Linearization } from './linearization.js';
 import { UncoupledMatrix, type NewtonMatrix } from './newton-matrices.js';
 import { TINY, type Scales } from './scales.js';
 import type { Interval, Obstacle, Scheme, Stepper } from './stepper.js';
-import type { System } from './system.js';
+import type { System } from '../../problems/system.js';
 import { Unknowns } from './unknowns.js';
 
 /** The share of the tolerance that Newton's method may leave. Unlike the rule's error, this one adds up. */

@@ -11,7 +11,8 @@ import { March, type Pass } from './march.js';
 import { Scales, type Foresight } from './scales.js';
 import type { Scheme, Stepper } from './stepper.js';
 import { disagreement, maxStepTooSmall, unbounded } from './stops.js';
-import { StoppedShort, type Result, type Settings, type Span } from './system.js';
+import type { Span } from '../../problems/system.js';
+import { StoppedShort, type Result, type Settings } from './system.js';
 
 /** The limits of one pass: on its intervals, and on intervals times unknowns, which take 150 bytes each. */
 const MAX_INTERVALS = 2 ** 18;

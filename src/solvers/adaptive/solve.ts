@@ -6,7 +6,8 @@ import { NewtonStepper } from './newton-stepper.js';
 import { solveInPasses } from './passes.js';
 import { checkPace, Scan } from './scan.js';
 import type { Scheme, Stepper } from './stepper.js';
-import type { LinearEquation, Result, Settings, System } from './system.js';
+import type { LinearEquation, System } from '../../problems/system.js';
+import type { Result, Settings } from './system.js';
 
 /** Rejects with `StoppedShort` if the tolerance does not hold up to tEnd. */
 export function solveSystem(system: System, settings: Settings, task: Task): Promise<Result> {

@@ -2,7 +2,7 @@ import { LeftSide, type Response } from './left-side.js';
 import { legendreValues } from '../../math/legendre.js';
 import { addProducts, dot } from '../../math/matrices.js';
 import type { Interval, Scheme } from './stepper.js';
-import type { System } from './system.js';
+import type { System } from '../../problems/system.js';
 
 /** The left sides of a system, with all values in one array, unknown after unknown. */
 export class Unknowns {

@@ -12,8 +12,9 @@ import { oneNorm } from '../../engines/levels.js';
 import { accuracyLost } from '../toeplitz/accuracy.js';
 import { damped } from '../toeplitz/growth.js';
 import { cut, lengthFor, sumOf } from '../toeplitz/vectors.js';
-import type { Discretized, LinearEquation } from '../../problems/equation.js';
-import type { SampledForcing } from '../../problems/forcing.js';
+import type { Discretized } from '../grid/grid.js';
+import type { LinearEquation } from '../../problems/equation.js';
+import type { SampledForcing } from '../grid/grid.js';
 import type { Backend } from '../grid/solve-systems.js';
 
 export interface ContourProblem extends Relaxation {

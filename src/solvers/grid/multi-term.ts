@@ -9,8 +9,9 @@ import type { Sequence } from '../../base/sequence.js';
 import { gamma } from '../../math/gamma.js';
 import type { Expression } from '../toeplitz/system.js';
 import { powerDifference, startWeightDifference } from './differences.js';
-import type { GridSystem, Term } from '../../problems/equation.js';
-import type { Grid, SampledForcing } from '../../problems/forcing.js';
+import type { GridSystem } from './grid.js';
+import type { Term } from '../../problems/equation.js';
+import type { Grid, SampledForcing } from './grid.js';
 import { interiorWeight, trapezoidScale } from '../../math/trapezoid-weights.js';
 
 /** J^order of (forcing + unknown · y), where `first` is that sum at t = 0. */

@@ -1,8 +1,8 @@
 // Product integration: y is piecewise linear, and the kernel is integrated against it cell by cell.
 import type { Sequence } from '../../base/sequence.js';
 import { plainSystem } from '../toeplitz/system.js';
-import type { GridSystem } from '../../problems/equation.js';
-import type { Grid, SampledForcing } from '../../problems/forcing.js';
+import type { GridSystem } from './grid.js';
+import type { Grid, SampledForcing } from './grid.js';
 import type { KernelMoments } from './kernel-moments.js';
 
 export function volterraSystem(

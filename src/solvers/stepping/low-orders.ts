@@ -1,6 +1,6 @@
 // Higher orders and several terms as a chain of equations of orders up to 1, whose unknowns are the
 // derivatives of y (Diethelm, The Analysis of Fractional Differential Equations, chapter 8).
-import type { Equation } from '../adaptive/system.js';
+import type { Equation } from '../../problems/system.js';
 import type { CheckedProblem, Equations } from '../../problems/nonlinear.js';
 
 export interface LowOrders {
