@@ -17,7 +17,8 @@ export {
 export { solve, solveBatch, solveMultiTerm, solveVolterra } from './api/linear/solve.js';
 export { toeplitzSystem } from './api/arrays/toeplitz-system.js';
 export { invertToeplitz, solveToeplitz, type InvertOptions } from './api/arrays/toeplitz.js';
-export { VolterraError, type ErrorCode } from './base/errors.js';
+export type { Cure } from './base/cures.js';
+export { VolterraError, type ErrorCode, type VolterraErrorJson } from './base/errors.js';
 export type { TaskOptions } from './base/task.js';
 export type { Numbers } from './base/validate.js';
 export type { Warning, WarningCode } from './base/warnings.js';

@@ -1,3 +1,5 @@
+import { withCures, type Cure } from './cures.js';
+
 /**
  * The stable cause of a {@link VolterraError}.
  *
@@ -44,11 +46,61 @@ export class VolterraError extends Error {
   /** The cause, for programs to test: messages may change, codes do not. */
   readonly code: ErrorCode;
 
-  /** `options.cause` keeps the error that led to this one. */
-  constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
-    super(message, options);
+  /** The message without its cures. */
+  readonly reason: string;
+  /** The option or argument at fault, if one is. Where `reason` names it, it starts with it. */
+  readonly option?: string;
+  /** What to try; each is an alternative to the others. */
+  readonly cures: readonly Cure[];
+
+  /** The message is `reason` and then the cures. `options.cause` keeps the error that led to this one. */
+  constructor(
+    code: ErrorCode,
+    reason: string,
+    options?: { cause?: unknown; option?: string; cures?: readonly Cure[] },
+  ) {
+    const { cause, option, cures = [] } = options ?? {};
+    super(withCures(reason, cures), cause === undefined ? undefined : { cause });
     this.code = code;
+    this.reason = reason;
+    this.option = option;
+    this.cures = cures;
   }
+
+  /** Plain data for `JSON.stringify` and `postMessage`, which keep only the message of an error itself. */
+  toJSON(): VolterraErrorJson {
+    const { name, code, message, reason, option, cures } = this;
+    return { name, code, message, reason, ...(option !== undefined && { option }), cures };
+  }
+
+  /** @internal Keeps the error's class, its cause and whatever work it carries. */
+  addCures(more: readonly Cure[]): this {
+    const known = new Set(this.cures.map(({ text }) => text));
+    const cures = [...this.cures, ...more.filter(({ text }) => !known.has(text))];
+    const remark = this.message.slice(withCures(this.reason, this.cures).length);
+    return Object.assign(this, { cures, message: withCures(this.reason, cures) + remark });
+  }
+}
+
+/**
+ * A {@link VolterraError} as plain data.
+ *
+ * @example
+ * ```ts
+ * import { VolterraError, type VolterraErrorJson } from 'volterra-qtt';
+ * const data: VolterraErrorJson = new VolterraError('ABORTED', 'stopped').toJSON();
+ * const again = new VolterraError(data.code, data.reason, data);
+ * ```
+ */
+export type VolterraErrorJson = Pick<
+  VolterraError,
+  'name' | 'code' | 'message' | 'reason' | 'option' | 'cures'
+>;
+
+/** The same failure, with the place where it arose in front of its reason. */
+export function errorWithin(place: string, cause: VolterraError): VolterraError {
+  const { code, reason, option, cures } = cause;
+  return new VolterraError(code, place + reason, { cause, option, cures });
 }
 
 export function hasCode(error: unknown, ...codes: readonly ErrorCode[]): error is VolterraError {

@@ -20,11 +20,11 @@ export function describe(value: unknown): string {
   return typeof value === 'object' && value !== null ? 'an object' : String(value);
 }
 
+/** `name` is an option, or a part of one such as `y0[2]` or `forcing at t = 1`, or a phrase that starts with an article. */
 export function invalid(name: string, expected: string, value: unknown): VolterraError {
-  return new VolterraError(
-    'INVALID_ARGUMENT',
-    `${name} must be ${expected}; got ${describe(value)}`,
-  );
+  const option = /^(?!(?:an?|the) )\w+/.exec(name)?.[0];
+  const reason = `${name} must be ${expected}; got ${describe(value)}`;
+  return new VolterraError('INVALID_ARGUMENT', reason, { option });
 }
 
 export function isArrayOfAnyKind(value: unknown): value is ArrayLike<unknown> {
@@ -102,7 +102,7 @@ export function guardFunction(name: string, variable: string, f: unknown): (x: n
       value = call(x);
     } catch (cause) {
       const message = `${name} threw at ${variable} = ${x}: ${messageOf(cause)}`;
-      throw new VolterraError('CALLBACK_FAILED', message, { cause });
+      throw new VolterraError('CALLBACK_FAILED', message, { cause, option: name });
     }
     if (Number.isFinite(value)) return value;
     throw invalid(`${name} at ${variable} = ${x}`, 'a finite number', value);

@@ -1,3 +1,5 @@
+import { withCures, type Cure } from './cures.js';
+
 export const WARNING_CODES: readonly WarningCode[] = [
   'RINGING',
   'UNRESOLVED',
@@ -39,4 +41,12 @@ export type WarningCode =
 export interface Warning {
   readonly code: WarningCode;
   readonly message: string;
+  /** The message without its cures. Like `cures`, it is absent where the message has no parts. */
+  readonly reason?: string;
+  /** What to try; each is an alternative to the others. */
+  readonly cures?: readonly Cure[];
+}
+
+export function warning(code: WarningCode, reason: string, cures: readonly Cure[] = []): Warning {
+  return { code, message: withCures(reason, cures), reason, cures };
 }
