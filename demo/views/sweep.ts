@@ -39,7 +39,7 @@ async function sweepOnGpu(
     // A device that is lost fails a read with a DOMException.
     const isExpected = failure instanceof VolterraError || failure instanceof DOMException;
     if (signal.aborted || !isExpected) throw failure;
-    return `the GPU gave up: ${failure.message.split(';')[0]}`;
+    return `the GPU gave up: ${failure instanceof VolterraError ? failure.reason : failure.message}`;
   }
 }
 

@@ -22,5 +22,5 @@ export function doubtOf(
 
 export function warningsOf(solutions: readonly Solution[], state: State): string[] {
   const all = solutions.flatMap(({ info }) => info.warnings);
-  return [...new Set(all.map(({ message }) => inPageWords(message, state)))];
+  return [...new Set(all.map((warning) => inPageWords(warning, state)))];
 }

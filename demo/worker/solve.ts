@@ -70,7 +70,7 @@ export async function solveWithEstimate(state: State, signal: AbortSignal): Prom
     const { time, warning } =
       isUnverifiable(error) && options.tolerance
         ? doubtOf(error, quick.solutions, options.tolerance)
-        : { warning: `the solution is not verified: ${inPageWords(error.message, state)}` };
+        : { warning: `the solution is not verified: ${inPageWords(error, state)}` };
     const code = codeOf(state.equations, statement.values(), options);
     const warnings = [warning, ...quick.summary.warnings];
     return { ...quick.summary, code, doubtFrom: time, warnings };

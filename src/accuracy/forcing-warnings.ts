@@ -1,5 +1,6 @@
 // The grid sees a forcing only at its points. These checks tell from those values where that is too little.
-import type { Warning } from '../base/warnings.js';
+import { OWN_GRID, raise } from '../base/cures.js';
+import { warning, type Warning } from '../base/warnings.js';
 import type { CheckedRecord } from '../problems/record.js';
 import type { Grid, SampledForcing } from '../solvers/grid/grid.js';
 import type { CheckedForcing } from '../problems/forcing.js';
@@ -70,11 +71,8 @@ export function forcingWarnings(
   breakpoints: readonly number[],
   grid: Grid,
 ): Warning[] {
-  const warn = (cause: string, more = 'many more steps'): Warning[] => [
-    {
-      code: 'UNRESOLVED',
-      message: `with steps = ${grid.steps} ${cause}; take ${more}, or leave out steps, so that the solver picks its own grid`,
-    },
+  const warn = (cause: string, enough?: number): Warning[] => [
+    warning('UNRESOLVED', `on ${grid.steps} steps ${cause}`, [raise('steps', enough), OWN_GRID]),
   ];
   if (stated.kind === 'record' && missesRows(stated, forcing, grid))
     return warn('the grid misses much of the forcing between its points');
@@ -84,7 +82,7 @@ export function forcingWarnings(
     const enough = roundSteps(grid.tEnd / width / SUGGESTED_ERROR);
     return warn(
       `the grid cannot follow the forcing between breakpoints ${Number(width.toPrecision(3))} apart`,
-      enough <= 2 ** 50 ? `${enough} steps or more` : undefined,
+      enough <= 2 ** 50 ? enough : undefined,
     );
   }
   return swingsWithinSteps(forcing, grid.steps)

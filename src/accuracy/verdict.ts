@@ -1,7 +1,8 @@
 // What is wrong with a grid, and how the user is told.
 import { MAX_STEPS } from '../base/bits.js';
+import { noted, omit, OWN_GRID, raise, type Cure } from '../base/cures.js';
 import { VolterraError } from '../base/errors.js';
-import type { Warning } from '../base/warnings.js';
+import { warning, type Warning } from '../base/warnings.js';
 
 /** An estimated error of this share of the solution's size earns a warning: it shows in a plot. */
 export const VISIBLE_ERROR = 0.03;
@@ -35,12 +36,11 @@ export function searchSteps(
     .find((more) => more <= MAX_STEPS && isEnough(more));
 }
 
-function advice(judge: GridJudge, steps: number): string {
+function curesOf(judge: GridJudge, steps: number): Cure[] {
   const enough = judge.cure(steps);
-  const automatic = 'leave out steps, so that the solver picks its own grid';
   return enough === undefined
-    ? `no uniform grid is fine enough, so ${automatic}`
-    : `take ${enough} steps or more, or ${automatic}`;
+    ? [noted(omit('steps'), ', since no uniform grid is fine enough')]
+    : [raise('steps', enough), OWN_GRID];
 }
 
 /** The system's diagonal is 1 on a fine grid. Past zero, the values decay or alternate where the true ones explode. */
@@ -48,7 +48,8 @@ export function checkDiagonal(judge: GridJudge, steps: number, diagonal: number)
   if (diagonal > 0) return;
   throw new VolterraError(
     'SINGULAR',
-    `the equation grows too fast for steps = ${steps}: the diagonal of its system is ${diagonal === 0 ? 'zero' : 'negative'}; ${advice(judge, steps)}`,
+    `the equation grows too fast for ${steps} steps: the diagonal of its system is ${diagonal === 0 ? 'zero' : 'negative'}`,
+    { option: 'steps', cures: curesOf(judge, steps) },
   );
 }
 
@@ -64,7 +65,8 @@ export function verdict(judge: GridJudge, steps: number): Warning[] {
     drift:
       'the solution oscillates or grows too fast for the grid, so the values drift away from it',
   }[flaw];
-  const message = `with steps = ${steps} ${cause}; ${advice(judge, steps)}`;
-  if (flaw === 'unstable') throw new VolterraError('ACCURACY_LOST', message);
-  return [{ code: flaw === 'ringing' ? 'RINGING' : 'UNRESOLVED', message }];
+  const [reason, cures] = [`on ${steps} steps ${cause}`, curesOf(judge, steps)];
+  if (flaw === 'unstable')
+    throw new VolterraError('ACCURACY_LOST', reason, { option: 'steps', cures });
+  return [warning(flaw === 'ringing' ? 'RINGING' : 'UNRESOLVED', reason, cures)];
 }

@@ -1,5 +1,6 @@
 // The four engines, each with the accuracy that it must deliver.
 import { bitsFor, MAX_FULL_LENGTH } from '../base/bits.js';
+import { lower, omit } from '../base/cures.js';
 import { VolterraError } from '../base/errors.js';
 import { createCpuEngine } from '../engines/cpu/full-engine.js';
 import { arrayValues, trainValues } from '../solvers/grid/grid-values.js';
@@ -100,6 +101,7 @@ export function checkFullSize(count: number): void {
   throw new VolterraError(
     'SIZE_LIMIT',
     `format 'full' holds at most 2^${bitsFor(MAX_FULL_LENGTH)} steps; got ${count}`,
+    { option: 'format', cures: [lower('steps'), omit('format')] },
   );
 }
 

@@ -1,3 +1,4 @@
+import { omit } from '../base/cures.js';
 import { VolterraError } from '../base/errors.js';
 import { Task, TASK_KEYS, type TaskOptions } from '../base/task.js';
 import { checkChoice, checkFinite, checkKeys, checkPositive, invalid } from '../base/validate.js';
@@ -108,7 +109,8 @@ export function settle(options: SolveOptions, keys: readonly string[]): Settings
   if (settings.method === 'substitution' && (settings.format === 'qtt' || wantsGpu(settings))) {
     throw new VolterraError(
       'INVALID_ARGUMENT',
-      "method 'substitution' runs only with format 'full' on device 'cpu'",
+      "method 'substitution' runs only in full format on the CPU",
+      { option: 'method', cures: [omit('method')] },
     );
   }
   return settings;
@@ -133,6 +135,7 @@ export function wantsGpu({ device }: Pick<Settings, 'device'>): boolean {
 export function noClosedForm(): VolterraError {
   return new VolterraError(
     'INVALID_ARGUMENT',
-    "method 'contour' needs an equation of the form D^alpha y = mass · y + forcing; leave method out",
+    "method 'contour' needs an equation of the form D^alpha y = mass · y + forcing",
+    { option: 'method', cures: [omit('method')] },
   );
 }

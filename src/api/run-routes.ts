@@ -1,4 +1,5 @@
 // The one loop that tries routes. It alone decides what follows a failure.
+import type { Cure } from '../base/cures.js';
 import { hasCode, VolterraError } from '../base/errors.js';
 import type { SolutionInfo } from '../solution/solution.js';
 import { openSession, type GpuSession } from '../engines/gpu/session.js';
@@ -21,11 +22,11 @@ export interface Failure<R extends Route> {
 }
 
 /** Cures that no route has tried, given every failure and the one that ends the call. */
-export type Adviser<R extends Route> = (last: Failure<R>, all: readonly Failure<R>[]) => string[];
+export type Adviser<R extends Route> = (last: Failure<R>, all: readonly Failure<R>[]) => Cure[];
 
 function fallbackOf(failures: readonly Failure<Route>[]): string {
   const reasons = failures.map(
-    ({ route, error }) => `${route.name} (${error.code}): ${error.message}`,
+    ({ route, error }) => `${route.name} (${error.code}): ${error.reason}`,
   );
   return [...new Set(reasons)].map((reason) => `gave up ${reason}`).join('; ');
 }
@@ -68,8 +69,5 @@ export async function runRoutes<R extends Route, T>(
     }
   }
   if (!last) throw new VolterraError('GPU_UNAVAILABLE', 'no device can take this call');
-  const advice = advise(last, failures);
-  // The error keeps its class, its cause and whatever work it carries.
-  if (advice.length > 0) last.error.message += `. You can also ${advice.join(', or ')}`;
-  throw last.error;
+  throw last.error.addCures(advise(last, failures));
 }

@@ -60,7 +60,8 @@ export function omit(option: string): Cure {
 export function set(option: string, value?: string | number | boolean): Cure {
   if (value === undefined) return { option, change: 'set', text: `give ${option}` };
   const shown = typeof value === 'string' ? `'${value}'` : value;
-  return { option, change: 'set', value, text: `use ${option}: ${shown}` };
+  const text = option === 'steps' ? `use ${value} steps` : `use ${option}: ${shown}`;
+  return { option, change: 'set', value, text };
 }
 
 /** `note` brings its own space or comma. */

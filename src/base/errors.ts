@@ -98,8 +98,8 @@ export type VolterraErrorJson = Pick<
 >;
 
 /** The same failure, with the place where it arose in front of its reason. */
-export function errorWithin(place: string, cause: VolterraError): VolterraError {
-  const { code, reason, option, cures } = cause;
+export function errorWithin(place: string, failure: VolterraError): VolterraError {
+  const { code, reason, option, cures, cause = failure } = failure;
   return new VolterraError(code, place + reason, { cause, option, cures });
 }
 

@@ -1,5 +1,6 @@
 // Arrays that one call has done with, for the next to reuse: the first touch of fresh memory can
 // cost half as much as a whole inversion.
+import { lower } from './cures.js';
 import { VolterraError } from './errors.js';
 
 /** Two operands and two results. */
@@ -15,8 +16,8 @@ export function resultArray(length: number): Float64Array {
   try {
     return new Float64Array(length);
   } catch (cause) {
-    const message = `there is no memory for an array of ${length} numbers; use fewer steps`;
-    throw new VolterraError('SIZE_LIMIT', message, { cause });
+    const message = `there is no memory for an array of ${length} numbers`;
+    throw new VolterraError('SIZE_LIMIT', message, { cause, cures: [lower('steps')] });
   }
 }
 

@@ -20,11 +20,19 @@ export function describe(value: unknown): string {
   return typeof value === 'object' && value !== null ? 'an object' : String(value);
 }
 
-/** `name` is an option, or a part of one such as `y0[2]` or `forcing at t = 1`, or a phrase that starts with an article. */
+/** A computed number in a message, where `NonlinearError.time` or the like has every digit. */
+export function shown(value: number): number {
+  return Number(value.toPrecision(6));
+}
+
+/** The option in a name such as `y0[2]` or `forcing at t = 1`. A phrase such as "the formula" has none. */
+export function optionOf(name: string): string | undefined {
+  return /^(?!(?:an?|the) )\w+/.exec(name)?.[0];
+}
+
 export function invalid(name: string, expected: string, value: unknown): VolterraError {
-  const option = /^(?!(?:an?|the) )\w+/.exec(name)?.[0];
   const reason = `${name} must be ${expected}; got ${describe(value)}`;
-  return new VolterraError('INVALID_ARGUMENT', reason, { option });
+  return new VolterraError('INVALID_ARGUMENT', reason, { option: optionOf(name) });
 }
 
 export function isArrayOfAnyKind(value: unknown): value is ArrayLike<unknown> {
@@ -102,7 +110,7 @@ export function guardFunction(name: string, variable: string, f: unknown): (x: n
       value = call(x);
     } catch (cause) {
       const message = `${name} threw at ${variable} = ${x}: ${messageOf(cause)}`;
-      throw new VolterraError('CALLBACK_FAILED', message, { cause, option: name });
+      throw new VolterraError('CALLBACK_FAILED', message, { cause, option: optionOf(name) });
     }
     if (Number.isFinite(value)) return value;
     throw invalid(`${name} at ${variable} = ${x}`, 'a finite number', value);

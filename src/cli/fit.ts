@@ -15,6 +15,7 @@ import {
   valueOption,
 } from './flags.js';
 import { checkOutputs, runJob, type OutputFlags } from './job.js';
+import { inCommandWords } from './messages.js';
 import { recordOptions } from './table/flags.js';
 import { readRecord, sinceOrigin, type MeasuredRecord, type RecordFlags } from './table/record.js';
 
@@ -115,9 +116,8 @@ async function run(path: string, texts: string[], flags: Flags): Promise<void> {
   await runJob(flags, async (task) => {
     const result = await fit({ t: elapsed, y, ...problem }, { ...options, ...task }).catch(
       (cause) => {
-        if (!(cause instanceof VolterraError)) throw cause;
-        const message = cause.message.replace('maxIterations', '--max-iterations');
-        throw new VolterraError(cause.code, hint ? `${message}; ${hint}` : message, { cause });
+        if (!hint || !(cause instanceof VolterraError)) throw cause;
+        throw new VolterraError(cause.code, `${inCommandWords(cause)}; ${hint}`, { cause });
       },
     );
     const fitted = result.solution.at(elapsed);

@@ -2,7 +2,7 @@ import type { TaskOptions } from 'volterra-qtt';
 import { renderFigure, type Figure } from '../plot/figure.js';
 import { fileError, usageError } from './errors.js';
 import { checkWritable, isSameFile, replaceFile } from './files.js';
-import { printWarning } from './messages.js';
+import { printWarning, type Remark } from './messages.js';
 import { printLine, ProgressBar } from './progress.js';
 
 export interface OutputFlags {
@@ -25,7 +25,7 @@ export interface Result {
   /** For standard output in place of the CSV, which then goes only to --out. */
   readonly report?: string;
   /** Shown even with --quiet. */
-  readonly warnings?: readonly { readonly message: string }[];
+  readonly warnings?: readonly Remark[];
   figure(): Figure;
 }
 
@@ -117,7 +117,7 @@ export async function runJob(
     signal.throwIfAborted();
     if (result.report !== undefined) await print([result.report]);
     else if (out === '-') await print(csv(result));
-    for (const { message } of result.warnings ?? []) printWarning(message);
+    for (const warning of result.warnings ?? []) printWarning(warning);
     if (!quiet) printLine(`${result.summary}; ${seconds.toFixed(3)} s`);
   } catch (error) {
     bar.clear();

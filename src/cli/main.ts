@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { addBenchCommand } from './bench.js';
 import { addFitCommand } from './fit.js';
-import { withFlagNames } from './messages.js';
+import { errorText, wordFor } from './messages.js';
 import { addOperatorCommands } from './operators.js';
 import { printLine } from './progress.js';
 import { addSolveCommand, withEquationsKept } from './solve/command.js';
@@ -24,6 +24,7 @@ const program = new Command('volterra-qtt')
   .description('Fractional differential equations, integrals and derivatives')
   .version(version)
   .addHelpText('after', EXAMPLES)
+  .hook('preAction', (_, command) => wordFor(command))
   .configureOutput({ outputError: (text) => printLine(text.replace(/^error:/, 'volterra-qtt:')) });
 for (const add of SUBCOMMANDS) add(program);
 
@@ -33,8 +34,6 @@ for (const stream of [process.stdout, process.stderr]) stream.on('error', () => 
 try {
   await program.parseAsync(withEquationsKept(process.argv.slice(2)), { from: 'user' });
 } catch (error) {
-  printLine(
-    `volterra-qtt: ${withFlagNames(error instanceof Error ? error.message : String(error))}`,
-  );
+  printLine(`volterra-qtt: ${errorText(error)}`);
   process.exitCode = 1;
 }

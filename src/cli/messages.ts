@@ -1,43 +1,63 @@
 // The library names its options and arguments, and the user typed flags.
+import type { Command } from 'commander';
+import { VolterraError, type Cure } from 'volterra-qtt';
 import { printLine } from './progress.js';
 
-/** Names that are also plain words count only where a message starts with them. */
-const LEADING =
-  /^(alpha|mass|method|steps|forcing|breakpoints|tolerance|epsilon|precision|convolution|estimate|slope)(?=\[| [^'])/;
-
-/** Or after words that make them an option. */
-const PLAIN_WORD =
-  /\b(leave out|without|with|unless|give|change|raise|list|in|use a|a looser) (steps|tolerance|breakpoints)\b(?! of (?!\d))/g;
-
-/** Not as part of a file's name, or as an unknown such as y0(0). */
-const ARGUMENT = /(?<=[ (]|^)(?:tEnd|maxRank|maxStep|y0)(?=[ ,;:)[]|\.(?!\w)|$)/g;
-
-function reworded(text: string): string {
-  return text
-    .replace(ARGUMENT, (name) => `--${name.replace(/[A-Z]/, '-$&')}`.toLowerCase())
-    .replace(/(?<![-\w])(format|device|method|precision|convolution):? '([a-z-]+)'/g, '--$1 $2')
-    .replace(/\bestimate: false\b/g, '--no-estimate')
-    .replace(/\bestimate: true\b/g, '--estimate')
-    .replace(/\b(steps|tolerance)(?::| =) (?=\d)/g, '--$1 ')
-    .replace(/`(steps|tolerance|breakpoints|estimate)`/g, '--$1')
-    .replace(/\bleave (steps|format|device|method|tolerance|precision) out\b/g, 'leave --$1 out')
-    .replace(PLAIN_WORD, '$1 --$2')
-    .replace(/\binfo\.error\b/g, 'the estimated error')
-    .replace(/(?<= |^)rhs(?=[ ,;]|$)/g, 'the right side')
-    .replace(/,? unless (jacobian|band) is [^;,]*/, '')
-    .replace(/^parameters gives\b/, '--set gives')
-    .replace(/ \(the error's solution [^)]*\)/, '');
+/** An error or a warning. One without parts has only its message. */
+export interface Remark {
+  readonly message: string;
+  readonly reason?: string;
+  readonly option?: string;
+  readonly cures?: readonly Cure[];
 }
 
-/** What stands in double quotes is the user's own text, and stays as it is. */
-export function withFlagNames(message: string): string {
-  return message
-    .replace(LEADING, '--$1')
-    .split(/("[^"]*")/)
-    .map((part, index) => (index % 2 === 0 ? reworded(part) : part))
-    .join('');
+/** What the command calls an option, where that is not a flag of the same name. */
+const OTHER_NAMES: Readonly<Record<string, string>> = {
+  parameters: '--set',
+  rhs: 'the right side',
+};
+
+let running: Command | undefined;
+
+/** From now on, only cures that this command's flags can follow are offered. */
+export function wordFor(command: Command): void {
+  running = command;
 }
 
-export function printWarning(message: string): void {
-  printLine(`volterra-qtt: warning: ${withFlagNames(message)}`);
+function flagOf(option: string, negated = false): string | undefined {
+  const found = running?.options.find(
+    (flag) => flag.attributeName() === option && flag.negate === negated,
+  );
+  return found?.long ?? OTHER_NAMES[option];
+}
+
+function cureText({ text, option, change, value, note = '' }: Cure): string | undefined {
+  if (option === undefined) return text;
+  const flag = flagOf(option, value === false);
+  if (flag === undefined) return undefined;
+  if (change === 'omit') return `leave ${flag} out${note}`;
+  if (value === undefined) return `${change === 'set' ? 'give' : change} ${flag}${note}`;
+  if (typeof value === 'boolean') return `use ${flag}${note}`;
+  const shown = option === 'tolerance' ? Number(value).toExponential() : value;
+  return change === 'set' ? `use ${flag} ${shown}${note}` : `${change} ${flag} to ${shown}${note}`;
+}
+
+/** `subject` replaces the option's name at the start of the reason; by default its flag does. */
+export function inCommandWords(remark: Remark, subject?: string): string {
+  const { message, reason = message, option, cures = [] } = remark;
+  const cause =
+    option && reason.startsWith(option)
+      ? (subject ?? flagOf(option) ?? option) + reason.slice(option.length)
+      : reason;
+  const offered = cures.flatMap((cure) => cureText(cure) ?? []);
+  return offered.length > 0 ? `${cause}; ${offered.join(', or ')}` : cause;
+}
+
+export function errorText(error: unknown): string {
+  if (error instanceof VolterraError) return inCommandWords(error);
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function printWarning(warning: Remark): void {
+  printLine(`volterra-qtt: warning: ${inCommandWords(warning)}`);
 }

@@ -1,3 +1,4 @@
+import { lower, raise, set } from '../base/cures.js';
 import { VolterraError } from '../base/errors.js';
 import type { Sequence } from '../base/sequence.js';
 
@@ -85,6 +86,7 @@ export interface ComplexArray {
 export function singularCirculant(): VolterraError {
   return new VolterraError(
     'SINGULAR',
-    "the circulant of Bini's method is singular, or too nearly so; change epsilon or use method 'divide-conquer'",
+    "the circulant of Bini's method is singular, or too nearly so",
+    { cures: [raise('epsilon'), lower('epsilon'), set('method', 'divide-conquer')] },
   );
 }

@@ -1,3 +1,4 @@
+import { advise, raise } from '../base/cures.js';
 import { VolterraError } from '../base/errors.js';
 import { Task, TASK_KEYS } from '../base/task.js';
 import { checkInteger, checkKeys, invalid } from '../base/validate.js';
@@ -54,12 +55,16 @@ function notConverged(
   iterations: number,
 ): VolterraError {
   const cause = obstacle
-    ? `the way on leads out of the model's domain (${obstacle.message}); give the parameters bounds that keep them inside`
+    ? `the way on leads out of the model's domain (${obstacle.reason}); give the parameters bounds that keep them inside`
     : state === 'exhausted'
-      ? `it still moves after ${iterations} iterations; start from there or nearer the answer, or raise maxIterations`
+      ? `it still moves after ${iterations} iterations`
       : 'no step improves it, though it is at no minimum; try other start values, and check that the model is smooth in its parameters';
   const message = `the fit does not converge: at ${place} ${cause}`;
-  return new VolterraError('NOT_CONVERGED', message, obstacle && { cause: obstacle });
+  const cures =
+    !obstacle && state === 'exhausted'
+      ? [advise('start from there or nearer the answer'), raise('maxIterations')]
+      : [];
+  return new VolterraError('NOT_CONVERGED', message, { cause: obstacle, cures });
 }
 
 function warningsOf(
@@ -161,8 +166,8 @@ export async function fit(problem: FitProblem, options: FitOptions = {}): Promis
   const x = start.filter((_, k) => isFree(parameters[k]));
   const first = await objective.predict(x);
   if (first instanceof VolterraError) {
-    const message = `the model fails at its start ${listed(parameters, start)}: ${first.message}`;
-    throw new VolterraError(first.code, message, { cause: first });
+    const reason = `the model fails at its start ${listed(parameters, start)}: ${first.reason}`;
+    throw new VolterraError(first.code, reason, { cause: first, cures: first.cures });
   }
   const point = { x, values: first };
   const minimum: Minimum = searched

@@ -1,4 +1,5 @@
 import { maxAbs, powerOfTwoNear } from '../base/arrays.js';
+import { raise } from '../base/cures.js';
 import { VolterraError } from '../base/errors.js';
 import type { Work } from '../base/work.js';
 import { borrowScratch, newDoubles } from './dense-kernels.js';
@@ -141,10 +142,9 @@ export function* leftSingular(a: Matrix): Work<{ vectors: Matrix; values: number
   const address = scratch.put(joined);
   for (let sweep = 0; scratch.kernels.rotateRows(rows, width, used, address); sweep++) {
     if (sweep === MAX_SWEEPS)
-      throw new VolterraError(
-        'NOT_CONVERGED',
-        'the SVD of a core did not converge; change the tolerance',
-      );
+      throw new VolterraError('NOT_CONVERGED', 'the SVD of a core did not converge', {
+        cures: [raise('tolerance')],
+      });
     if (rows > 100) yield;
   }
   const rotated = matrix(rows, width, scratch.take(address, rows * width));

@@ -1,4 +1,5 @@
 // The kernel t^-singularity · k(t) of a Volterra equation, cut into pieces that Gauss's rule integrates.
+import { advise, noted, raise, set } from '../base/cures.js';
 import { VolterraError } from '../base/errors.js';
 import { scanOf, smoothPieces, type Piece, type PieceRules } from '../math/smooth-pieces.js';
 
@@ -89,7 +90,11 @@ export function kernelPieces(stated: Kernel, scanPoints: number, noise: number):
       if (!pieces.some(({ rough }) => rough)) return pieces;
       throw new VolterraError(
         'NOT_CONVERGED',
-        `kernel is noisy, or jumps or swings thousands of times, between t = ${from} and ${to}; smooth it, list its jumps as breakpoints, or take many more steps`,
+        `kernel is noisy, or jumps or swings thousands of times, between t = ${from} and ${to}`,
+        {
+          option: 'kernel',
+          cures: [advise('smooth it'), noted(set('breakpoints'), ' at its jumps'), raise('steps')],
+        },
       );
     },
   };

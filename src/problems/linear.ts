@@ -1,5 +1,5 @@
 // The linear problems as users state them, and their checks.
-import { VolterraError } from '../base/errors.js';
+import { errorWithin, VolterraError } from '../base/errors.js';
 import {
   checkBreakpoints,
   checkFinite,
@@ -213,9 +213,7 @@ export function eachProblem<P, R>(problems: readonly P[], step: (problem: P) => 
       return step(problem);
     } catch (error) {
       if (!(error instanceof VolterraError)) throw error;
-      throw new VolterraError(error.code, `problems[${index}]: ${error.message}`, {
-        cause: error.cause,
-      });
+      throw errorWithin(`problems[${index}]: `, error);
     }
   });
 }

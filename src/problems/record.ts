@@ -1,10 +1,12 @@
 // A record is a function of time given by rows: the straight lines through them.
+import { advise, lower } from '../base/cures.js';
 import { VolterraError } from '../base/errors.js';
 import {
   checkKeys,
   checkNumbers,
   invalid,
   isArrayOfAnyKind,
+  optionOf,
   type Numbers,
 } from '../base/validate.js';
 
@@ -93,7 +95,8 @@ export function checkForcingRecord(name: string, value: unknown, tEnd: number): 
   if (end < tEnd * (1 - END_SLACK)) {
     throw new VolterraError(
       'INVALID_ARGUMENT',
-      `${name} ends at t = ${end}, before tEnd = ${tEnd}; lower tEnd, or add a row for that time`,
+      `${name} ends at t = ${end}, before the end time ${tEnd}`,
+      { option: optionOf(name), cures: [lower('tEnd', end), advise('add a row for that time')] },
     );
   }
   const first = rowFrom(t, Number.MIN_VALUE);

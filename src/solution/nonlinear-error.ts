@@ -1,4 +1,5 @@
-import { VolterraError } from '../base/errors.js';
+import type { SolutionJson } from './solution-json.js';
+import { VolterraError, type VolterraErrorJson } from '../base/errors.js';
 import type { Solution } from './solution.js';
 
 /**
@@ -21,19 +22,26 @@ export class NonlinearError extends VolterraError {
   readonly time: number;
   /** The solution on [0, time]; for a system, one a component. It has no steps if the first one failed. */
   readonly solution: Solution | Solution[];
-  readonly #failure: VolterraError;
 
   /** @internal */
   constructor(failure: VolterraError, time: number, solution: Solution | Solution[]) {
-    const message = `${failure.message} (the error's solution reaches t = ${time})`;
-    super(failure.code, message, failure.cause === undefined ? {} : { cause: failure.cause });
+    super(failure.code, failure.reason, failure);
+    this.message += ` (the error's solution reaches t = ${time})`;
     this.time = time;
     this.solution = solution;
-    this.#failure = failure;
+  }
+
+  /** With `time`, and `solution` in the form that `Solution.fromJSON` opens. */
+  override toJSON(): VolterraErrorJson & { time: number; solution: SolutionJson | SolutionJson[] } {
+    const { time, solution } = this;
+    const stored = Array.isArray(solution)
+      ? solution.map((one) => one.toJSON())
+      : solution.toJSON();
+    return { ...super.toJSON(), time, solution: stored };
   }
 
   /** @internal */
   withSolution(solution: Solution | Solution[]): NonlinearError {
-    return new NonlinearError(this.#failure, this.time, solution);
+    return new NonlinearError(this, this.time, solution);
   }
 }

@@ -1,6 +1,7 @@
 // A solution as plain data, and back. docs/storing.md describes the format.
 import { readPiecewise } from '../solvers/adaptive/curve-json.js';
 import { MAX_STEPS } from '../base/bits.js';
+import { readWarning } from './warning-json.js';
 import { VolterraError } from '../base/errors.js';
 import {
   damaged,
@@ -14,7 +15,6 @@ import {
   unpackDoubles,
 } from '../base/stored.js';
 import { describe } from '../base/validate.js';
-import { WARNING_CODES } from '../base/warnings.js';
 import type { Curve } from '../base/curve.js';
 import type { AdapterInfo, GpuStats } from '../engines/info.js';
 import { MAX_BITS, newCore } from '../engines/qtt/train.js';
@@ -152,13 +152,7 @@ function readInfo(data: unknown): SolutionJson['info'] {
     ...(stats !== undefined && { stats: readStats(stats) }),
     ...(fallback !== undefined && { fallback: storedText('info.fallback', fallback) }),
     ...(error !== undefined && { error: storedNumber('info.error', error, 0) }),
-    warnings: storedArray('info.warnings', warnings, 0, MAX_MARKS).map((warning) => {
-      const { code, message } = storedObject('a warning', warning);
-      return {
-        code: storedChoice('the code of a warning', code, WARNING_CODES),
-        message: storedText('the message of a warning', message),
-      };
-    }),
+    warnings: storedArray('info.warnings', warnings, 0, MAX_MARKS).map(readWarning),
   };
 }
 

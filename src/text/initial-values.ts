@@ -8,7 +8,7 @@ function valueNames(name: string, from: number, to: number): string[] {
 }
 
 function refusal(message: string): VolterraError {
-  return new VolterraError('INVALID_ARGUMENT', message);
+  return new VolterraError('INVALID_ARGUMENT', message, { option: 'y0' });
 }
 
 /** y(0), y'(0), ... of each unknown. `counts` says how many each takes. */

@@ -59,7 +59,11 @@ function checkNames(given: ReadonlyMap<string, unknown>, names: Names): void {
       : name === 't'
         ? 'which is the time'
         : 'which is in no equation';
-    throw new VolterraError('INVALID_ARGUMENT', `parameters gives a value to "${name}", ${reason}`);
+    throw new VolterraError(
+      'INVALID_ARGUMENT',
+      `parameters gives a value to "${name}", ${reason}`,
+      { option: 'parameters' },
+    );
   }
 }
 

@@ -1,4 +1,5 @@
 import { isPowerOfTwo } from '../../base/bits.js';
+import { omit } from '../../base/cures.js';
 import { VolterraError } from '../../base/errors.js';
 import { borrowDoubles, giveBack } from '../../base/snapshots.js';
 import {
@@ -121,10 +122,10 @@ export async function fft(
   }
   refuseOutForTrains(out);
   if (wantsGpu(settings))
-    throw new VolterraError(
-      'INVALID_ARGUMENT',
-      "the transform of a Qtt runs on the CPU; leave device out or use 'cpu'",
-    );
+    throw new VolterraError('INVALID_ARGUMENT', 'the transform of a Qtt runs on the CPU', {
+      option: 'device',
+      cures: [omit('device')],
+    });
   const { task, tolerance, maxRank } = settings;
   const input = { re: (re as Qtt).train, im: (im as Qtt | undefined)?.train };
   const output = await finishWith(

@@ -1,5 +1,6 @@
 // A uniform grid that meets a tolerance, verified against two coarser ones.
 import { maxAbs } from '../../base/arrays.js';
+import { raise } from '../../base/cures.js';
 import { VolterraError } from '../../base/errors.js';
 import type { Curve } from '../../base/curve.js';
 import type { LinearEquation } from '../../problems/equation.js';
@@ -97,7 +98,8 @@ export async function chooseGrid(
   if (sizes.length === 0)
     throw new VolterraError(
       'SIZE_LIMIT',
-      'no grid of this format and method is as fine as maxStep',
+      'maxStep is finer than any grid of this format and method',
+      { option: 'maxStep', cures: [raise('maxStep')] },
     );
   const rounding = Math.max(FINEST_ROUNDING, ROUNDING_SHARE * tolerance);
   const solved = new Map<number, GridSolution>();
@@ -131,7 +133,8 @@ export async function chooseGrid(
       error < ASYMPTOTIC_ERROR && best > tolerance && steps < sizes[sizes.length - 1];
     throw new VolterraError(
       hopeless ? 'SIZE_LIMIT' : 'ACCURACY_LOST',
-      `no uniform grid in format '${solution.info.format}' meets the tolerance: on 2^${Math.log2(steps)} steps the error is about ${error.toExponential(0)}; raise tolerance`,
+      `no uniform grid in ${solution.info.format} format meets the tolerance: on 2^${Math.log2(steps)} steps the error is about ${error.toExponential(0)}`,
+      { cures: [raise('tolerance')] },
     );
   });
   return chosen;

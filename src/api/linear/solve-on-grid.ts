@@ -1,6 +1,6 @@
 // Linear equations on a given number of steps.
 import { VolterraError } from '../../base/errors.js';
-import type { Warning } from '../../base/warnings.js';
+import { warning, type Warning } from '../../base/warnings.js';
 import { discretize, discretizeBatch } from './discretize.js';
 import type { Discretized } from '../../solvers/grid/grid.js';
 import type { LinearEquation } from '../../problems/equation.js';
@@ -56,10 +56,10 @@ async function withEarlyValues(
     runSystems([system], count, attempt, settings),
   );
   const [from, to] = [count, unrefined.count].map((j) => (j * grid.step).toPrecision(8));
-  const message = `from t = ${from} to ${to} the values are accurate relative to the later, larger ones, but not to their own size: ${unrefined.cause.message}`;
+  const message = `from t = ${from} to ${to} the values are accurate relative to the later, larger ones, but not to their own size: ${unrefined.cause.reason}`;
   return [
     spliced(early.values, values),
-    count < unrefined.count ? [{ code: 'UNVERIFIED', message }] : [],
+    count < unrefined.count ? [warning('UNVERIFIED', message, unrefined.cause.cures)] : [],
   ];
 }
 

@@ -1,4 +1,5 @@
 // A linear equation that a record forces. No row is dropped: `steps` only says where values are reported.
+import { raise } from '../../base/cures.js';
 import { VolterraError } from '../../base/errors.js';
 import { finishWith, type Work } from '../../base/work.js';
 import type { Curve } from '../../base/curve.js';
@@ -36,7 +37,8 @@ export async function solveWithRecord(
   if (error !== undefined && !(error <= tolerance)) {
     throw new VolterraError(
       'ACCURACY_LOST',
-      `the response to the record cancels to an error of about ${error.toExponential(0)}; raise tolerance`,
+      `the response to the record cancels to an error of about ${error.toExponential(0)}`,
+      { cures: [raise('tolerance')] },
     );
   }
   const info = {

@@ -1,4 +1,5 @@
 // A linear equation without `steps`: by the adaptive solver, or on a uniform grid of its own choosing.
+import { noted, omit } from '../../base/cures.js';
 import { hasCode } from '../../base/errors.js';
 import type { LinearEquation } from '../../problems/equation.js';
 import { gridCurve, gridTime } from '../../solvers/grid/grid-curve.js';
@@ -50,8 +51,8 @@ function adviser(settings: Settings): Adviser<ToleranceRoute> {
     ...(wantsGpu(settings) ? ['device'] : []),
   ];
   return ({ error }) =>
-    fixed.length > 0 && hasCode(error, 'ACCURACY_LOST', 'SIZE_LIMIT', 'RANK_LIMIT', 'NOT_CONVERGED')
-      ? [`leave ${fixed.join(' and ')} out, for the adaptive solver`]
+    hasCode(error, 'ACCURACY_LOST', 'SIZE_LIMIT', 'RANK_LIMIT', 'NOT_CONVERGED')
+      ? fixed.map((option) => noted(omit(option), ', towards the adaptive solver'))
       : [];
 }
 

@@ -36,6 +36,7 @@ export async function solveAdaptively(
     throw new VolterraError(
       'SIZE_LIMIT',
       `y0 has ${equations.length} components; without steps the limit is ${MAX_UNKNOWNS.dense}, or with a narrow band ${MAX_UNKNOWNS.banded}`,
+      { option: 'y0' },
     );
   }
   try {

@@ -1,7 +1,8 @@
 import { MAX_FULL_LENGTH } from '../../base/bits.js';
+import { lower, OWN_GRID, raise } from '../../base/cures.js';
 import { VolterraError } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
-import type { Warning } from '../../base/warnings.js';
+import { warning, type Warning } from '../../base/warnings.js';
 import { gridCurve } from '../../solvers/grid/grid-curve.js';
 import { arrayValues } from '../../solvers/grid/grid-values.js';
 import { Solution } from '../../solution/solution.js';
@@ -11,7 +12,7 @@ import {
   type Outcome,
   rowLength,
 } from '../../solvers/stepping/attempt.js';
-import { findCure, OWN_GRID } from '../../solvers/stepping/cure.js';
+import { findCure } from '../../solvers/stepping/cure.js';
 import { timeOf } from '../../solvers/stepping/march.js';
 import { NonlinearError } from '../../solution/nonlinear-error.js';
 import type { Equations } from '../../problems/nonlinear.js';
@@ -32,7 +33,8 @@ function checkSize(equations: Equations, { steps, method }: GridSettings): void 
   if (components * steps > MAX_FULL_LENGTH) {
     throw new VolterraError(
       'SIZE_LIMIT',
-      `steps times components must be at most 2^${Math.log2(MAX_FULL_LENGTH)} in a nonlinear solve, and is ${components * steps}; use fewer steps`,
+      `steps times components must be at most 2^${Math.log2(MAX_FULL_LENGTH)} in a nonlinear solve, and is ${components * steps}`,
+      { option: 'steps', cures: [lower('steps')] },
     );
   }
 }
@@ -40,7 +42,7 @@ function checkSize(equations: Equations, { steps, method }: GridSettings): void 
 function warningsOf({ grid, doubt, dampedSteps, outrunAt }: Outcome): Warning[] {
   const at = (step: number): string => `t = ${Number(timeOf(grid, step).toPrecision(6))}`;
   const warn = (code: Warning['code'], cause: string): Warning[] => [
-    { code, message: `${cause}; use more steps, or ${OWN_GRID}` },
+    warning(code, cause, [raise('steps'), OWN_GRID]),
   ];
   if (doubt?.kind === 'unconfirmed') {
     return warn('UNRESOLVED', `the values are in doubt: a second grid fails at ${at(doubt.from)}`);
@@ -80,7 +82,10 @@ export async function solveOnGrid(
   const result = equations.scalar ? solutions[0] : solutions;
   if (!failure) return result;
   if (!(failure instanceof StepFailure)) throw new NonlinearError(failure, time, result);
-  const cure = await findCure(equations, settings, outcome, task.part(0, 0));
-  const explained = new VolterraError(failure.code, `${failure.message}; ${cure}`);
+  const { finding, cures } = await findCure(equations, settings, outcome, task.part(0, 0));
+  const reason = finding ? `${failure.reason}; ${finding}` : failure.reason;
+  const explained = new VolterraError(failure.code, reason, {
+    cures: [...cures, ...failure.cures],
+  });
   throw new NonlinearError(explained, time, result);
 }

@@ -1,8 +1,8 @@
 // A problem as it is stated, on a uniform grid, and the error of that grid.
 import { maxAbs } from '../../base/arrays.js';
-import { hasCode, VolterraError } from '../../base/errors.js';
+import { errorWithin, hasCode } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
-import type { Warning } from '../../base/warnings.js';
+import { warning, type Warning } from '../../base/warnings.js';
 import { gridCurve } from '../../solvers/grid/grid-curve.js';
 import { arrayValues } from '../../solvers/grid/grid-values.js';
 import { Solution } from '../../solution/solution.js';
@@ -81,19 +81,15 @@ async function estimateError(
       task,
     ).catch((cause: unknown) => {
       if (!(cause instanceof NonlinearError)) throw cause;
-      const message = `the error cannot be estimated, as a grid of twice the steps fails: ${cause.message}`;
+      const place = 'the error cannot be estimated, as a grid of twice the steps fails: ';
       const whole = problem.scalar ? grids[0] : grids;
-      throw new NonlinearError(
-        new VolterraError(cause.code, message, { cause }),
-        problem.tEnd,
-        whole,
-      );
+      throw new NonlinearError(errorWithin(place, cause), problem.tEnd, whole);
     });
-    const message = `info.error comes from a grid of twice the steps and may be too small, because the solver without steps fails: ${failure.message}`;
+    const message = `the estimated error comes from a grid of twice the steps and may be too small, because the solver without steps fails: ${failure.reason}`;
     // For a rule of first order, the error is twice the difference.
     return {
       error: 2 * (await distance(grids, [finer].flat(), task)),
-      doubt: { code: 'UNVERIFIED', message },
+      doubt: warning('UNVERIFIED', message),
     };
   }
 }

@@ -4,7 +4,7 @@ import type { Figure, Series } from '../../plot/figure.js';
 import { usageError } from '../errors.js';
 import { addOptions } from '../flags.js';
 import { checkOutputs, runJob, type Column } from '../job.js';
-import { withFlagNames } from '../messages.js';
+import { inCommandWords } from '../messages.js';
 import { tableOptions } from '../table/flags.js';
 import { readForcingFile, type ForcingFile } from '../table/forcing-file.js';
 import { casesOf, readStatement, type Statement } from './cases.js';
@@ -75,10 +75,8 @@ function figureOf(
 function inCase({ typed }: Statement, label: string | undefined, error: unknown): unknown {
   if (!(error instanceof VolterraError)) return error;
   // A typed equation has a forcing, but no flag of that name.
-  const cause = typed
-    ? error.message.replace(/^forcing\b/, 'the part without the unknown')
-    : error.message;
-  const message = label === undefined ? cause : `for "${label}": ${withFlagNames(cause)}`;
+  const subject = typed && error.option === 'forcing' ? 'the part without the unknown' : undefined;
+  const message = (label === undefined ? '' : `for "${label}": `) + inCommandWords(error, subject);
   return new VolterraError(error.code, message, { cause: error });
 }
 

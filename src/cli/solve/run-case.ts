@@ -11,6 +11,7 @@ import {
 } from 'volterra-qtt';
 import type { ForcingFile } from '../table/forcing-file.js';
 import type { Case, Statement } from './cases.js';
+import { inCommandWords } from '../messages.js';
 import type { SolveFlags } from './flags.js';
 import { verifiedUntil } from './verified-until.js';
 
@@ -68,7 +69,8 @@ async function withWholeTrajectory(
     if (!(error instanceof NonlinearError && error.code === 'ACCURACY_LOST')) throw error;
     const { solutions, warnings } = await attempt({ estimate: false });
     const time = origin + Number(verifiedUntil(error, solutions, tolerance).toPrecision(4));
-    const cause = error.message.replace(/,? or estimate: false.*/, '');
+    const cures = error.cures.filter(({ option }) => option !== 'estimate');
+    const cause = inCommandWords({ message: error.reason, cures });
     const warning = `the solution is not verified from t = ${time} on, since ${cause}`;
     return { solutions, warnings: [warning, ...warnings] };
   }
@@ -100,7 +102,9 @@ export function runCase(
       ...task,
       ...changes,
     });
-    const messages = solutions.flatMap(({ info }) => info.warnings.map(({ message }) => message));
+    const messages = solutions.flatMap(({ info }) =>
+      info.warnings.map((one) => inCommandWords(one)),
+    );
     return { solutions, warnings: [...new Set(messages)] };
   };
 

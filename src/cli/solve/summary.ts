@@ -1,5 +1,4 @@
 import type { Solution } from 'volterra-qtt';
-import { withFlagNames } from '../messages.js';
 
 export type Work = Pick<Solution, 'steps' | 'info'>;
 
@@ -28,7 +27,7 @@ export function summaryOf(all: readonly Work[]): string {
     all.every(({ info }) => info.error !== undefined)
       ? `estimated error ${error.toExponential(1)}`
       : 'error not estimated',
-    kinds('fell back:', ({ info }) => info.fallback && withFlagNames(info.fallback)),
+    kinds('fell back:', ({ info }) => info.fallback),
   ];
   return parts.filter(Boolean).join(', ');
 }

@@ -1,3 +1,4 @@
+import { lower } from '../../base/cures.js';
 import { VolterraError } from '../../base/errors.js';
 import { type Address, instantiateFft } from './fft-module.js';
 
@@ -81,8 +82,8 @@ export class Heap {
     } catch (cause) {
       throw new VolterraError(
         'SIZE_LIMIT',
-        `full format on the CPU needs over ${Math.floor(needed / 2 ** 20)} MiB here, more than WebAssembly can get; use fewer steps`,
-        { cause },
+        `full format on the CPU needs over ${Math.floor(needed / 2 ** 20)} MiB here, more than WebAssembly can get`,
+        { cause, cures: [lower('steps')] },
       );
     }
     this.view = new Float64Array(this.wasm.memory.buffer);

@@ -1,7 +1,7 @@
 import { messageOf, VolterraError } from '../../base/errors.js';
 import type { AdapterInfo } from '../info.js';
 import { lowerLimits } from './limits.js';
-import { ADAPTER_ADVICE } from './platform-node.js';
+import { ADAPTER_CURES } from './platform-node.js';
 
 // llvmpipe, for one, does not call itself a fallback adapter.
 const SOFTWARE = /swiftshader|llvmpipe|lavapipe|softpipe|\bwarp\b|basic.render/i;
@@ -27,8 +27,8 @@ async function unavailableIfFails<T>(what: string, request: () => Promise<T | nu
     cause = error;
   }
   const reason = cause === undefined ? '' : ` (${messageOf(cause)})`;
-  const message = `WebGPU gave no ${what}${reason}; ${ADAPTER_ADVICE}`;
-  throw new VolterraError('GPU_UNAVAILABLE', message, { cause });
+  const message = `WebGPU gave no ${what}${reason}`;
+  throw new VolterraError('GPU_UNAVAILABLE', message, { cause, cures: ADAPTER_CURES });
 }
 
 export function requestAdapter(webGpu: GPU): Promise<GPUAdapter> {

@@ -1,3 +1,4 @@
+import { advise, ON_CPU } from '../../base/cures.js';
 import { messageOf, VolterraError } from '../../base/errors.js';
 import type { AdapterInfo } from '../info.js';
 import type { GpuLimits } from './limits.js';
@@ -18,8 +19,11 @@ export function gpuFailure(what: string, cause: unknown): VolterraError {
   if (cause instanceof VolterraError) return cause;
   // A GPUError has a message, but is no Error.
   const text = (cause as Partial<GPUError> | undefined)?.message ?? messageOf(cause);
-  const message = `${what} (${text.trim().split('\n')[0]}); try a smaller size, or device: 'cpu'`;
-  return new VolterraError('GPU_FAILED', message, { cause });
+  const message = `${what} (${text.trim().split('\n')[0]})`;
+  return new VolterraError('GPU_FAILED', message, {
+    cause,
+    cures: [advise('try a smaller size'), ON_CPU],
+  });
 }
 
 /** Keeps what `make` gives under `key`, unless it fails. */
@@ -57,8 +61,8 @@ export class DeviceContext {
   ) {
     this.pool = new BufferPool(device);
     void device.lost.then(({ reason, message }) => {
-      const text = `the GPU device was lost (${message || reason}); open it again, or use device: 'cpu'`;
-      this.end(new VolterraError('GPU_LOST', text));
+      const text = `the GPU device was lost (${message || reason})`;
+      this.end(new VolterraError('GPU_LOST', text, { cures: [advise('open it again'), ON_CPU] }));
     });
   }
 

@@ -1,5 +1,6 @@
 // What the contraction kernels share on the host: see shaders/job-list.wgsl.
 import { maxAbs } from '../../base/arrays.js';
+import { ON_CPU } from '../../base/cures.js';
 import { VolterraError } from '../../base/errors.js';
 import { bindingBytes, workgroupThreads } from './limits.js';
 import { splitInto } from './numbers.js';
@@ -12,8 +13,8 @@ import type { Recorder } from './recorder.js';
 export const BLOCK = 4;
 
 export function contractionOverflow(): VolterraError {
-  const message = "a contraction left the range of the GPU's numbers; use device: 'cpu'";
-  return new VolterraError('GPU_FAILED', message);
+  const message = "a contraction left the range of the GPU's numbers";
+  return new VolterraError('GPU_FAILED', message, { cures: [ON_CPU] });
 }
 
 export interface Job {

@@ -1,3 +1,4 @@
+import { advise, ON_CPU } from '../../base/cures.js';
 import { VolterraError } from '../../base/errors.js';
 import { checkInteger, checkKeys } from '../../base/validate.js';
 
@@ -64,8 +65,8 @@ export function checkBinding(limits: GpuLimits, bytes: number): void {
       : 'maxStorageBufferBindingSize';
   throw new VolterraError(
     'SIZE_LIMIT',
-    `this size needs a GPU buffer of ${bytes} bytes, but ${name} allows ${bindingBytes(limits)}; ` +
-      "use a smaller size, a device with higher limits, or device: 'cpu'",
+    `this size needs a GPU buffer of ${bytes} bytes, but ${name} allows ${bindingBytes(limits)}`,
+    { cures: [advise('use a smaller size or a device with higher limits'), ON_CPU] },
   );
 }
 

@@ -1,9 +1,12 @@
 // Browser bundles take platform-browser.ts in place of this file.
+import { advise, ON_CPU } from '../../base/cures.js';
 import { messageOf, VolterraError } from '../../base/errors.js';
 
-export const ADAPTER_ADVICE =
-  "install a Vulkan, Metal or D3D12 driver, or set VK_ICD_FILENAMES to SwiftShader's " +
-  "vk_swiftshader_icd.json for a software adapter, or use device: 'cpu'";
+export const ADAPTER_CURES = [
+  advise('install a Vulkan, Metal or D3D12 driver'),
+  advise("set VK_ICD_FILENAMES to SwiftShader's vk_swiftshader_icd.json for a software adapter"),
+  ON_CPU,
+];
 
 // Held for good: Dawn crashes if this object is collected before its devices.
 let dawn: Promise<GPU> | undefined;
@@ -41,7 +44,8 @@ async function loadDawn(): Promise<GPU> {
   if (await lacksVulkan()) {
     throw new VolterraError(
       'GPU_UNAVAILABLE',
-      `no WebGPU adapter: there is no Vulkan loader (libvulkan.so.1); ${ADAPTER_ADVICE}`,
+      'no WebGPU adapter: there is no Vulkan loader (libvulkan.so.1)',
+      { cures: ADAPTER_CURES },
     );
   }
   try {
@@ -50,9 +54,8 @@ async function loadDawn(): Promise<GPU> {
   } catch (cause) {
     throw new VolterraError(
       'GPU_UNAVAILABLE',
-      `WebGPU in Node needs the package webgpu, which did not load (${messageOf(cause).split('\n')[0]}); ` +
-        "run `npm install webgpu`, or use device: 'cpu'",
-      { cause },
+      `WebGPU in Node needs the package webgpu, which did not load (${messageOf(cause).split('\n')[0]})`,
+      { cause, cures: [advise('run `npm install webgpu`'), ON_CPU] },
     );
   }
 }

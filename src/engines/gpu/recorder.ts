@@ -1,3 +1,4 @@
+import { advise, ON_CPU, set } from '../../base/cures.js';
 import { VolterraError } from '../../base/errors.js';
 import { nextTurn, Task } from '../../base/task.js';
 import type { GpuStats } from '../info.js';
@@ -91,11 +92,12 @@ export class Recorder {
       const tester = new Recorder(context, precision, Task.start());
       const error = await test(tester).finally(() => tester.close());
       if (error <= SELF_TEST_TOLERANCE * ROUNDOFF[precision]) return;
-      const single = precision === 'double' ? "precision: 'single' or " : '';
+      const single = precision === 'double' ? [set('precision', 'single')] : [];
       throw (context.inexact[precision] ??= new VolterraError(
         'GPU_INEXACT',
         `${context.info.name} failed the exactness test in precision '${precision}': its ${name} ` +
-          `erred by ${error.toExponential(0)}; update its driver, or use ${single}device: 'cpu'`,
+          `erred by ${error.toExponential(0)}`,
+        { cures: [advise('update its driver'), ...single, ON_CPU] },
       ));
     };
     this.selfTests.add(context.selfTest(`${precision} ${name}`, run));

@@ -1,5 +1,6 @@
 // Cross interpolation: the skeleton is chosen from samples of the function, and the train is then
 // checked on fresh points. Points that fail join the samples of the next sweep.
+import { raise, set } from '../../base/cures.js';
 import { hasCode, VolterraError } from '../../base/errors.js';
 import { levelOf } from '../../base/expansion.js';
 import { seededRandom } from '../../base/random.js';
@@ -201,6 +202,7 @@ export function* cross(
   }
   throw new VolterraError(
     'NOT_CONVERGED',
-    `cross interpolation did not converge in ${MAX_SWEEPS} sweeps (worst at index ${worst}): the function is noisy or has many jumps; list breakpoints or raise tolerance`,
+    `cross interpolation did not converge in ${MAX_SWEEPS} sweeps (worst at index ${worst}): the function is noisy or has many jumps`,
+    { cures: [set('breakpoints'), raise('tolerance')] },
   );
 }

@@ -68,8 +68,16 @@ function parse(text: string): unknown {
   return parseStored(text, damaged);
 }
 
+/** `structuredClone` and `postMessage` copy a train's cores, but neither its class nor its `toJSON`. */
+function cloneAsJson(value: unknown): unknown {
+  const cores: unknown = (value as { train?: unknown } | null | undefined)?.train;
+  if (!Array.isArray(cores) || !cores.every((core) => core?.data instanceof Float64Array))
+    return value;
+  return cores.length > 0 ? trainToJson(cores) : value;
+}
+
 export function trainFromJson(json: unknown): Train {
-  const value = typeof json === 'string' ? parse(json) : json;
+  const value = typeof json === 'string' ? parse(json) : cloneAsJson(json);
   if (typeof value !== 'object' || value === null)
     throw damaged(`it is ${describe(value)}, not an object`);
   const { format, version, ranks, cores } = value as Record<string, unknown>;

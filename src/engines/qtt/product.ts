@@ -1,5 +1,6 @@
 // Products of trains on the CPU. A random sketch of the low bits stands in for the entries of each
 // block, and the skeleton is chosen from it, so the core of rank r_a · r_b is never formed.
+import { raise } from '../../base/cures.js';
 import { VolterraError } from '../../base/errors.js';
 import { seededRandom } from '../../base/random.js';
 import type { Work } from '../../base/work.js';
@@ -111,10 +112,9 @@ function* sketchedTrain(
     0,
   );
   if (bytes > MAX_SKETCH_BYTES) {
-    throw new VolterraError(
-      'SIZE_LIMIT',
-      'the ranks are too high for a product in 2 GiB; raise tolerance',
-    );
+    throw new VolterraError('SIZE_LIMIT', 'the ranks are too high for a product in 2 GiB', {
+      cures: [raise('tolerance')],
+    });
   }
   const sketches: Matrix[] = [matrix(cores[0].carries, columns)];
   sketches[0].data.fill(1, 0, columns);

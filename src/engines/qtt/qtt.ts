@@ -181,7 +181,7 @@ export class Qtt {
   }
 
   /** Opens what `toJSON` gave, as an object or as text. */
-  static fromJSON(json: QttJson | string): Qtt {
+  static fromJSON(json: QttJson | Qtt | string): Qtt {
     return new Qtt(trainFromJson(json));
   }
 

@@ -5,6 +5,7 @@
 //
 // Block 0 spans all lower levels [2^t, 2^(t+1)), whose sizes may differ by any factor. It is kept
 // exactly, as the last state of each bond: "the value is fixed, and all higher bits are zero".
+import { raise } from '../../base/cures.js';
 import { VolterraError } from '../../base/errors.js';
 import type { Work } from '../../base/work.js';
 import { checkRange, matrix, skeletonColumns, type Matrix } from '../../math/dense.js';
@@ -56,7 +57,8 @@ export function rankRoom({
 export function rankLimit(maxRank: number): VolterraError {
   return new VolterraError(
     'RANK_LIMIT',
-    `the rank passed maxRank = ${maxRank}: the data does not compress to this tolerance; raise maxRank or tolerance`,
+    `the rank passed its limit of ${maxRank}: the data does not compress to this tolerance`,
+    { option: 'maxRank', cures: [raise('maxRank'), raise('tolerance')] },
   );
 }
 

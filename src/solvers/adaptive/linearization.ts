@@ -1,4 +1,5 @@
 import { allFinite } from '../../base/arrays.js';
+import { advise, set } from '../../base/cures.js';
 import { VolterraError } from '../../base/errors.js';
 import { Jacobian } from '../../math/jacobian.js';
 import { Lu, type Bandwidths } from '../../math/lu.js';
@@ -179,7 +180,13 @@ export class Linearization {
     if (size * row * nodes * (byNode ? nodes : 2) > MAX_ENTRIES) {
       throw new VolterraError(
         'SIZE_LIMIT',
-        `Newton's matrix for ${size} unknowns with the band [${band.join(', ')}] is too large; number the unknowns so that those which depend on each other are close, or give steps`,
+        `Newton's matrix for ${size} unknowns with the band [${band.join(', ')}] is too large`,
+        {
+          cures: [
+            advise('number the unknowns so that those which depend on each other are close'),
+            set('steps'),
+          ],
+        },
       );
     }
     return new (byNode ? BlockMatrix : SchurMatrix)(size, nodes, band);

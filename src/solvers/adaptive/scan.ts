@@ -1,5 +1,6 @@
 // A look at a whole forcing before the march, which would not see a pulse between its nodes.
 import { maxAbs } from '../../base/arrays.js';
+import { lower, set } from '../../base/cures.js';
 import { VolterraError } from '../../base/errors.js';
 import type { Work } from '../../base/work.js';
 import { basisOf, type Basis } from '../../math/radau-basis.js';
@@ -122,6 +123,7 @@ export function checkPace(
   if (rough <= STRETCHES / 2) return;
   throw new VolterraError(
     'SIZE_LIMIT',
-    `the forcing varies too fast for ${maxIntervals} intervals; use a shorter tEnd, or give steps`,
+    `the forcing varies too fast for ${maxIntervals} intervals`,
+    { cures: [lower('tEnd'), set('steps')] },
   );
 }

@@ -10,6 +10,6 @@ export function startOf(forcing: (t: number) => number, tEnd: number): number {
     if (Math.abs(c - b) <= Math.abs(b - a) / 2 + 4 * Number.EPSILON * Math.abs(c)) return c;
     const message =
       'forcing has no limit at t = 0, and so neither has y; give it a finite value there, or solve for y minus the singular part';
-    throw new VolterraError('INVALID_ARGUMENT', message, { cause: error });
+    throw new VolterraError('INVALID_ARGUMENT', message, { cause: error, option: 'forcing' });
   }
 }

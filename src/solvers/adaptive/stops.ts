@@ -1,4 +1,6 @@
 // Why a solve ends early, in words that name a cure.
+import { advise, lower, noted, raise, set, type Cure } from '../../base/cures.js';
+import { shown } from '../../base/validate.js';
 import { VolterraError } from '../../base/errors.js';
 import type { Curve } from '../../base/curve.js';
 import type { Obstacle } from './stepper.js';
@@ -11,14 +13,19 @@ const BLOW_UP = 1.5;
 export function tooManyIntervals(limit: { maxIntervals: number }, time: number): VolterraError {
   return new VolterraError(
     'SIZE_LIMIT',
-    `the limit of ${limit.maxIntervals} intervals is reached at t = ${time}; use a looser tolerance, a shorter tEnd or a larger maxStep, or give steps`,
+    `the limit of ${limit.maxIntervals} intervals is reached at t = ${shown(time)}`,
+    { cures: [raise('tolerance'), lower('tEnd'), raise('maxStep'), set('steps')] },
   );
 }
 
 export function maxStepTooSmall(maxStep: number, limit: number): VolterraError {
   return new VolterraError(
     'SIZE_LIMIT',
-    `maxStep = ${maxStep} needs more than the limit of ${limit} intervals; use a larger one, and list narrow features in breakpoints`,
+    `maxStep = ${maxStep} needs more than the limit of ${limit} intervals`,
+    {
+      option: 'maxStep',
+      cures: [raise('maxStep'), noted(set('breakpoints'), ' at narrow features in its place')],
+    },
   );
 }
 
@@ -32,24 +39,42 @@ export function stuck(
     curves.reduce((size, curve) => Math.max(size, Math.abs(curve.at(t))), 0);
   const size = sizeAt(time);
   if (size > HUGE) {
-    const message = `the solution passes the range of doubles near t = ${time}; use a shorter tEnd`;
-    return new VolterraError('OVERFLOW', message);
+    const message = `the solution passes the range of doubles near t = ${shown(time)}`;
+    return new VolterraError('OVERFLOW', message, { cures: [lower('tEnd')] });
   }
   if (size > BLOW_UP * sizeAt(time * (1 - 1e-6))) {
-    const message = `the solution blows up near t = ${time}, where it has reached ${size.toPrecision(3)}; use a shorter tEnd`;
-    return new VolterraError('NOT_CONVERGED', message);
+    const message = `the solution blows up near t = ${shown(time)}, where it has reached ${size.toPrecision(3)}`;
+    return new VolterraError('NOT_CONVERGED', message, { cures: [lower('tEnd')] });
   }
-  const cause =
-    obstacle === 'not finite'
-      ? 'the right side is not finite there; keep it defined for the values that the solution reaches, or use a shorter tEnd'
-      : 'the solution is singular there, or the right side is noisy or jumps with y; smooth the right side, or use a looser tolerance or a shorter tEnd';
-  return new VolterraError('NOT_CONVERGED', `the steps shrink to nothing at t = ${time}: ${cause}`);
+  const stop = (cause: string, ...cures: Cure[]): VolterraError =>
+    new VolterraError(
+      'NOT_CONVERGED',
+      `the steps shrink to nothing at t = ${shown(time)}: ${cause}`,
+      { cures: [...cures, lower('tEnd')] },
+    );
+  return obstacle === 'not finite'
+    ? stop(
+        'the right side is not finite there',
+        advise('keep it defined for the values that the solution reaches'),
+      )
+    : stop(
+        'the solution is singular there, or the right side is noisy or jumps with y',
+        advise('smooth the right side'),
+        raise('tolerance'),
+      );
 }
 
 export function tooManyJumps(time: number): VolterraError {
   return new VolterraError(
     'NOT_CONVERGED',
-    `the right side jumps again and again near t = ${time}, as round-off makes (1 - exp(-t)) / t do near 0; write it without cancellation, use a looser tolerance, or list real jumps in breakpoints`,
+    `the right side jumps again and again near t = ${shown(time)}, as round-off makes (1 - exp(-t)) / t do near 0`,
+    {
+      cures: [
+        advise('write it without cancellation'),
+        raise('tolerance'),
+        noted(set('breakpoints'), ' at real jumps'),
+      ],
+    },
   );
 }
 
@@ -61,9 +86,20 @@ export function unbounded(): VolterraError {
 }
 
 export function disagreement(tolerance: number, error: number): VolterraError {
-  const looser = error < 1e-3 ? `a tolerance of 1e${Math.ceil(Math.log10(2 * error))} or ` : '';
+  const looser =
+    error < 1e-3 ? [raise('tolerance', Number(`1e${Math.ceil(Math.log10(2 * error))}`))] : [];
   return new VolterraError(
     'ACCURACY_LOST',
-    `the tolerance ${tolerance} cannot be met up to tEnd: the equation magnifies small errors, as a chaotic or unstable one does, or its right side is noisy; the two most accurate solves differ by ${error.toPrecision(2)}; use ${looser}a shorter tEnd, or estimate: false for a trajectory whose error is controlled only step by step`,
+    `the tolerance ${tolerance} cannot be met up to the end: the equation magnifies small errors, as a chaotic or unstable one does, or its right side is noisy; the two most accurate solves differ by ${error.toPrecision(2)}`,
+    {
+      cures: [
+        ...looser,
+        lower('tEnd'),
+        noted(
+          set('estimate', false),
+          ' for a trajectory whose error is controlled only step by step',
+        ),
+      ],
+    },
   );
 }

@@ -1,5 +1,5 @@
 // The adaptive solver's settings and outcomes. Its callers check their arguments first.
-import { VolterraError, type ErrorCode } from '../../base/errors.js';
+import { VolterraError } from '../../base/errors.js';
 import type { Curve } from '../../base/curve.js';
 
 export interface Settings {
@@ -22,14 +22,10 @@ export interface Result {
 /** A solve that did not reach tEnd within its tolerance. `partial` is the solution on [0, time], which did. */
 export class StoppedShort extends VolterraError {
   constructor(
-    failure: { readonly code: ErrorCode; readonly message: string; readonly cause?: unknown },
+    failure: VolterraError,
     readonly time: number,
     readonly partial: Result,
   ) {
-    super(
-      failure.code,
-      failure.message,
-      failure.cause === undefined ? {} : { cause: failure.cause },
-    );
+    super(failure.code, failure.reason, failure);
   }
 }

@@ -1,5 +1,6 @@
 // D^α y = mass · y + f for a record f, exact for the straight lines through its rows, with no grid.
 import { maxAbs, powerOfTwoNear } from '../../base/arrays.js';
+import { advise, lower } from '../../base/cures.js';
 import { VolterraError } from '../../base/errors.js';
 import type { Work } from '../../base/work.js';
 import { dampedMean, ModeState } from './mode-state.js';
@@ -23,10 +24,9 @@ const REACH = 2 ** -20;
 const POLE_DISTANCE = 2e-3;
 
 function overflow(time: number): VolterraError {
-  return new VolterraError(
-    'OVERFLOW',
-    `the solution passes the range of doubles by t = ${time}; lower the mass or tEnd, or use other units`,
-  );
+  return new VolterraError('OVERFLOW', `the solution passes the range of doubles by t = ${time}`, {
+    cures: [lower('mass'), lower('tEnd'), advise('use other units')],
+  });
 }
 
 /** Works in units in which the end is 1 and the data are near 1. */

@@ -1,3 +1,4 @@
+import { set } from '../../base/cures.js';
 import { maxAbs } from '../../base/arrays.js';
 import type { Equations } from '../../problems/nonlinear.js';
 import { RECTANGLE, TRAPEZOID } from './rules.js';
@@ -58,8 +59,9 @@ export class AdamsStepper implements Stepper {
     if (diverges && (this.doubtfulSteps === MAX_DOUBTFUL_STEPS || t === this.equations.tEnd)) {
       throw new StepFailure(
         'NOT_CONVERGED',
-        `the Adams corrector diverges at t = ${t}, as it does on a stiff problem, which suits the method 'trapezoid'`,
+        `the Adams corrector diverges at t = ${t}, as it does on a stiff problem`,
         BLOW_UP,
+        [set('method', 'trapezoid')],
       );
     }
     this.doubtfulSteps = diverges ? this.doubtfulSteps + 1 : 0;

@@ -3,12 +3,13 @@ import { solveSystem } from '../adaptive/solve.js';
 import { StoppedShort } from '../adaptive/system.js';
 import { maxAbs } from '../../base/arrays.js';
 import { MAX_FULL_LENGTH } from '../../base/bits.js';
+import { OWN_GRID, set } from '../../base/cures.js';
 import { VolterraError } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
 import { attempt, factorsQuickly, type GridSettings, rowLength } from './attempt.js';
 import { type Run, timeOf } from './march.js';
 import type { Equations } from '../../problems/nonlinear.js';
-import { BLOW_UP, StepFailure } from './stepper.js';
+import { BLOW_UP, StepFailure, type Diagnosis } from './stepper.js';
 
 /** The search for a grid that works stops at this many steps times components: some seconds. */
 const MAX_SEARCH_SIZE = 2 ** 21;
@@ -16,8 +17,6 @@ const MAX_SEARCH_SIZE = 2 ** 21;
 const MAX_PROBE_CALLS = 30_000;
 /** Two grids fail at the same time if they agree to this share of it. */
 const SAME_TIME = 0.05;
-
-export const OWN_GRID = 'leave `steps` out, and the solver chooses its own grid';
 
 /** Whether a finer grid fails where a coarser one did, so that the equation is the cause. */
 function failAlike(coarse: Run, fine: Run): boolean {
@@ -83,7 +82,7 @@ export async function findCure(
   settings: GridSettings,
   failed: Run,
   task: Task,
-): Promise<string> {
+): Promise<Diagnosis> {
   if (failed.failure?.code === 'OVERFLOW' && factorsQuickly(equations)) {
     if ((await probe(equations, equations.tEnd, task))?.code === 'OVERFLOW') return BLOW_UP;
   }
@@ -105,21 +104,25 @@ export async function findCure(
       ? await attempt({ ...equations, tEnd }, { ...settings, steps: count }, task)
       : undefined;
     if (!finer?.failure) {
-      if (steps > affordable) return `${tried} steps are still too few, so ${OWN_GRID}`;
+      if (steps > affordable)
+        return { finding: `${tried} steps are still too few`, cures: [OWN_GRID] };
       finer = await attempt(equations, { ...settings, steps }, task);
     }
     const { failure, doubt } = finer;
     // An early transient may stay unresolved, as long as the rest is right.
     if (!failure && finer.outrunAt === undefined && (doubt?.to ?? 0) <= steps / 10)
-      return `use ${steps} steps, or ${OWN_GRID}`;
+      return { cures: [set('steps', steps), OWN_GRID] };
     if (failure && !(failure instanceof StepFailure))
-      return `on ${steps} steps, ${failure.message}`;
+      return { finding: `on ${steps} steps, ${failure.reason}`, cures: failure.cures };
     if (failure && !continues && failAlike(last, finer)) {
       continues = !(await endsThere(equations, finer, task));
       if (!continues)
-        return `${steps} steps get no further than t = ${timeOf(finer.grid, finer.reached)}: ${failure.otherwise}`;
+        return {
+          finding: `${steps} steps get no further than t = ${timeOf(finer.grid, finer.reached)}: ${failure.otherwise.finding}`,
+          cures: failure.otherwise.cures,
+        };
     }
     last = finer;
   }
-  return `no allowed number of steps cures it, so ${OWN_GRID}`;
+  return { finding: 'no allowed number of steps cures it', cures: [OWN_GRID] };
 }

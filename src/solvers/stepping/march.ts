@@ -1,3 +1,4 @@
+import { lower } from '../../base/cures.js';
 import { VolterraError } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
 import { finishWith, type Work } from '../../base/work.js';
@@ -154,8 +155,8 @@ class March {
     const place = Number(barrier.value.toPrecision(3));
     throw new StepFailure(
       'NOT_CONVERGED',
-      `the step to t = ${t} takes ${name} across a zero or pole of rhs near ${place}`,
-      'the solution ends there, so use a smaller tEnd',
+      `the step to t = ${t} takes ${name} across a zero or pole of the right side near ${place}`,
+      { finding: 'the solution ends there', cures: [lower('tEnd')] },
     );
   }
 

@@ -1,3 +1,4 @@
+import { lower, type Cure } from '../../base/cures.js';
 import { type ErrorCode, VolterraError } from '../../base/errors.js';
 import type { Barrier } from './barriers.js';
 import type { Rule } from './rules.js';
@@ -31,30 +32,39 @@ export interface Stepper {
   readonly outrunAt?: number;
 }
 
-/** A failure that may be the grid's fault. Its message gives the cause alone. */
+/** What finer grids showed of a failure, and what to do about it. */
+export interface Diagnosis {
+  readonly finding?: string;
+  readonly cures: readonly Cure[];
+}
+
+/** A failure that may be the grid's fault. */
 export class StepFailure extends VolterraError {
-  /** `otherwise` is the cause and cure if finer grids fail at the same time. */
+  /** `otherwise` holds if finer grids fail at the same time, and `cures` in any case. */
   constructor(
     code: ErrorCode,
-    message: string,
-    readonly otherwise: string,
+    reason: string,
+    readonly otherwise: Required<Diagnosis>,
+    cures?: readonly Cure[],
   ) {
-    super(code, message);
+    super(code, reason, { cures });
   }
 }
 
-export const BLOW_UP = 'the solution blows up there, so use a smaller tEnd';
+export const BLOW_UP = { finding: 'the solution blows up there', cures: [lower('tEnd')] };
 
 /** Throws unless all values of the solution, or of the right-hand side, are finite. */
 export function checkValues(name: 'y' | 'rhs', values: Float64Array, t: number): void {
   for (let i = 0; i < values.length; i++) {
     if (Number.isFinite(values[i])) continue;
-    const subject = values.length > 1 ? `component ${i} of ${name}` : name;
+    const whole = name === 'rhs' ? 'the right side' : name;
+    const subject = values.length > 1 ? `component ${i} of ${whole}` : whole;
     if (name === 'rhs' && (t === 0 || Number.isNaN(values[i]))) {
       const message = `${subject} is ${values[i]} at t = ${t}`;
-      const cure = 'it must be finite on and near the solution';
-      if (t === 0) throw new VolterraError('INVALID_ARGUMENT', `${message}; ${cure}`);
-      throw new StepFailure('INVALID_ARGUMENT', message, cure);
+      const finding = 'it must be finite on and near the solution';
+      if (t === 0)
+        throw new VolterraError('INVALID_ARGUMENT', `${message}; ${finding}`, { option: 'rhs' });
+      throw new StepFailure('INVALID_ARGUMENT', message, { finding, cures: [] });
     }
     throw new StepFailure(
       'OVERFLOW',

@@ -237,7 +237,7 @@ export class TrapezoidStepper implements Stepper {
     return new StepFailure(
       'NOT_CONVERGED',
       `Newton's method finds no value at t = ${this.t} that continues the solution`,
-      BLOW_UP + hint,
+      { ...BLOW_UP, finding: BLOW_UP.finding + hint },
     );
   }
 }

@@ -1,3 +1,4 @@
+import { advise } from '../../base/cures.js';
 import { VolterraError } from '../../base/errors.js';
 import type { Engine } from '../../engines/engine.js';
 
@@ -26,6 +27,7 @@ export function accuracyLost(error: number, limit: number): VolterraError {
   const size = Number.isFinite(error) ? `about ${error.toExponential(0)}` : 'not bounded';
   return new VolterraError(
     'ACCURACY_LOST',
-    `the error is ${size} where ${limit.toExponential(0)} is allowed: the problem is too ill-conditioned for this format, method and precision; solve a shorter interval`,
+    `the error is ${size} where ${limit.toExponential(0)} is allowed: the problem is too ill-conditioned for this format, method and precision`,
+    { cures: [advise('solve a shorter interval')] },
   );
 }

@@ -1,5 +1,6 @@
 import { maxAbs } from '../../base/arrays.js';
 import { bitsFor } from '../../base/bits.js';
+import { advise, set } from '../../base/cures.js';
 import { VolterraError } from '../../base/errors.js';
 import { sequenceOf } from '../../base/sequence.js';
 import type { Task } from '../../base/task.js';
@@ -143,6 +144,7 @@ export async function newton<V, K, R>(
   if (settings.expected === 0 && distance < DIVERGED) throw accuracyLost(Infinity, goal);
   throw new VolterraError(
     'NOT_CONVERGED',
-    `Newton's iteration diverges from this start (the residual I - A·B has norm ${distance.toPrecision(2)}); start closer to the inverse, or use method 'divide-conquer'`,
+    `Newton's iteration diverges from this start (the residual I - A·B has norm ${distance.toPrecision(2)})`,
+    { cures: [advise('start closer to the inverse'), set('method', 'divide-conquer')] },
   );
 }

@@ -1,4 +1,5 @@
 import { maxAbs } from '../../base/arrays.js';
+import { omit } from '../../base/cures.js';
 import { VolterraError } from '../../base/errors.js';
 import { fillFrom, type Sequence } from '../../base/sequence.js';
 import type { Task } from '../../base/task.js';
@@ -50,7 +51,8 @@ export async function solveBySubstitution(
   if (count > MAX_COUNT) {
     throw new VolterraError(
       'SIZE_LIMIT',
-      `method 'substitution' costs n² and takes at most 2^20 steps; got ${count}; use method 'auto'`,
+      `method 'substitution' costs n² and takes at most 2^20 steps; got ${count}`,
+      { option: 'method', cures: [omit('method')] },
     );
   }
   checkDiagonal(system.column);

@@ -1,4 +1,5 @@
 // Adaptive collocation for a convolution equation with any kernel. docs/grids.md describes the method.
+import { raise, set } from '../../../base/cures.js';
 import { VolterraError } from '../../../base/errors.js';
 import type { Task } from '../../../base/task.js';
 import { finishWith } from '../../../base/work.js';
@@ -32,8 +33,8 @@ export async function solveConvolution(
   const kernel = kernelPieces(equation, SCANNED, Math.min(MAX_NOISE, tolerance / 10));
   const rough = kernel.pieces.find((piece) => piece.rough);
   if (rough) {
-    const message = `the kernel is noisy or varies too fast near t = ${rough.to}; use a looser tolerance, or give steps`;
-    throw new VolterraError('SIZE_LIMIT', message);
+    const message = `the kernel is noisy or varies too fast near t = ${rough.to}`;
+    throw new VolterraError('SIZE_LIMIT', message, { cures: [raise('tolerance'), set('steps')] });
   }
   const prepared: Prepared = {
     kernel,

@@ -1,4 +1,5 @@
 import { maxAbs } from '../../../base/arrays.js';
+import { lower, raise, set } from '../../../base/cures.js';
 import { VolterraError } from '../../../base/errors.js';
 import { MAX_NOISE, type KernelPieces } from '../../../memory/kernel-pieces.js';
 import { PIECE_TERMS, type Piece } from '../../../math/smooth-pieces.js';
@@ -74,8 +75,10 @@ export class VolterraStepper implements Stepper {
     const { basis, tolerance } = this.scheme;
     const { width, times } = interval;
     if (this.kernel.work > equation.maxWork) {
-      const message = `the kernel's integrals take too long by t = ${times[0]}; use a looser tolerance or a shorter tEnd, or give steps`;
-      throw new VolterraError('SIZE_LIMIT', message);
+      const message = `the kernel's integrals take too long by t = ${times[0]}`;
+      throw new VolterraError('SIZE_LIMIT', message, {
+        cures: [raise('tolerance'), lower('tEnd'), set('steps')],
+      });
     }
     const forcing = times.map((t) => equation.forcing(t));
     if (equation.scan?.contradicts(interval, basis, forcing)) return 'unresolved';
