@@ -3,7 +3,8 @@ import { Command } from 'commander';
 import { describe, expect, test } from 'vitest';
 import { mittagLeffler } from 'volterra-qtt';
 import { TYPED_PROBLEMS } from '../../bench/node/typed-problems.ts';
-import { withFlagNames } from '../../src/cli/messages.js';
+import { advise, lower, noted, omit, raise, set } from '../../src/base/cures.js';
+import { inCommandWords, wordFor } from '../../src/cli/messages.js';
 import { addSolveCommand } from '../../src/cli/solve/command.js';
 import { relativeError } from '../support/plain.js';
 import { get, put, result, run, wordsOf } from './command-support.js';
@@ -125,12 +126,26 @@ describe('solve EQUATION', () => {
   });
 
   test.each([
-    ["raise maxRank, or use format 'full'", 'raise --max-rank, or use --format full'],
-    ['set maxStep, or estimate: false', 'set --max-step, or --no-estimate'],
-    ['tolerance must be small; see --y0', '--tolerance must be small; see --y0'],
-    ['mass.csv: give --y0 y0=1 for y0(0)', 'mass.csv: give --y0 y0=1 for y0(0)'],
-    [`in "y' = tEnd*y0": lower tEnd`, `in "y' = tEnd*y0": lower --t-end`],
-  ])('words %j for the command line', (message, worded) =>
-    expect(withFlagNames(message)).toBe(worded),
-  );
+    [
+      { cures: [raise('maxRank'), set('format', 'full')] },
+      'a; raise --max-rank, or use --format full',
+    ],
+    [
+      { cures: [set('maxStep'), set('estimate', false)] },
+      'a; give --max-step, or use --no-estimate',
+    ],
+    [
+      { cures: [raise('tolerance', 1e-3), noted(omit('steps'), ' then')] },
+      'a; raise --tolerance to 1e-3, or leave --steps out then',
+    ],
+    [{ cures: [set('jacobian'), advise('smooth it')] }, 'a; smooth it'],
+    [{ reason: 'tEnd must be small', option: 'tEnd' }, '--t-end must be small'],
+    [{ reason: 'mass.csv: y0(0) is missing' }, 'mass.csv: y0(0) is missing'],
+    [{ reason: `in "y' = tEnd*y0"`, cures: [lower('tEnd')] }, `in "y' = tEnd*y0"; lower --t-end`],
+  ])('words %j for the command line', (remark, worded) => {
+    const program = new Command();
+    addSolveCommand(program);
+    wordFor(program.commands[0]);
+    expect(inCommandWords({ message: 'a', ...remark })).toBe(worded);
+  });
 });

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { parseFormula, solve } from 'volterra-qtt';
+import { parseFormula, solve, VolterraError } from 'volterra-qtt';
+import { lower, omit, raise, set } from '../../src/base/cures.js';
 import { inPageWords } from '../../demo/problem/faults.js';
 import { hashOf, INITIAL, stateOf } from '../../demo/state.js';
 import { exactSolution } from '../../demo/worker/exact.js';
@@ -88,16 +89,18 @@ test('a spike between two plotted points is drawn', async () => {
 test.each([
   [
     'solve',
-    'a; raise maxRank or tolerance',
+    [raise('maxRank'), raise('tolerance')],
     'a; try solving to a tolerance, or a shorter end time',
   ],
-  [
-    'solve',
-    'a; use more steps, or leave `steps` out',
-    'a; use more steps, or solve to a tolerance',
-  ],
-  ['sweep', 'a; use a shorter tEnd, or give steps', 'a; use a shorter end time'],
-  ['solve', 'at the end of the equation "tEnd; rhs"', 'at the end of the equation "tEnd; rhs"'],
-])('in the view %s, "%s" names only what the page has', (view, message, expected) => {
-  expect(inPageWords(message, { ...INITIAL, view })).toBe(expected);
+  ['solve', [raise('steps'), omit('steps')], 'a; use more steps, or solve to a tolerance'],
+  ['sweep', [lower('tEnd'), set('steps')], 'a; use a shorter end time'],
+  ['solve', [], 'a'],
+])('in the view %s, the cures %j name only what the page has', (view, cures, expected) => {
+  const error = new VolterraError('SIZE_LIMIT', 'a', { cures });
+  expect(inPageWords(error, { ...INITIAL, view })).toBe(expected);
+});
+
+test("the visitor's own text stays as it is", () => {
+  const message = 'at the end of the equation "tEnd; rhs"';
+  expect(inPageWords({ message }, INITIAL)).toBe(message);
 });

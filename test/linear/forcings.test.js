@@ -85,7 +85,7 @@ test("'auto' takes full format for a forcing that does not compress, and says wh
   const stored = await solve({ ...problem, forcing: samples }, { steps });
   expect(stored.info.format).toBe('full');
   expect(relativeError(y.toArray(), stored.toArray())).toBeLessThan(1e-14);
-  await expectFailure(() => solve(rough, { steps, format: 'qtt' }), 'RANK_LIMIT', /maxRank = 128/);
+  await expectFailure(() => solve(rough, { steps, format: 'qtt' }), 'RANK_LIMIT', /limit of 128/);
 });
 
 test('a sum of fast tones is solved to the tolerance', async () => {

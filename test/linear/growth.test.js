@@ -99,7 +99,7 @@ test('growth that the grid cannot follow is refused', async () => {
   await expectFailure(
     () => solve({ alpha: 0.5, mass: 1e3, y0: 1, tEnd: 1 }, { steps: 64 }),
     'SINGULAR',
-    /grows too fast for steps = 64/,
+    /grows too fast for 64 steps/,
   );
 });
 

@@ -148,7 +148,7 @@ describe('bad input', () => {
     await expectFailure(
       () => solve(problem, { steps: 2 ** 30, maxRank: 3 }),
       'RANK_LIMIT',
-      /maxRank = 3/,
+      /limit of 3:.*raise maxRank/,
     );
     const y = await solve(problem, { steps: 2 ** 40 });
     await expectFailure(() => y.toArray(), 'SIZE_LIMIT', /sample\(\)/);

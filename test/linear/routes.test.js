@@ -80,7 +80,7 @@ test('following the advice ends in a solution, and never comes back', async () =
   const { message } = await expectFailure(
     () => solve(chirp, options),
     'RANK_LIMIT',
-    /at most 2\^25 steps/,
+    /lower steps to 33554432/,
   );
   expect(message).not.toMatch(/format/);
   expect((await solve(chirp, { ...options, steps: 2 ** 20 })).info.format).toBe('full');

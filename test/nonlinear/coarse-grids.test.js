@@ -42,7 +42,7 @@ describe('a rule that grows where the equation does not', () => {
   test('says to leave steps out where no allowed number works', async () => {
     const problem = { alpha: 0.3, rhs: (t, y) => -1e4 * y, y0: 1, tEnd: 1 };
     const { message } = await failureOf(problem, { steps: 100, method: 'adams' });
-    expect(message).toMatch(/no allowed number of steps.*leave `steps` out/);
+    expect(message).toMatch(/no allowed number of steps.*leave steps out/);
   });
 
   test('does not take a steep jump for a blow-up', async () => {

@@ -184,7 +184,7 @@ test('faults name their cause', async () => {
   await expectFailure(
     () => Qtt.fromArray(noise(1024), { maxRank: 8 }),
     'RANK_LIMIT',
-    /maxRank = 8/,
+    /limit of 8:.*raise maxRank/,
   );
   await expectFailure(
     () => Qtt.fromFunction((j) => 1 / (j - 1), 30),

@@ -112,7 +112,7 @@ describe('solve', () => {
 
   test.each([
     [{ t: [0.5, 2], y: [1, 1] }, /starts at t = 0.5.*add a row for t = 0/],
-    [{ t: [0, 1], y: [1, 1] }, /ends at t = 1, before tEnd = 2/],
+    [{ t: [0, 1], y: [1, 1] }, /ends at t = 1, before the end time 2/],
     [{ t: [0, 3, 2], y: [1, 1, 1] }, /forcing.t must not fall/],
     [{ t: [0, 2], y: [1, NaN] }, /forcing.y\[1\]/],
     [{ t: [0, 2], y: [1, 1, 1] }, /3 times/],
