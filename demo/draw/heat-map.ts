@@ -1,7 +1,8 @@
+import { rampAt } from '../../src/plot/palette.js';
 import { create } from '../dom.js';
 import type { CpuSweep } from '../problem/sweep.js';
 import { chartIn } from './chart.js';
-import { colourAt, levelOf } from './colours.js';
+import { levelOf } from './colours.js';
 
 export function heatMapIn(parent: HTMLElement): (sweep: CpuSweep) => void {
   const draw = chartIn(parent);
@@ -10,7 +11,7 @@ export function heatMapIn(parent: HTMLElement): (sweep: CpuSweep) => void {
     const pixels = y
       .toReversed()
       .flat()
-      .flatMap((value) => [...colourAt(levelOf(sweep, value)), 255]);
+      .flatMap((value) => [...rampAt(levelOf(sweep, value)), 255]);
     const image = create('canvas', { width: t.length, height: values.length });
     image
       .getContext('2d')

@@ -6,6 +6,8 @@ export interface Axis {
   scale?: 'linear' | 'log' | 'log2';
   /** Values that the axis reaches even if the data do not. */
   include?: readonly number[];
+  /** Ends at the data, with no margin. */
+  tight?: boolean;
 }
 
 export interface Tick {
@@ -103,7 +105,8 @@ export function fitScale(
       ? Math.max(-Number.MAX_VALUE, Math.min(Number.MAX_VALUE, 4 * place))
       : Math.max(MIN_NORMAL, Math.min(Number.MAX_VALUE, 2 ** place));
 
-  let margin = (forward(high) - forward(low)) * (direction === 'vertical' ? 0.05 : 0.02);
+  const marginShare = axis.tight ? 0 : direction === 'vertical' ? 0.05 : 0.02;
+  let margin = (forward(high) - forward(low)) * marginShare;
   const peak = Math.max(Math.abs(low), Math.abs(high));
   if (high - low <= Math.max((linear ? 1e-13 : 1e-9) * peak, 1e-305)) {
     margin = linear ? (peak > 1e-300 ? peak / 40 : 0.25) : margin + 1.2;

@@ -3,6 +3,7 @@ import { drawPanel, withCommonAxes, type Panel } from './panel.js';
 import { element, escapeText, FONT_SIZE, textAt, wrapped } from './svg.js';
 
 export type { Axis } from './axis.js';
+export type { HeatMap } from './heat-map.js';
 export { COLOURS, PALETTE } from './palette.js';
 export type { Panel } from './panel.js';
 export type { Series } from './series.js';
@@ -16,7 +17,7 @@ export interface Figure {
 
 const TITLE_SIZE = 15;
 
-/** A line chart, or a grid of them, as the text of an SVG file. */
+/** A chart or a heat map, or a grid of them, as the text of an SVG file. */
 export function renderFigure({ title = '', panels, columns = 2 }: Figure): string {
   const across = Math.max(1, Math.min(checkInteger('columns', columns, 1, 16), panels.length));
   const [panelWidth, frameHeight] = across === 1 ? [760, 360] : [460, 260];

@@ -13,3 +13,20 @@ export const COLOURS = {
   peer: 6,
   'second-peer': 7,
 } as const;
+
+/** Five points of the viridis colour map (van der Walt and Smith, CC0). */
+export const RAMP_STOPS = [
+  [68, 1, 84],
+  [59, 82, 139],
+  [33, 145, 140],
+  [94, 201, 98],
+  [253, 231, 37],
+];
+
+/** Red, green and blue, from 0 to 255, for a level from 0 to 1. */
+export function rampAt(level: number): number[] {
+  const position = Math.max(0, Math.min(1, level)) * (RAMP_STOPS.length - 1);
+  const below = Math.min(Math.floor(position), RAMP_STOPS.length - 2);
+  const [low, high] = [RAMP_STOPS[below], RAMP_STOPS[below + 1]];
+  return low.map((part, k) => Math.round(part + (position - below) * (high[k] - part)));
+}

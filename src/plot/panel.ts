@@ -1,5 +1,6 @@
 import { invalid } from '../base/validate.js';
-import { canShow, fitScale, tickWidth, type Axis, type Tick } from './axis.js';
+import { canShow, fitScale, tickWidth, type Axis, type Scale, type Tick } from './axis.js';
+import { drawHeatMap, drawImage, edgesOf, type HeatMap } from './heat-map.js';
 import { drawSeries, type Placement, type Series } from './series.js';
 import { element, escapeText, shortened, textAt, textWidth, wrapped } from './svg.js';
 
@@ -8,6 +9,10 @@ export interface Panel {
   x: Axis;
   y: Axis;
   series: readonly Series[];
+  /** Drawn under the series, in the colours of `colourBar`. */
+  heatMap?: HeatMap;
+  /** The scale of the heat map's values, and of the series' levels. */
+  colourBar?: Axis;
   /** Vertical lines, labelled above the frame. */
   marks?: readonly { x: number; label: string }[];
   /** Text under the legend. */
@@ -23,6 +28,8 @@ export interface Drawing {
 
 const LINE = 17;
 const EDGE = 18;
+const BAR_WIDTH = 12;
+const BAR_SHADES = 64;
 const GREY = '#555555';
 const CENTRED = { 'text-anchor': 'middle' };
 
@@ -41,9 +48,26 @@ function rangeOf(panel: Panel, name: 'x' | 'y'): [number, number] {
     }
   }
   const marks = name === 'x' ? (panel.marks ?? []).map((mark) => mark.x) : [];
-  const extra = [...(panel[name].include ?? []), ...marks];
+  const isLog = (panel[name].scale ?? 'linear') !== 'linear';
+  const edges = panel.heatMap ? edgesOf(panel.heatMap[name], isLog) : [];
+  const extra = [...(panel[name].include ?? []), ...marks, ...edges];
   extra.filter((value) => canShow(panel[name], value)).forEach(cover);
   return [low, high];
+}
+
+function colourScale({ heatMap, series }: Panel, bar: Axis, height: number): Scale {
+  let [low, high] = [Infinity, -Infinity];
+  for (const values of [
+    heatMap?.values ?? [],
+    series.map(({ level }) => level ?? NaN),
+    bar.include ?? [],
+  ]) {
+    for (let j = 0; j < values.length; j++) {
+      if (canShow(bar, values[j]))
+        [low, high] = [Math.min(low, values[j]), Math.max(high, values[j])];
+    }
+  }
+  return fitScale({ ...bar, tight: true }, [low, high], height, 'vertical');
 }
 
 /** Logarithmic axes of one label get one range, and so the same ticks. */
@@ -54,7 +78,7 @@ export function withCommonAxes(panels: readonly Panel[]): Panel[] {
     const alike = panels.filter(
       (other) => other[name].label === label && other[name].scale === scale,
     );
-    return { label, scale, include: alike.flatMap((other) => rangeOf(other, name)) };
+    return { ...panel[name], include: alike.flatMap((other) => rangeOf(other, name)) };
   };
   return panels.map((panel) => ({ ...panel, x: common(panel, 'x'), y: common(panel, 'y') }));
 }
@@ -64,7 +88,27 @@ function tickLabel(tick: Tick, x: number, y: number, anchor: string): string {
   return element('text', { x, y, 'text-anchor': anchor }, escapeText(tick.text) + raised);
 }
 
-/** Labels fly like flags towards the wider side, in steps, so that no line crosses one. */
+function drawColourBar(
+  scale: Scale,
+  label: string,
+  left: number,
+  right: number,
+  height: number,
+): string {
+  const shades = Array.from({ length: BAR_SHADES }, (_, row) => [1 - (row + 0.5) / BAR_SHADES]);
+  return [
+    drawImage(shades, { left, width: BAR_WIDTH, height }),
+    ...scale.ticks.map((tick) =>
+      tickLabel(tick, left + BAR_WIDTH + 4, (1 - scale.share(tick.value)) * height + 4, 'start'),
+    ),
+    textAt(-height / 2, right, shortened(label, height + 30), {
+      ...CENTRED,
+      transform: 'rotate(-90)',
+    }),
+  ].join('\n');
+}
+
+/** Each label points to the wider side of its line, and rises a row where a line would cross it. */
 function drawMarks(panel: Panel, placeX: Placement, width: number, height: number): Drawing {
   const marks = (panel.marks ?? [])
     .filter((mark) => canShow(panel.x, mark.x))
@@ -114,11 +158,17 @@ function drawCaption(panel: Panel, left: number, right: number, top: number): Dr
 /** `width` is that of the whole panel, and `height` that of its frame. */
 export function drawPanel(panel: Panel, width: number, height: number): Drawing {
   const series = panel.series.map((one, index) => ({ ...one, colour: one.colour ?? index }));
-  const yScale = fitScale(panel.y, rangeOf(panel, 'y'), height, 'vertical');
+  const { heatMap, colourBar = heatMap && { label: '' } } = panel;
+  const tight = heatMap !== undefined;
+  const colours = colourBar && colourScale(panel, colourBar, height);
+  const yScale = fitScale({ tight, ...panel.y }, rangeOf(panel, 'y'), height, 'vertical');
   const left = 38 + Math.max(32, ...yScale.ticks.map(tickWidth));
-  const right = width - EDGE;
+  const barRoom = colours
+    ? 2 * BAR_WIDTH + LINE + Math.max(32, ...colours.ticks.map(tickWidth))
+    : 0;
+  const right = width - EDGE - barRoom;
   const middle = (left + right) / 2;
-  const xScale = fitScale(panel.x, rangeOf(panel, 'x'), right - left, 'horizontal');
+  const xScale = fitScale({ tight, ...panel.x }, rangeOf(panel, 'x'), right - left, 'horizontal');
   const placeX: Placement = (value) => left + xScale.share(value) * (right - left);
   const placeY: Placement = (value) => (1 - yScale.share(value)) * height;
 
@@ -137,6 +187,10 @@ export function drawPanel(panel: Panel, width: number, height: number): Drawing 
       const line = element('line', { x1: left - 4, x2: right, y1: y, y2: y, stroke });
       return line + tickLabel(tick, left - 7, y + 4, 'end');
     }),
+    heatMap &&
+      colours &&
+      drawHeatMap(heatMap, [placeX, placeY, colours.share], { left, width: right - left, height }),
+    colours && drawColourBar(colours, colourBar.label, right + BAR_WIDTH, width - EDGE, height),
     element('rect', { x: left, width: right - left, height, fill: 'none', stroke: '#888888' }),
     textAt(middle, height + 37, shortened(panel.x.label, right - left), CENTRED),
     textAt(-height / 2, 20, shortened(panel.y.label, height + 30), {
@@ -144,7 +198,7 @@ export function drawPanel(panel: Panel, width: number, height: number): Drawing 
       transform: 'rotate(-90)',
     }),
     marks.markup,
-    ...series.map((one) => drawSeries(one, placeX, placeY)),
+    ...series.map((one) => drawSeries(one, placeX, placeY, colours?.share)),
     caption.markup,
   ];
   const titles = wrapped(panel.title ?? '', (right - left) / 1.1).reverse();

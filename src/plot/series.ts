@@ -1,4 +1,4 @@
-import { PALETTE } from './palette.js';
+import { PALETTE, rampAt } from './palette.js';
 import { element, pixels } from './svg.js';
 
 export interface Series {
@@ -8,7 +8,10 @@ export interface Series {
   y: ArrayLike<number>;
   /** Index into the palette; by default the series' place in its panel. */
   colour?: number;
-  style?: 'line' | 'dashed' | 'markers' | 'line-markers' | 'dashed-markers';
+  /** In place of `colour`: its value on the panel's colour bar. */
+  level?: number;
+  /** `'dots'` suits thousands of points, as in a bifurcation diagram. */
+  style?: 'line' | 'dashed' | 'markers' | 'line-markers' | 'dashed-markers' | 'dots';
 }
 
 /** From a value to a pixel, which is not finite where there is nothing to draw. */
@@ -20,6 +23,7 @@ const MARKERS = [
   'm0-3.8l3.6 6.4h-7.2z',
   'm0-3.9l3.9 3.9l-3.9 3.9l-3.9-3.9z',
 ];
+const DOT = 'h1v1h-1z';
 const COLUMNS_A_PIXEL = 2;
 
 /** Of the points that follow each other in one column, keeps the first, lowest, highest and last. */
@@ -55,10 +59,11 @@ function linePath({ x, y }: Series, placeX: Placement, placeY: Placement): strin
 
 /** Leaves out a marker that would lie on an earlier one. */
 function markerPath({ x, y }: Series, placeX: Placement, placeY: Placement, shape: string): string {
+  const spacing = shape === DOT ? 1 : 3;
   const cells = new Map<number, string>();
   for (let j = 0; j < x.length; j++) {
     const [left, top] = [placeX(x[j]), placeY(y[j])];
-    const cell = Math.round(left / 3) * 2 ** 16 + Math.round(top / 3);
+    const cell = Math.round(left / spacing) * 2 ** 16 + Math.round(top / spacing);
     if (Number.isFinite(cell) && !cells.has(cell)) {
       cells.set(cell, `M${pixels(left)} ${pixels(top)}${shape}`);
     }
@@ -66,9 +71,19 @@ function markerPath({ x, y }: Series, placeX: Placement, placeY: Placement, shap
   return [...cells.values()].join('');
 }
 
-export function drawSeries(series: Series, placeX: Placement, placeY: Placement): string {
-  const { style = 'line', colour = 0 } = series;
-  const paint = PALETTE[colour % PALETTE.length];
+export function drawSeries(
+  series: Series,
+  placeX: Placement,
+  placeY: Placement,
+  levelOf?: Placement,
+): string {
+  const { style = 'line', colour = 0, level } = series;
+  const paint =
+    levelOf && level !== undefined
+      ? `rgb(${rampAt(levelOf(level))})`
+      : PALETTE[colour % PALETTE.length];
+  if (style === 'dots')
+    return element('path', { d: markerPath(series, placeX, placeY, DOT), fill: paint });
   let markup = '';
   if (style !== 'markers') {
     markup += element('path', {

@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { colourAt } from '../../demo/draw/colours.js';
+import { rampAt } from '../../src/plot/palette.js';
 import { PRESETS } from '../../demo/presets.js';
 import { hasChromium } from '../../scripts/chromium.mjs';
 import { unavailable } from '../support/gpu-skip.js';
@@ -213,7 +213,7 @@ else {
         const [x, y] = [offsetLeft + 0.25 * clientWidth, offsetTop + 0.25 * clientHeight];
         return [...chart.querySelector('canvas').getContext('2d').getImageData(x, y, 1, 1).data];
       });
-      colourAt((relaxation(1.45, 2.5) - least) / (1 - least)).forEach((part, k) =>
+      rampAt((relaxation(1.45, 2.5) - least) / (1 - least)).forEach((part, k) =>
         expect(Math.abs(pixel[k] - part)).toBeLessThan(6),
       );
     });
