@@ -1,14 +1,15 @@
 // Equations in the form that the marching solvers take.
 import type { Bandwidths } from '../math/lu.js';
+import type { CheckedRecord } from './record.js';
 
 /** The left side of one equation: the sum of coefficient · D^order y. */
 export interface Equation {
   /**
    * Distinct orders from -3 to 3, in any sequence, with coefficients that are not zero. A negative
-   * order is an integral. The highest is above 0; in a `LinearEquation` it may be 0.
+   * order is an integral. The highest is at least 0. In a `System` there may be none: then 0 = rhs.
    */
   readonly terms: readonly { readonly order: number; readonly coefficient: number }[];
-  /** y(0), y'(0), ...: as many as the highest order, rounded up. */
+  /** y(0), y'(0), ...: as many as the highest order, rounded up. With no derivative, none or a guess of y(0). */
   readonly initial: readonly number[];
 }
 
@@ -21,9 +22,41 @@ export interface Span {
   readonly breakpoints?: readonly number[];
 }
 
+export type OfTime = (t: number) => number;
+
+/** The integral of (t - s)^-singularity · kernel(t - s) · of(s, y(s)) over s from 0 to t. */
+export interface Convolution {
+  /** A function must give finite numbers or throw. A record runs from the lag 0 to the longest one. */
+  readonly kernel: number | OfTime | CheckedRecord;
+  readonly singularity: number;
+  readonly of: (s: number, y: Float64Array) => number;
+  /** Other limits: s runs from t - longest to t - shortest, and so may lie before 0. */
+  readonly window?: readonly [shortest: number, longest: number];
+}
+
+/** The integral of (t - s)^-singularity · integrand(t, s, y(s)) over s. Its cost is quadratic in the intervals. */
+export interface GeneralIntegral {
+  readonly integrand: (t: number, s: number, y: Float64Array) => number;
+  readonly singularity: number;
+  /** The limits, by default 0 and t. They may lie before 0, and are refused beyond t. */
+  readonly from?: OfTime;
+  readonly to?: OfTime;
+}
+
+/** What a right side takes from earlier times. */
+export interface MemoryTerms {
+  readonly integrals: readonly (Convolution | GeneralIntegral)[];
+  /** Each gives all unknowns at t - delay. A negative one is refused. */
+  readonly delays: readonly (number | OfTime)[];
+  /** Each unknown before t = 0, by default y(0). A function must give finite numbers or throw. */
+  readonly past: readonly (number | OfTime | undefined)[];
+}
+
 /** The left side of equation i, which holds only y_i, equals rhs(t, y)_i. */
 export interface System extends Span {
   readonly equations: readonly Equation[];
+  /** With it, the y of `rhs` and `jacobian` goes on: the unknowns, the integrals, then the unknowns at each delay. */
+  readonly memory?: MemoryTerms;
   /** Must leave y as it is. */
   readonly rhs: Evaluate;
   /** Row after row. With `band`, entry (i, j) is at i · (lower + upper + 1) + j - i + lower. */
