@@ -4,6 +4,18 @@ import type { Bandwidths } from './lu.js';
 /** Writes f(t, y), which need not be finite. */
 type VectorField = (t: number, y: Float64Array, out: Float64Array) => void;
 
+/** A vector field, with the derivatives that its author supplied, if any, laid out like `Jacobian.values`. */
+interface Differentiable {
+  readonly rhs: VectorField;
+  readonly jacobian?: VectorField;
+}
+
+/** A supplied Jacobian may mispredict a change of rhs by this share, and Newton's method still converges quickly. */
+const MAX_MISMATCH = 0.1;
+/** Where the terms of a row cancel, this share of their sizes is allowed besides, for curvature and round-off. */
+const CANCELLATION_SLACK = 1e-4;
+const GOLDEN_RATIO = 1.618033988749895;
+
 /** The derivatives of a vector field by y, dense or banded. */
 export class Jacobian {
   /** Row after row. With a band, row i holds the columns from i - lower to i + upper. */
@@ -39,6 +51,53 @@ export class Jacobian {
   /** The last column of row i. */
   last(i: number): number {
     return Math.min(this.size - 1, i + this.upper);
+  }
+
+  /**
+   * Takes the supplied Jacobian at (t, y), where rhs is `rates`, if it passes a test, and otherwise
+   * differences over `shifts`. One that is far too large would make Newton's moves so short that they
+   * pass for convergence, and that of a square root is infinite at 0.
+   */
+  take(
+    { rhs, jacobian }: Differentiable,
+    t: number,
+    y: Float64Array,
+    rates: Float64Array,
+    shifts: Float64Array,
+  ): void {
+    jacobian?.(t, y, this.values);
+    if (!jacobian || !this.predicts(rhs, t, y, rates, shifts))
+      this.differences(rhs, t, y, rates, shifts);
+  }
+
+  /** Whether `values` predict the change of f along one small move of all components. */
+  private predicts(
+    f: VectorField,
+    t: number,
+    y: Float64Array,
+    rates: Float64Array,
+    shifts: Float64Array,
+  ): boolean {
+    const { size, shifted, shiftedRates, values } = this;
+    // Equal moves would hide any multiple of a row such as (1, -2, 1), so they are made unequal.
+    for (let j = 0; j < size; j++)
+      shifted[j] = y[j] + shifts[j] * (1 - ((j * GOLDEN_RATIO) % 1) / 2);
+    f(t, shifted, shiftedRates);
+    for (let i = 0; i < size; i++) {
+      let [predicted, termSizes] = [0, 0];
+      for (let j = this.first(i), last = this.last(i); j <= last; j++) {
+        const term = values[this.index(i, j)] * (shifted[j] - y[j]);
+        predicted += term;
+        termSizes += Math.abs(term);
+      }
+      const allowed =
+        MAX_MISMATCH * Math.abs(predicted) +
+        CANCELLATION_SLACK * termSizes +
+        16 * Number.EPSILON * Math.abs(rates[i]);
+      const mismatch = Math.abs(shiftedRates[i] - rates[i] - predicted);
+      if (!(mismatch <= allowed && termSizes < Infinity)) return false;
+    }
+    return true;
   }
 
   /**

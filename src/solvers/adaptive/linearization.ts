@@ -23,8 +23,6 @@ export class Linearization {
   /** The diagonals on which entries have been seen, so that a band need not be declared. */
   private band: Bandwidths = [0, 0];
   private readonly shifts: Float64Array;
-  private readonly shifted: Float64Array;
-  private readonly shiftedRates: Float64Array;
   private readonly atNodes: Jacobian[] = [];
   private readonly uncoupled: UncoupledMatrix;
   private coupled?: NewtonMatrix;
@@ -42,8 +40,6 @@ export class Linearization {
     this.jacobian = new Jacobian(size, system.band);
     this.byNode = size < MANY || !sameLeftSides;
     this.shifts = new Float64Array(size);
-    this.shifted = new Float64Array(size);
-    this.shiftedRates = new Float64Array(size);
     this.uncoupled = new UncoupledMatrix(nodes);
     this.factoredJacobian = new Float64Array(this.jacobian.values.length);
   }
@@ -58,33 +54,9 @@ export class Linearization {
       const length = DIFFERENCE * Math.max(Math.abs(y[j]), 1e-3 * sizes[j]);
       shifts[j] = y[j] < 0 ? -length : length;
     }
-    system.jacobian?.(t, y, jacobian.values);
-    if (!system.jacobian || !this.isSound(jacobian, t, y, rates)) {
-      jacobian.differences(system.rhs, t, y, rates, shifts);
-      if (!allFinite(jacobian.values)) return false;
-    }
+    jacobian.take(system, t, y, rates, shifts);
+    if (!allFinite(jacobian.values)) return false;
     this.widenBand(jacobian);
-    return true;
-  }
-
-  /**
-   * Tests the user's Jacobian by one difference. One that is far too large would make Newton's steps
-   * so short that they pass for convergence; and that of a root is infinite at 0.
-   */
-  private isSound(jacobian: Jacobian, t: number, y: Float64Array, rates: Float64Array): boolean {
-    const { shifts, shifted, shiftedRates } = this;
-    for (let j = 0; j < y.length; j++) shifted[j] = y[j] + shifts[j];
-    this.system.rhs(t, shifted, shiftedRates);
-    for (let i = 0; i < y.length; i++) {
-      let [gap, size] = [shiftedRates[i] - rates[i], 0];
-      for (let j = jacobian.first(i); j <= jacobian.last(i); j++) {
-        const term = jacobian.values[jacobian.index(i, j)] * shifts[j];
-        gap -= term;
-        size += Math.abs(term);
-      }
-      const allowed = 0.1 * size + 16 * Number.EPSILON * Math.abs(rates[i]);
-      if (!(Math.abs(gap) <= allowed && size < Infinity)) return false;
-    }
     return true;
   }
 

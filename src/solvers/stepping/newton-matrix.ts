@@ -40,8 +40,7 @@ export class NewtonMatrix {
    */
   update(t: number, y: Float64Array, rates: Float64Array, sizes: Float64Array): boolean {
     const { equations, jacobian, lu } = this;
-    if (equations.jacobian) equations.jacobian(t, y, jacobian.values);
-    else jacobian.differences(equations.rhs, t, y, rates, this.chooseShifts(y, rates, sizes));
+    jacobian.take(equations, t, y, rates, this.chooseShifts(y, rates, sizes));
     fillShifted(lu, 1, this.gains, jacobian);
     let trace = 0;
     for (let i = 0; i < y.length; i++) trace += lu.re[lu.index(i, i)];

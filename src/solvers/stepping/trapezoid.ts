@@ -228,12 +228,7 @@ export class TrapezoidStepper implements Stepper {
   }
 
   private failure(): StepFailure {
-    const { jacobian, band } = this.equations;
-    const hint = jacobian
-      ? ', unless jacobian is not the derivative of rhs'
-      : band
-        ? ', unless band is too narrow for rhs'
-        : '';
+    const hint = this.equations.band ? ', unless band is too narrow for rhs' : '';
     return new StepFailure(
       'NOT_CONVERGED',
       `Newton's method finds no value at t = ${this.t} that continues the solution`,
