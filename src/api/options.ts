@@ -1,9 +1,11 @@
 import { omit } from '../base/cures.js';
 import { VolterraError } from '../base/errors.js';
+import { TOEPLITZ_METHODS } from '../base/methods.js';
 import { Task, TASK_KEYS, type TaskOptions } from '../base/task.js';
 import { checkChoice, checkFinite, checkKeys, checkPositive, invalid } from '../base/validate.js';
 import { Gpu } from '../engines/gpu/gpu.js';
 import { checkMaxRank, checkTolerance } from '../engines/qtt/qtt.js';
+import { checkSteps } from '../problems/forcing.js';
 
 /**
  * Where and how precisely a call computes.
@@ -43,8 +45,7 @@ export interface ToeplitzOptions extends EngineOptions {
   /** Plain arrays, or quantized tensor trains. */
   format?: 'auto' | 'full' | 'qtt';
   /** `'contour'` takes the inverse in closed form, which `solve` and `solveBatch` have. */
-  method?:
-    'auto' | 'substitution' | 'divide-conquer' | 'bini' | 'modified-bini' | 'newton' | 'contour';
+  method?: 'auto' | (typeof TOEPLITZ_METHODS)[number];
   /** QTT only: whether the inversion convolves by binary addition or through QTT-FFT. */
   convolution?: 'direct' | 'fft';
   /** Bini's methods only: the paper's ε^n, between 0 and 1. By default it follows the working precision. */
@@ -65,46 +66,76 @@ export interface SolveOptions extends ToeplitzOptions {
   steps?: number;
   /** Whether to put the error against the true solution in `info.error`. By default, only without `steps`. */
   estimate?: boolean;
-  /** Without `steps`: no interval is longer. */
+  /** Without `steps`: no interval is longer. `Infinity` sets no limit. */
   maxStep?: number;
 }
 
 export const ENGINE_KEYS = [...TASK_KEYS, 'device', 'precision', 'tolerance', 'maxRank'];
 export const TOEPLITZ_KEYS = [...ENGINE_KEYS, 'format', 'method', 'convolution', 'epsilon'];
 
-export type Settings = Required<Omit<ToeplitzOptions, keyof TaskOptions | 'epsilon'>> & {
-  readonly epsilon?: number;
-  readonly maxStep?: number;
-  /** At how many evenly spaced points, at least, QTT checks a function on a grid. By default the format decides. */
-  readonly checkedPoints?: number;
-  readonly task: Task;
-};
+export const SOLVER_KEYS = ['steps', 'estimate', 'maxStep', ...TOEPLITZ_KEYS];
 
-export function settle(options: SolveOptions, keys: readonly string[]): Settings {
+/** The options that every solver takes, checked. */
+export interface CommonSettings {
+  readonly device: NonNullable<EngineOptions['device']>;
+  readonly tolerance: number;
+  readonly estimate: boolean;
+  readonly task: Task;
+}
+
+/** What differs from solver to solver in those options. */
+export interface CommonDefaults {
+  /** 1e-10 unless given. */
+  readonly tolerance?: number;
+  /** The smallest tolerance that may be asked for: 1e-12 unless given. */
+  readonly finestTolerance?: number;
+  readonly estimate: boolean;
+}
+
+/** Refuses any key outside `keys`, and starts the task of `signal` and `onProgress`. */
+export function checkCommonOptions(
+  options: Pick<SolveOptions, 'device' | 'tolerance' | 'estimate' | keyof TaskOptions>,
+  keys: readonly string[],
+  defaults: CommonDefaults,
+): CommonSettings {
   checkKeys('options', options, keys);
-  const { device, epsilon, maxStep } = options;
+  const { device, tolerance = defaults.tolerance } = options;
+  return {
+    device: device instanceof Gpu ? device : checkChoice('device', device, ['auto', 'cpu', 'gpu']),
+    tolerance: checkTolerance(tolerance, defaults.finestTolerance ?? 1e-12),
+    estimate: checkChoice('estimate', options.estimate, [defaults.estimate, !defaults.estimate]),
+    task: Task.start(options),
+  };
+}
+
+export type Settings = Omit<CommonSettings, 'estimate'> &
+  Required<Pick<ToeplitzOptions, 'format' | 'method' | 'convolution' | 'precision' | 'maxRank'>> & {
+    readonly epsilon?: number;
+    readonly maxStep?: number;
+    /** At how many evenly spaced points, at least, QTT checks a function on a grid. By default the format decides. */
+    readonly checkedPoints?: number;
+  };
+
+/** The settings, and what only a solver of equations reads. */
+export type SolverSettings = Settings & { readonly steps?: number; readonly estimate: boolean };
+
+/** Checks the options of any call that takes some of a solver's, and fills in the defaults. */
+export function settle(options: SolveOptions, keys: readonly string[]): SolverSettings {
+  const common = checkCommonOptions(options, keys, { estimate: options?.steps === undefined });
+  const { steps, epsilon, maxStep = Infinity } = options;
   if (epsilon !== undefined && !(checkFinite('epsilon', epsilon) > 0 && epsilon < 1)) {
     throw invalid('epsilon', 'between 0 and 1, exclusive', epsilon);
   }
-  const settings: Settings = {
-    device: device instanceof Gpu ? device : checkChoice('device', device, ['auto', 'cpu', 'gpu']),
+  const settings: SolverSettings = {
+    ...common,
+    steps: steps === undefined ? undefined : checkSteps(steps),
+    maxStep: maxStep === Infinity ? undefined : checkPositive('maxStep', maxStep),
     format: checkChoice('format', options.format, ['auto', 'full', 'qtt']),
-    method: checkChoice('method', options.method, [
-      'auto',
-      'substitution',
-      'divide-conquer',
-      'bini',
-      'modified-bini',
-      'newton',
-      'contour',
-    ]),
+    method: checkChoice('method', options.method, ['auto', ...TOEPLITZ_METHODS]),
     convolution: checkChoice('convolution', options.convolution, ['direct', 'fft']),
     precision: checkChoice('precision', options.precision, ['double', 'single']),
-    tolerance: checkTolerance(options.tolerance, 1e-12),
     maxRank: checkMaxRank(options.maxRank),
     epsilon,
-    maxStep: maxStep === undefined ? undefined : checkPositive('maxStep', maxStep),
-    task: Task.start(options),
   };
   if (settings.method === 'substitution' && (settings.format === 'qtt' || wantsGpu(settings))) {
     throw new VolterraError(

@@ -2,6 +2,7 @@ import { Option } from 'commander';
 import { DEFAULTS, ENGINES, type Settings } from '../../bench/cases.js';
 import { sizeText } from '../../bench/text.js';
 import { isPowerOfTwo } from '../base/bits.js';
+import { TOEPLITZ_METHODS } from '../base/methods.js';
 import { parseSize } from '../formula/size.js';
 import { quoted, usageError } from './errors.js';
 import { choiceOption, readList, readPositive, valueOption } from './flags.js';
@@ -16,15 +17,7 @@ export interface BenchFlags extends Omit<Settings, 'work'> {
   quiet?: boolean;
 }
 
-const METHODS = [
-  'auto',
-  'substitution',
-  'divide-conquer',
-  'bini',
-  'modified-bini',
-  'newton',
-  'contour',
-];
+const METHODS = ['auto', ...TOEPLITZ_METHODS];
 const SMALLEST = 16;
 
 function readSizes(flag: string, text: string): number[] {

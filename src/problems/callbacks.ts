@@ -1,5 +1,6 @@
 // The user's rhs and jacobian, wrapped so that a throw or a result of the wrong shape names its cause.
 import type { Evaluate } from './system.js';
+import { advise } from '../base/cures.js';
 import { messageOf, VolterraError } from '../base/errors.js';
 import { invalid, isArrayOfAnyKind } from '../base/validate.js';
 import type { Bandwidths } from '../math/lu.js';
@@ -11,25 +12,29 @@ function checkCallback(name: string, f: unknown): Callback {
   return f as Callback;
 }
 
-function call(name: string, f: Callback, t: number, y: number | Float64Array): unknown {
+function call(name: string, f: Callback, t: number, y: number | Float64Array, note = ''): unknown {
   try {
     return f(t, y);
   } catch (cause) {
     const message = `${name} threw at t = ${t}: ${messageOf(cause)}`;
-    throw new VolterraError('CALLBACK_FAILED', message, { cause });
+    // Taking a number apart like an array throws a TypeError.
+    const explained = cause instanceof TypeError ? message + note : message;
+    throw new VolterraError('CALLBACK_FAILED', explained, { cause });
   }
 }
 
-export function scalarFunction(name: string, given: unknown): Evaluate {
+/** `whyScalar` is told to a function that seems to have been written for a system. */
+export function scalarFunction(name: string, given: unknown, whyScalar?: string): Evaluate {
   const f = checkCallback(name, given);
+  const note = whyScalar ? ` (${whyScalar})` : '';
   return (t, y, out) => {
-    const value = call(name, f, t, y[0]);
-    if (typeof value !== 'number') throw invalid(`${name} at t = ${t}`, 'a number', value);
+    const value = call(name, f, t, y[0], note);
+    if (typeof value !== 'number') throw invalid(`${name} at t = ${t}`, `a number${note}`, value);
     out[0] = value;
   };
 }
 
-/** The function gets a copy of y, which it may overwrite. */
+/** The function gets a copy of y. A write into it, such as a reset or a clamp, could not reach the solution. */
 function onCopy(
   name: string,
   given: unknown,
@@ -39,7 +44,16 @@ function onCopy(
   const argument = new Float64Array(size);
   return (t, y) => {
     for (let i = 0; i < size; i++) argument[i] = y[i];
-    return call(name, f, t, argument);
+    const result = call(name, f, t, argument);
+    for (let i = 0; i < size; i++) {
+      if (argument[i] === y[i] || Number.isNaN(y[i])) continue;
+      throw new VolterraError(
+        'INVALID_ARGUMENT',
+        `${name} wrote into y[${i}] at t = ${t}, which cannot change the solution`,
+        { option: name, cures: [advise('leave y as it is, and return a new array')] },
+      );
+    }
+    return result;
   };
 }
 

@@ -44,5 +44,3 @@ export interface VolterraEquation extends CommonParts {
 
 /** A checked linear problem, free of any grid. A copy with a smaller `tEnd` is the start of the same problem. */
 export type LinearEquation = FractionalEquation | VolterraEquation;
-
-/** A linear equation on a grid: its value at t = 0, and the system for the values from t_1 on. */

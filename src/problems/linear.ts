@@ -1,24 +1,10 @@
 // The linear problems as users state them, and their checks.
 import { errorWithin, VolterraError } from '../base/errors.js';
-import {
-  checkBreakpoints,
-  checkFinite,
-  checkKeys,
-  checkNumbers,
-  guardFunction,
-  invalid,
-  isArrayOfAnyKind,
-  type Numbers,
-} from '../base/validate.js';
+import { checkFinite, checkKeys, guardFunction, invalid, type Numbers } from '../base/validate.js';
 import type { Warning } from '../base/warnings.js';
 import type { FractionalEquation, LinearEquation, Term, VolterraEquation } from './equation.js';
-import {
-  checkEnd,
-  checkForcing,
-  dividedForcing,
-  type CheckedForcing,
-  type Forcing,
-} from './forcing.js';
+import { checkForcing, dividedForcing, type CheckedForcing, type Forcing } from './forcing.js';
+import { checkInitialOfOrder, checkInitialOfTerms, checkSpan, checkTerms } from './parts.js';
 
 /**
  * D^alpha y = mass · y + forcing on [0, tEnd], with Caputo's derivative.
@@ -39,6 +25,8 @@ export interface Problem {
   readonly breakpoints?: Numbers;
   /** y(0), or [y(0), y'(0)] for alpha > 1. */
   readonly y0: number | Numbers;
+  /** y'(0), if `y0` does not hold it. */
+  readonly dy0?: number;
   readonly tEnd: number;
 }
 
@@ -52,7 +40,7 @@ export interface Problem {
  * const cosine: MultiTermProblem = { terms, y0: [1, 0], tEnd: 10 };
  * ```
  */
-export interface MultiTermProblem extends Omit<Problem, 'alpha' | 'mass' | 'y0'> {
+export interface MultiTermProblem extends Omit<Problem, 'alpha' | 'mass' | 'y0' | 'dy0'> {
   /** Orders from -3 to 3, the highest at least 0. Order -q is the integral of order q from t = 0. */
   readonly terms: readonly Term[];
   /** y(0), y'(0), ...: as many as the highest order, rounded up. */
@@ -79,7 +67,6 @@ export interface VolterraProblem {
   readonly tEnd: number;
 }
 
-const MAX_ORDER = 3;
 const COMMON_KEYS = ['forcing', 'breakpoints', 'tEnd'];
 
 type CommonParts = Pick<LinearEquation, 'forcing' | 'breakpoints' | 'tEnd'>;
@@ -91,10 +78,7 @@ function checkCommon(
   problem: Pick<Problem, 'breakpoints' | 'tEnd'>,
   seen?: SeenForcings,
 ): CommonParts {
-  const tEnd = checkEnd(problem.tEnd);
-  const breakpoints = [...new Set(checkBreakpoints(problem.breakpoints, tEnd))].sort(
-    (a, b) => a - b,
-  );
+  const { tEnd, breakpoints } = checkSpan(problem);
   const known = seen?.get(forcing);
   const checked = known && known.kind !== 'record' ? known : checkForcing(forcing, tEnd);
   seen?.set(forcing, checked);
@@ -103,56 +87,6 @@ function checkCommon(
     breakpoints,
     tEnd,
   };
-}
-
-function checkInitial(y0: unknown, order: number): number[] {
-  const count = Math.ceil(order);
-  if (count === 1 && !isArrayOfAnyKind(y0)) return [checkFinite('y0', y0)];
-  if (count === 0 && y0 === undefined) return [];
-  if (isArrayOfAnyKind(y0) && y0.length === count)
-    return count === 0 ? [] : [...checkNumbers('y0', y0)];
-  const names = ['y(0)', "y'(0)", "y''(0)"].slice(0, count).join(', ');
-  throw invalid(
-    'y0',
-    `${count === 1 ? names : `[${names}]`} for an equation of order ${order}`,
-    y0,
-  );
-}
-
-/** Distinct orders with coefficients that are not zero, highest first. */
-export function checkTerms(terms: unknown): Term[] {
-  if (!Array.isArray(terms)) throw invalid('terms', 'an array of { order, coefficient }', terms);
-  const sums: { order: number; coefficient: number; roundoff: number }[] = [];
-  for (const [index, term] of (terms as Term[]).entries()) {
-    checkKeys(`terms[${index}]`, term, ['order', 'coefficient']);
-    const order = checkFinite(`terms[${index}].order`, term.order);
-    if (Math.abs(order) > MAX_ORDER)
-      throw invalid(`terms[${index}].order`, `from -${MAX_ORDER} to ${MAX_ORDER}`, order);
-    const coefficient = checkFinite(`terms[${index}].coefficient`, term.coefficient);
-    // 0.1 + 0.2 is the order 0.3.
-    let sum = sums.find(
-      (other) =>
-        Math.ceil(other.order) === Math.ceil(order) &&
-        Math.abs(other.order - order) <= 4 * Number.EPSILON * Math.abs(order),
-    );
-    if (!sum) sums.push((sum = { order, coefficient: 0, roundoff: 0 }));
-    sum.coefficient += coefficient;
-    sum.roundoff +=
-      Number.EPSILON * Math.abs(coefficient) + Number.EPSILON * Math.abs(sum.coefficient);
-  }
-  // What is left of 0.1 + 0.2 - 0.3 would be a leading coefficient of 6e-17, of either sign.
-  const merged = sums
-    .filter(({ coefficient, roundoff }) => Math.abs(coefficient) > roundoff)
-    .map(({ order, coefficient }) => ({ order, coefficient }));
-  if (merged.length === 0)
-    throw invalid('terms', 'an array with a coefficient that is not zero', terms);
-  merged.sort((a, b) => b.order - a.order);
-  if (merged[0].order >= 0) return merged;
-  throw invalid(
-    'the highest order in terms',
-    'at least 0 (differentiate an equation of integrals alone)',
-    merged[0].order,
-  );
 }
 
 function fractionalEquation(
@@ -190,7 +124,7 @@ function fractionalEquation(
 }
 
 export function checkProblem(problem: Problem, seen?: SeenForcings): FractionalEquation {
-  checkKeys('the problem', problem, ['alpha', 'mass', 'y0', ...COMMON_KEYS]);
+  checkKeys('the problem', problem, ['alpha', 'mass', 'y0', 'dy0', ...COMMON_KEYS]);
   const alpha = checkFinite('alpha', problem.alpha);
   if (alpha <= 0 || alpha >= 2)
     throw invalid('alpha', 'between 0 and 2, exclusive (solveMultiTerm goes up to 3)', alpha);
@@ -201,7 +135,7 @@ export function checkProblem(problem: Problem, seen?: SeenForcings): FractionalE
   const { forcing = 0 } = problem;
   return fractionalEquation(
     terms,
-    checkInitial(problem.y0, alpha),
+    checkInitialOfOrder(problem.y0, problem.dy0, alpha),
     checkCommon(forcing, problem, seen),
   );
 }
@@ -225,14 +159,6 @@ export function checkBatch(problems: readonly Problem[]): FractionalEquation[] {
   return eachProblem<Problem, FractionalEquation>(problems, (problem) =>
     checkProblem(problem, seen),
   );
-}
-
-/** The initial values that the merged terms need. A leading coefficient of zero lowers the order, but those of the stated order stay acceptable. */
-export function checkInitialOfTerms(y0: unknown, stated: readonly Term[], order: number): number[] {
-  const highest = Math.max(...stated.map((term) => term.order));
-  const asStated =
-    y0 !== undefined && (isArrayOfAnyKind(y0) ? y0.length : 1) === Math.ceil(highest);
-  return checkInitial(y0, asStated ? highest : order).slice(0, Math.ceil(order));
 }
 
 export function checkMultiTermProblem(problem: MultiTermProblem): FractionalEquation {

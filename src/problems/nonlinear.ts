@@ -1,18 +1,16 @@
 import type { Equation, Evaluate, System } from './system.js';
 import {
-  checkBreakpoints,
   checkFinite,
   checkInteger,
   checkKeys,
   checkNumbers,
-  checkPositive,
   invalid,
   isArrayOfAnyKind,
   type Numbers,
 } from '../base/validate.js';
 import type { Bandwidths } from '../math/lu.js';
 import type { Term } from './equation.js';
-import { checkInitialOfTerms, checkTerms } from './linear.js';
+import { checkInitialOfOrder, checkInitialOfTerms, checkSpan, checkTerms } from './parts.js';
 import { scalarFunction, systemJacobian, systemRhs } from './callbacks.js';
 
 /**
@@ -30,8 +28,9 @@ export interface NonlinearProblem {
   rhs: (t: number, y: number) => number;
   /** The derivative of `rhs` by y. Without it, the solver takes differences. */
   jacobian?: (t: number, y: number) => number;
-  y0: number;
-  /** y'(0), which an order above 1 needs. */
+  /** y(0), or [y(0), y'(0)] for an order above 1. */
+  y0: number | readonly [y0: number, dy0: number];
+  /** y'(0), if `y0` does not hold it. */
   dy0?: number;
   tEnd: number;
   /** Times where `rhs` jumps or spikes. Without `steps`, intervals end there. */
@@ -56,7 +55,8 @@ export interface NonlinearMultiTermProblem extends Omit<NonlinearProblem, 'alpha
 }
 
 /**
- * The system D^alpha_i y_i = rhs(t, y)_i on [0, tEnd]. The array `y` is reused from call to call.
+ * The system D^alpha_i y_i = rhs(t, y)_i on [0, tEnd]. The array `y` is reused from call to call,
+ * and a function that writes into it is refused.
  *
  * @example
  * ```ts
@@ -105,33 +105,44 @@ export interface Equations {
 }
 
 /** One number for all components, or an array like y0; each with its name. */
-function perComponent(
-  name: string,
-  value: unknown,
-  size?: number,
-): (i: number) => [string, number] {
-  if (size === undefined || !isArrayOfAnyKind(value)) return () => [name, checkFinite(name, value)];
+function perComponent(name: string, value: unknown, size: number): (i: number) => [string, number] {
+  if (!isArrayOfAnyKind(value)) return () => [name, checkFinite(name, value)];
   if (value.length !== size) throw invalid(name, `a number or an array of ${size}, like y0`, value);
   return (i) => [`${name}[${i}]`, checkFinite(`${name}[${i}]`, value[i])];
 }
 
-function checkOneTermEach(problem: NonlinearProblem | NonlinearSystem): Equation[] {
-  const given = isArrayOfAnyKind(problem.y0) ? checkNumbers('y0', problem.y0) : undefined;
-  const orders = perComponent('alpha', problem.alpha, given?.length);
-  const slopes =
-    problem.dy0 === undefined ? undefined : perComponent('dy0', problem.dy0, given?.length);
-  return Array.from(given ?? [checkFinite('y0', problem.y0)], (y0, i) => {
+function checkOneTerm(name: string, order: number): Term[] {
+  if (order > 0 && order <= 2) return [{ order, coefficient: 1 }];
+  throw invalid(name, 'greater than 0 and at most 2 (use terms, or a system, for more)', order);
+}
+
+function checkOneEquation({ alpha, y0, dy0 }: NonlinearProblem): Equation {
+  const terms = checkOneTerm('alpha', checkFinite('alpha', alpha));
+  return { terms, initial: checkInitialOfOrder(y0, dy0, alpha) };
+}
+
+function checkSystem({ alpha, y0, dy0 }: NonlinearSystem): Equation[] {
+  const starts = checkNumbers('y0', y0);
+  const orders = perComponent('alpha', alpha, starts.length);
+  const slopes = dy0 === undefined ? undefined : perComponent('dy0', dy0, starts.length);
+  return Array.from(starts, (start, i) => {
     const [name, order] = orders(i);
-    if (order <= 0 || order > 2) {
-      throw invalid(name, 'greater than 0 and at most 2 (use terms, or a system, for more)', order);
-    }
+    const terms = checkOneTerm(name, order);
     const slope = slopes?.(i)[1];
-    const terms = [{ order, coefficient: 1 }];
-    if (order <= 1) return { terms, initial: [y0] };
-    if (slope !== undefined) return { terms, initial: [y0, slope] };
+    if (order <= 1) return { terms, initial: [start] };
+    if (slope !== undefined) return { terms, initial: [start, slope] };
     throw invalid('dy0', `y'(0), since ${name} is above 1 (y0 holds only y(0))`, undefined);
   });
 }
+
+/** A system of an order above 1 needs `dy0`. So without it, two numbers in `y0` are y(0) and y'(0). */
+function holdsSlope({ alpha, y0, dy0 }: Partial<NonlinearSystem>): boolean {
+  const needsSlope = typeof alpha === 'number' && alpha > 1 && dy0 === undefined;
+  return needsSlope && isArrayOfAnyKind(y0) && y0.length === 2;
+}
+
+const READ_AS_ONE =
+  "y0 was read as [y(0), y'(0)] of one equation, since a system of an order above 1 needs dy0";
 
 function checkSeveralTerms(problem: NonlinearMultiTermProblem): Equation {
   const terms = checkTerms(problem.terms);
@@ -163,21 +174,21 @@ export function checkProblem(problem: AnyNonlinearProblem): CheckedProblem {
   if (several && dy0 !== undefined) {
     throw invalid('dy0', "left out when terms is given, since y0 is then [y(0), y'(0), ...]", dy0);
   }
-  const equations = several
-    ? [checkSeveralTerms(problem)]
-    : checkOneTermEach(problem as NonlinearProblem | NonlinearSystem);
-  const scalar = several || !isArrayOfAnyKind(problem.y0);
+  const slopeInY0 = holdsSlope(problem as NonlinearSystem);
+  const scalar = several || slopeInY0 || !isArrayOfAnyKind(problem.y0);
+  const equations = scalar
+    ? [several ? checkSeveralTerms(problem) : checkOneEquation(problem as NonlinearProblem)]
+    : checkSystem(problem as NonlinearSystem);
   const size = equations.length;
   const band = checkBand(givenBand, size);
-  const tEnd = checkPositive('tEnd', problem.tEnd);
   const { rhs, jacobian } = problem;
+  const hint = slopeInY0 ? READ_AS_ONE : undefined;
   return {
     scalar,
     equations,
-    tEnd,
-    breakpoints: checkBreakpoints(problem.breakpoints, tEnd),
+    ...checkSpan(problem),
     band,
-    rhs: scalar ? scalarFunction('rhs', rhs) : systemRhs(rhs, size),
+    rhs: scalar ? scalarFunction('rhs', rhs, hint) : systemRhs(rhs, size),
     ...(jacobian !== undefined && {
       jacobian: scalar
         ? scalarFunction('jacobian', jacobian)

@@ -1,3 +1,4 @@
+import type { METHODS } from '../base/methods.js';
 import type { Warning } from '../base/warnings.js';
 import type { AdapterInfo, GpuStats } from '../engines/info.js';
 
@@ -14,16 +15,7 @@ import type { AdapterInfo, GpuStats } from '../engines/info.js';
 export interface SolutionInfo {
   readonly format: 'full' | 'qtt' | 'adaptive';
   readonly device: 'cpu' | 'gpu';
-  readonly method:
-    | 'substitution'
-    | 'divide-conquer'
-    | 'bini'
-    | 'modified-bini'
-    | 'newton'
-    | 'contour'
-    | 'trapezoid'
-    | 'adams'
-    | 'collocation';
+  readonly method: (typeof METHODS)[number];
   /** Bytes that the solution holds. */
   readonly bytes: number;
   /** QTT: the largest rank of the solution. */

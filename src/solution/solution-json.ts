@@ -3,6 +3,7 @@ import { readPiecewise } from '../solvers/adaptive/curve-json.js';
 import { MAX_STEPS } from '../base/bits.js';
 import { readWarning } from './warning-json.js';
 import { VolterraError } from '../base/errors.js';
+import { METHODS } from '../base/methods.js';
 import {
   damaged,
   parseStored,
@@ -59,17 +60,6 @@ const MAX_MARKS = 2 ** 17;
 const MAX_PARTS = 512;
 const MAX_HEADS = 128;
 const MAX_RANK = 1024;
-const METHODS: readonly SolutionInfo['method'][] = [
-  'substitution',
-  'divide-conquer',
-  'bini',
-  'modified-bini',
-  'newton',
-  'contour',
-  'trapezoid',
-  'adams',
-  'collocation',
-];
 
 function tooLarge(): VolterraError {
   return new VolterraError(

@@ -1,8 +1,6 @@
 import type { SolveOptions } from '../api/options.js';
 import { solve, solveMultiTerm } from '../api/linear/solve.js';
-import { VolterraError } from '../base/errors.js';
-import { describe } from '../base/validate.js';
-import { STEPPING_METHODS } from '../solvers/stepping/attempt.js';
+import { isSteppingMethod } from '../base/methods.js';
 import {
   NonlinearError,
   solveNonlinear,
@@ -25,34 +23,6 @@ import { Equations, type EquationValues } from './parse-equations.js';
  * ```
  */
 export type EquationOptions = SolveOptions | NonlinearOptions;
-
-/** Options of the linear solvers, with the values that describe the nonlinear ones too. */
-const LINEAR_ONLY: Readonly<Record<string, readonly unknown[]>> = {
-  format: ['auto', 'full'],
-  device: ['auto', 'cpu'],
-  method: ['auto'],
-  precision: ['double'],
-  convolution: [],
-  epsilon: [],
-  maxRank: [],
-};
-
-function isStepping(method: unknown): boolean {
-  return STEPPING_METHODS.some((name) => name === method);
-}
-
-function nonlinearOptions(options: ReadonlyMap<string, unknown>): NonlinearOptions {
-  const kept = [...options].filter(([key, value]) => {
-    if (!Object.hasOwn(LINEAR_ONLY, key)) return true;
-    if (key === 'method' && isStepping(value)) return true;
-    if (LINEAR_ONLY[key].includes(value)) return false;
-    throw new VolterraError(
-      'INVALID_ARGUMENT',
-      `${key} ${describe(value)} serves only the solvers of one linear equation with constant coefficients and orders up to 3; leave it out`,
-    );
-  });
-  return Object.fromEntries(kept) as unknown as NonlinearOptions;
-}
 
 /** Without the components that only serve the equations, in an error's solution too. */
 async function solveUnknowns(
@@ -94,11 +64,11 @@ export async function solveEquations(
 ): Promise<Record<string, Solution>> {
   const equations = new Equations(texts);
   const given = entriesOf('options', options === undefined ? {} : options);
-  const stepping = isStepping(given.get('method')) || given.has('memory');
+  const stepping = isSteppingMethod(given.get('method')) || given.has('memory');
   const { solver, problem } = equations.problemFor(values, !stepping);
   const solutions =
     solver === 'solveNonlinear'
-      ? await solveUnknowns(problem, equations.unknowns.length, nonlinearOptions(given))
+      ? await solveUnknowns(problem, equations.unknowns.length, options as NonlinearOptions)
       : solver === 'solve'
         ? [await solve(problem, options as SolveOptions)]
         : [await solveMultiTerm(problem, options as SolveOptions)];

@@ -221,7 +221,7 @@ describe('with steps', () => {
 
 test.each([
   [{ alpha: 2.5 }, {}, /^alpha must be greater than 0 and at most 2/],
-  [{ alpha: 1.5 }, {}, /^dy0/],
+  [{ alpha: 1.5 }, {}, /^y0.*dy0/],
   [{ ...PAIR, alpha: 2, dy0: [1] }, {}, /^dy0.*array of 2/],
   [{ terms: termsOf([1, 1]) }, {}, /^alpha must be left out/],
   [{ alpha: undefined, terms: termsOf([2, 1]) }, {}, /^y0/],
@@ -235,8 +235,6 @@ test.each([
   [{}, { estimate: 'yes' }, /^estimate/],
   [{}, { method: 'adams' }, /^method.*steps/],
   [{}, { memory: { fixed: 1 } }, /^memory.*steps/],
-  [{}, { steps: 10, tolerance: 1e-6 }, /^tolerance.*steps/],
-  [{}, { steps: 10, maxStep: 1 }, /^maxStep.*steps/],
 ])('%o with %o is refused', (change, options, message) =>
   expectFailure(
     () => solveNonlinear({ ...DECAY, ...change }, options),

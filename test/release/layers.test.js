@@ -32,7 +32,13 @@ const PROGRAMS = {
     'src/engines/gpu/worthwhile.ts',
     'test/fixtures/',
   ],
-  cli: ['bench/', 'src/plot/figure.ts', 'src/base/bits.ts', 'src/formula/size.ts'],
+  cli: [
+    'bench/',
+    'src/plot/figure.ts',
+    'src/base/bits.ts',
+    'src/base/methods.ts',
+    'src/formula/size.ts',
+  ],
   demo: ['bench/', 'src/plot/', 'src/cli/solve/verified-until.ts'],
   paper: ['src/plot/figure.ts', 'test/fixtures/'],
 };

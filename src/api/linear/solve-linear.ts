@@ -1,13 +1,11 @@
 // Checked linear equations to solutions: on the grid that was given, or to a tolerance.
 import { StoppedShort } from '../../solvers/adaptive/system.js';
 import type { LinearEquation } from '../../problems/equation.js';
-import { checkSteps } from '../../problems/forcing.js';
 import { gridCurve } from '../../solvers/grid/grid-curve.js';
 import { NonlinearError } from '../../solution/nonlinear-error.js';
 import { Solution } from '../../solution/solution.js';
-import { checkChoice } from '../../base/validate.js';
 import { estimateError } from './estimate-error.js';
-import { settle, TOEPLITZ_KEYS, type Settings, type SolveOptions } from '../options.js';
+import { settle, SOLVER_KEYS, type Settings, type SolveOptions } from '../options.js';
 import { adaptiveCurve, type SolvedCurve } from './solve-adaptively.js';
 import { solveOnGrid } from './solve-on-grid.js';
 import { solveWithRecord } from './solve-record.js';
@@ -71,9 +69,7 @@ export async function solveLinearEquations(
   equations: readonly LinearEquation[],
   options: SolveOptions,
 ): Promise<Solution[]> {
-  const settings = settle(options, ['steps', 'estimate', 'maxStep', ...TOEPLITZ_KEYS]);
-  const steps = options.steps === undefined ? undefined : checkSteps(options.steps);
-  const estimate = checkChoice('estimate', options.estimate, steps ? [false, true] : [true, false]);
+  const { steps, estimate, ...settings } = settle(options, SOLVER_KEYS);
   // Equations on one grid are solved together, so that they share a GPU's dispatches.
   const together = steps ? equations.filter(({ forcing }) => forcing.kind !== 'record') : [];
   const share = together.length / equations.length;

@@ -2,7 +2,6 @@ import { solveSystem } from '../../solvers/adaptive/solve.js';
 import { StoppedShort, type Result, type Settings } from '../../solvers/adaptive/system.js';
 import { VolterraError } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
-import { checkEnd } from '../../problems/forcing.js';
 import { Solution } from '../../solution/solution.js';
 import { NonlinearError } from '../../solution/nonlinear-error.js';
 import type { CheckedProblem } from '../../problems/nonlinear.js';
@@ -27,7 +26,6 @@ export async function solveAdaptively(
   task: Task,
 ): Promise<Solution | Solution[]> {
   const { equations, band, scalar } = problem;
-  checkEnd(problem.tEnd);
   const diagonals = band ? band[0] + band[1] + 1 : equations.length;
   if (
     equations.length > MAX_UNKNOWNS.banded ||

@@ -1,4 +1,5 @@
 import { Option } from 'commander';
+import { STEPPING_METHODS, TOEPLITZ_METHODS } from '../../base/methods.js';
 import { parseSize } from '../../formula/size.js';
 import { readAssignments, readValues, setOption } from '../assignments.js';
 import { quoted, usageError } from '../errors.js';
@@ -43,9 +44,6 @@ export interface SolveFlags extends OutputFlags, ForcingFileFlags {
 export const SMALL_GRID = 10_000;
 export const DEFAULT_SAMPLES = 1001;
 const MAX_SWEEP = 1000;
-
-const METHODS =
-  'auto substitution divide-conquer bini modified-bini newton contour trapezoid adams'.split(' ');
 
 function readInitial(flag: string, text: string): [string, number[]][] {
   return [...readAssignments(flag, text)].map(([name, items]) => [
@@ -151,7 +149,7 @@ export function solveOptions(): Record<string, Option[]> {
       choiceOption(
         '--method <name>',
         'the algorithm; only trapezoid and adams take nonlinear equations and systems',
-        METHODS,
+        ['auto', ...TOEPLITZ_METHODS, ...STEPPING_METHODS],
       ),
       valueOption(
         '--epsilon <e>',

@@ -1,3 +1,4 @@
+import type { SteppingMethod } from '../../base/methods.js';
 import type { Task } from '../../base/task.js';
 import { checkGrid, type Doubt } from './grid-check.js';
 import { march, type Run, timeOf } from './march.js';
@@ -5,12 +6,9 @@ import { bandsOf, withoutNesting } from './memory.js';
 import type { Equations } from '../../problems/nonlinear.js';
 import { BLOW_UP, StepFailure } from './stepper.js';
 
-/** The rules that step along a grid. */
-export const STEPPING_METHODS = ['trapezoid', 'adams'] as const;
-
 export interface GridSettings {
   readonly steps: number;
-  readonly method: (typeof STEPPING_METHODS)[number];
+  readonly method: SteppingMethod;
   /** As the user gave it. */
   readonly memory?: unknown;
 }
