@@ -1,7 +1,6 @@
-// Higher orders and several terms as a chain of equations of orders up to 1, whose unknowns are the
-// derivatives of y (Diethelm, The Analysis of Fractional Differential Equations, chapter 8).
-import type { Equation } from '../../problems/system.js';
+// A problem as the uniform grids take it: a system of orders up to 1, with one term each.
 import type { CheckedProblem, Equations } from '../../problems/nonlinear.js';
+import { chainOrders } from '../../problems/order-chain.js';
 
 export interface LowOrders {
   readonly equations: Equations;
@@ -9,19 +8,11 @@ export interface LowOrders {
   readonly places: readonly number[];
 }
 
-/** The orders of the terms and the whole numbers between them and 0, rising. */
-function ordersOf({ terms }: Equation): number[] {
-  const stated = [0, ...terms.map(({ order }) => order)];
-  const orders = new Set(stated);
-  for (let k = Math.ceil(Math.min(...stated)); k < Math.max(...stated); k++) orders.add(k);
-  return [...orders].sort((a, b) => a - b);
-}
-
 export function withLowOrders(problem: CheckedProblem): LowOrders {
   const { scalar, tEnd, band } = problem;
   const [alphas, y0, coefficients, leading, starts, places]: number[][] = [[], [], [], [], [], []];
   for (const equation of problem.equations) {
-    const orders = ordersOf(equation);
+    const orders = chainOrders(equation.terms.map(({ order }) => order));
     const coefficientOf = (order: number): number =>
       equation.terms.find((term) => term.order === order)?.coefficient ?? 0;
     starts.push(alphas.length);
