@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { prebuiltSources } from './scripts/test-modules.mjs';
 
 const pathOf = (file) => fileURLToPath(new URL(file, import.meta.url));
 
@@ -13,12 +14,6 @@ const files = readdirSync(pathOf('test'), { recursive: true })
   .map((file) => `test/${file.replaceAll('\\', '/')}`);
 const needsSource = (file) => INTERNALS.test(readFileSync(pathOf(file), 'utf8'));
 
-const project = (name, entry, test) => ({
-  extends: true,
-  resolve: { alias: { 'volterra-qtt': pathOf(entry) } },
-  test: { name, ...test },
-});
-
 export default defineConfig({
   test: {
     setupFiles: ['test/support/seed.js'],
@@ -27,13 +22,19 @@ export default defineConfig({
     maxWorkers: 2,
     testTimeout: 180_000,
     hookTimeout: 180_000,
+    server: { deps: { external: [/[\\/](dist|test-modules)[\\/]/] } },
     projects: [
-      project('source', 'src/index.ts', { include: files.filter(needsSource) }),
-      // Tests of the public interface run on the bundle that users get, which is also much faster.
-      project('bundle', 'dist/node.js', {
-        include: files.filter((file) => !needsSource(file)),
-        server: { deps: { external: [/[\\/]dist[\\/]/] } },
-      }),
+      {
+        extends: true,
+        plugins: [await prebuiltSources(pathOf('.'))],
+        test: { name: 'source', include: files.filter(needsSource) },
+      },
+      // Tests of the public interface run on the bundle that users get.
+      {
+        extends: true,
+        resolve: { alias: { 'volterra-qtt': pathOf('dist/node.js') } },
+        test: { name: 'bundle', include: files.filter((file) => !needsSource(file)) },
+      },
     ],
   },
 });
