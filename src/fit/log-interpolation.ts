@@ -1,36 +1,12 @@
 // A relaxation is analytic in log t, so a few Chebyshev points a decade stand for any number of rows.
 import { maxAbs } from '../base/arrays.js';
+import { chebyshevFit, chebyshevValue } from '../math/chebyshev.js';
 
 const DEGREE = 23;
 /** E_α(-t^α) is bounded for |Im log t| < π/2, so over this width the coefficients fall threefold each. */
 const WIDTH = 2;
 /** The last coefficients, relative to the values: about the error of `mittagLeffler`. */
 const TAIL = 1e-12;
-
-function chebyshevCoefficients(f: (x: number) => number): Float64Array {
-  const count = DEGREE + 1;
-  const coefficients = new Float64Array(count);
-  for (let j = 0; j < count; j++) {
-    const x = Math.cos((Math.PI * (j + 0.5)) / count);
-    const value = (2 * f(x)) / count;
-    for (let k = 0, last = x, term = 1; k < count; k++) {
-      coefficients[k] += value * term;
-      [last, term] = [term, 2 * x * term - last];
-    }
-  }
-  return coefficients;
-}
-
-function clenshaw(coefficients: Float64Array, x: number): number {
-  let near = 0;
-  let far = 0;
-  for (let k = DEGREE; k > 0; k--) {
-    const next = coefficients[k] + 2 * x * near - far;
-    far = near;
-    near = next;
-  }
-  return coefficients[0] / 2 + x * near - far;
-}
 
 /** f at each of the rising logarithms of time, which may start with -Infinity. */
 export function atLogTimes(f: (log: number) => number, logs: Float64Array): Float64Array {
@@ -44,10 +20,10 @@ export function atLogTimes(f: (log: number) => number, logs: Float64Array): Floa
     }
     const radius = (high - low) / 2;
     if (radius <= WIDTH / 2) {
-      const coefficients = chebyshevCoefficients((x) => f(low + radius * (1 + x)));
+      const coefficients = chebyshevFit((x) => f(low + radius * (1 + x)), DEGREE + 1);
       if (maxAbs(coefficients, DEGREE - 1) <= TAIL * maxAbs(coefficients)) {
         for (let j = from; j < to; j++)
-          values[j] = clenshaw(coefficients, (logs[j] - low) / radius - 1);
+          values[j] = chebyshevValue(coefficients, (logs[j] - low) / radius - 1);
         return;
       }
     }

@@ -1,5 +1,6 @@
 // Cuts an interval into pieces on each of which a function is a polynomial to round-off, by
 // Chebyshev interpolation and bisection.
+import { chebyshevFit, chebyshevValue } from './chebyshev.js';
 
 /** The number of coefficients of a piece. */
 export const PIECE_TERMS = 16;
@@ -8,8 +9,8 @@ export const PIECE_TERMS = 16;
 const SPLIT = 0.4937;
 /** What 16 rounded values leave in the last coefficients, with room for a few operations in the function. */
 const ROUNDOFF = 32 * Number.EPSILON;
-/** This many pieces that resist at once are noise or a fast oscillation, not a few jumps. */
-const CROWD = 64;
+/** A jump keeps one piece unresolved at each level of bisection. This many at once mean noise or a fast oscillation. */
+const MANY_UNRESOLVED = 64;
 /** Bounds the work on one interval to some million calls. */
 const MAX_OPEN = 2048;
 /** A piece this much narrower than the interval, and than its neighbours, holds a jump, a kink or a spike. */
@@ -48,27 +49,17 @@ export function scanOf(f: (t: number) => number, end: number, points: number): S
   return { spacing, values };
 }
 
-const DEGREE = PIECE_TERMS - 1;
-let cosines: Float64Array | undefined;
-
 function fit(f: (t: number) => number, from: number, to: number, rules: PieceRules): Fit {
-  const cos = (cosines ??= Float64Array.from({ length: PIECE_TERMS ** 2 }, (_, j) =>
-    Math.cos((Math.PI * j) / DEGREE),
-  ));
   // The value at an edge may belong to the neighbour.
   const inset = Math.min(2 * Number.EPSILON * to, (to - from) / 4);
-  const coefficients = new Float64Array(PIECE_TERMS);
   let [low, high] = [Infinity, -Infinity];
-  for (let j = 0; j <= DEGREE; j++) {
-    const value = f(
-      Math.min(to - inset, Math.max(from + inset, from + ((to - from) * (1 + cos[j])) / 2)),
-    );
-    [low, high] = [Math.min(low, value), Math.max(high, value)];
-    const share = (j % DEGREE === 0 ? value : 2 * value) / DEGREE;
-    for (let k = 0; k <= DEGREE; k++) coefficients[k] += share * cos[j * k];
-  }
-  coefficients[0] /= 2;
-  coefficients[DEGREE] /= 2;
+  const coefficients = chebyshevFit((x) => {
+    const t = from + ((to - from) * (1 + x)) / 2;
+    const value = f(Math.min(to - inset, Math.max(from + inset, t)));
+    low = Math.min(low, value);
+    high = Math.max(high, value);
+    return value;
+  }, PIECE_TERMS);
   const error = Math.max(...coefficients.subarray(-3).map(Math.abs));
   // The argument is rounded too, which the slope magnifies. This also ends the bisection of a jump.
   const size = Math.max(high, -low) + ((high - low) * to) / (to - from) / 8;
@@ -89,14 +80,7 @@ function misses(
   value: number,
 ): boolean {
   const x = (2 * t - from - to) / (to - from);
-  let next = 0;
-  let sum = 0;
-  for (let k = DEGREE; k > 0; k--) {
-    const previous = sum;
-    sum = 2 * x * sum + (coefficients[k] - next);
-    next = previous;
-  }
-  return Math.abs(x * sum - next + coefficients[0] - value) > 32 * Math.max(error, allowed);
+  return Math.abs(chebyshevValue(coefficients, x) - value) > 32 * Math.max(error, allowed);
 }
 
 function missedPoint(piece: Fit, scan?: Scan): number | undefined {
@@ -117,9 +101,9 @@ function bisect(
 ): Fit[] | undefined {
   const done: Fit[] = [];
   for (let open = [{ piece: fit(f, from, to, rules), before: Infinity }]; open.length > 0;) {
-    const crowded = open.length >= CROWD;
+    const mayBeNoise = open.length >= MANY_UNRESOLVED;
     const cuts = open.flatMap(({ piece, before }) => {
-      const noisy = crowded && piece.error <= rules.noise && piece.error > before / 32;
+      const noisy = mayBeNoise && piece.error <= rules.noise && piece.error > before / 32;
       const cut =
         piece.error <= piece.allowed || noisy
           ? missedPoint(noisy ? { ...piece, allowed: rules.noise } : piece, rules.scan)
