@@ -166,8 +166,9 @@ test.each([
   expect(codes(await solver(problem, { steps }))).toEqual([]);
 });
 
-test('no result is far off without an error or a warning', () =>
-  fc.assert(
+test('no result is far off without an error or a warning, and many get neither', async () => {
+  const counts = { asked: 0, answered: 0, unwarned: 0 };
+  await fc.assert(
     fc.asyncProperty(fc.integer({ min: 1, max: 1e5 }), async (seed) => {
       const random = seeded(seed);
       for (const make of Object.values(closedForms(library, random))) {
@@ -177,9 +178,15 @@ test('no result is far off without an error or a warning', () =>
             expect(error.code).toMatch(/ACCURACY_LOST|SINGULAR|OVERFLOW/);
           },
         );
-        if (y?.info.warnings.length === 0)
-          expect(gridError(y, exact, problem.tEnd)).toBeLessThan(0.2);
+        counts.asked++;
+        if (y) counts.answered++;
+        if (y?.info.warnings.length !== 0) continue;
+        counts.unwarned++;
+        expect(gridError(y, exact, problem.tEnd)).toBeLessThan(0.2);
       }
     }),
     { numRuns: Number(process.env.PROPERTY_RUNS ?? 10) },
-  ));
+  );
+  expect(counts.answered / counts.asked).toBeGreaterThan(0.6);
+  expect(counts.unwarned / counts.asked).toBeGreaterThan(0.3);
+});

@@ -7,7 +7,8 @@ import { beforeAll, expect, test } from 'vitest';
 import { interfaceReport, parseTypes } from './report.js';
 import { read, ROOT, run, temporaryFolder, typeErrors } from './support.js';
 
-const RELEASED = read('test/fixtures/interface-4116210.txt');
+const reportOf = (commit) => read(`test/fixtures/interface-${commit}.txt`);
+const RELEASED = reportOf('4116210');
 const PROGRAM = read('test/fixtures/program-4116210.ts');
 const typesOf = (report) => report.slice(0, report.indexOf('\nUsage:'));
 
@@ -53,14 +54,16 @@ function flagsIn(report) {
   });
 }
 
-function goneFrom(report) {
+function goneFrom(report, released = RELEASED) {
   const all = (text) => [...namesIn(text), ...flagsIn(text)];
   const present = new Set(all(report));
-  return all(RELEASED).filter((name) => !present.has(name));
+  return all(released).filter((name) => !present.has(name));
 }
 
 test('no released name, argument, value or flag is gone', async () => {
-  expect(goneFrom(await interfaceReport())).toEqual([]);
+  const report = await interfaceReport();
+  for (const commit of ['4116210', 'a1269c6'])
+    expect(goneFrom(report, reportOf(commit)), commit).toEqual([]);
 });
 
 test.each([
