@@ -203,9 +203,10 @@ function readCurve(json: unknown, depth: number): Curve {
 }
 
 export function readSolution(json: unknown): [Curve, Provenance] {
-  const outer = storedObject('it', typeof json === 'string' ? parse(json) : json);
-  const { format, version, info, curve, checksum } =
-    'stored' in outer ? storedObject('stored', outer.stored) : outer;
+  let data = storedObject('it', typeof json === 'string' ? parse(json) : json);
+  // A clone of a solution holds its data under stored.json, or under stored if an earlier release made it.
+  for (const key of ['stored', 'json']) if (key in data) data = storedObject(key, data[key]);
+  const { format, version, info, curve, checksum } = data;
   storedChoice('its format', format, [FORMAT]);
   if (version !== 1) {
     throw new VolterraError(

@@ -50,8 +50,13 @@ export class Solution {
       ...(ranks && { ranks, maxRank: Math.max(...ranks) }),
     });
     this.#curve = curve;
-    // structuredClone and postMessage copy only own properties, and would drop the values.
-    Object.defineProperty(this, 'stored', { enumerable: true, get: () => this.toJSON() });
+    // structuredClone and postMessage copy only own properties, and would drop the values. The getter
+    // is one level down, where they reach it and `{ ...solution }` does not.
+    const stored = Object.defineProperty({}, 'json', {
+      enumerable: true,
+      get: () => this.toJSON(),
+    });
+    Object.defineProperty(this, 'stored', { enumerable: true, value: stored });
   }
 
   /** Opens what `toJSON` gave, its JSON text, or a solution that went through `postMessage`. */

@@ -2,14 +2,15 @@ import { readFileSync } from 'node:fs';
 import { inspect } from 'node:util';
 import { Worker } from 'node:worker_threads';
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { Solution, solve, VolterraError } from 'volterra-qtt';
 import { ROOT, run } from '../release/support.js';
 import { expectFailure } from '../support/failure.js';
 import { KINDS, readingsOf } from './kinds.js';
 
 const FIXTURE = 'test/fixtures/solutions-version-1.json';
-const { cases } = JSON.parse(readFileSync(`${ROOT}/${FIXTURE}`, 'utf8'));
+const casesIn = (fixture) => JSON.parse(readFileSync(`${ROOT}/${fixture}`, 'utf8')).cases;
+const cases = casesIn(FIXTURE);
 
 describe.each(Object.keys(KINDS))('a solution of the kind %s', (kind) => {
   test('comes back bit for bit from an object, from text and from a clone', async () => {
@@ -21,13 +22,16 @@ describe.each(Object.keys(KINDS))('a solution of the kind %s', (kind) => {
       if (y.steps < 1e4) expect(copy.toArray()).toEqual(y.toArray());
     }
   });
+});
 
-  test('still opens as version 1 stored it', () => {
-    const { stored, readings } = cases[kind];
+describe.each([FIXTURE, 'test/fixtures/solutions-a1269c6.json'])('%s', (fixture) => {
+  test.each(Object.entries(casesIn(fixture)))('still opens: %s', (_, { stored, readings }) => {
+    const y = Solution.fromJSON(stored);
     // Another runtime's exp and pow may differ in the last place.
-    readingsOf(Solution.fromJSON(stored)).forEach((value, k) =>
+    readingsOf(y).forEach((value, k) =>
       expect(Math.abs(value - readings[k])).toBeLessThanOrEqual(1e-13 * Math.abs(readings[k])),
     );
+    expect(y.info).toMatchObject(stored.info);
   });
 });
 
@@ -39,6 +43,21 @@ test('the fixture holds growth, splices and a head', () => {
   }
   expect(cases['chosen grid'].stored.curve.head.curve.kind).toBe('adaptive');
   expect(cases.warned.stored.info.warnings).toHaveLength(1);
+});
+
+test('spreading a solution stores nothing, and the copy still opens', async () => {
+  const y = await KINDS.full();
+  const toJSON = vi.spyOn(Solution.prototype, 'toJSON');
+  const copy = { ...y };
+  expect(Object.values(y)).toContain(y.info);
+  expect(toJSON).not.toHaveBeenCalled();
+  expect(readingsOf(Solution.fromJSON(copy))).toEqual(readingsOf(y));
+  toJSON.mockRestore();
+});
+
+test('a clone that an earlier release left in IndexedDB opens', () => {
+  const { stored, readings } = cases.full;
+  expect(Solution.fromJSON({ steps: 20, tEnd: 10, stored }).get(0)).toBe(readings[2]);
 });
 
 test('2^50 steps take kilobytes', async () => {
