@@ -12,7 +12,7 @@ export function mul(a: v128, b: v128): v128 {
   return f64x2.mul(a, b);
 }
 
-/** a · b + c. Each module is built twice, and with relaxed SIMD this is one instruction. */
+/** a · b + c. Each module is built twice, and with relaxed SIMD the processor may fuse this. */
 export function mulAdd(a: v128, b: v128, c: v128): v128 {
   return ASC_FEATURE_RELAXED_SIMD ? f64x2.relaxed_madd(a, b, c) : add(mul(a, b), c);
 }

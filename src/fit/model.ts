@@ -35,12 +35,15 @@ export function checkPrediction(values: Float64Array): Float64Array {
   throw new VolterraError('OVERFLOW', `the model is over ${LARGEST_PREDICTION} times the data`);
 }
 
-/** A trial may leave the model's domain, or blow up. A stop, or a throw in the user's code, ends the fit. */
+/** A trial may leave the model's domain, or blow up. A stop, a throw in the user's code or a lack of WebAssembly ends the fit. */
 export async function orReason<T>(work: () => Promise<T>): Promise<T | VolterraError> {
   try {
     return await work();
   } catch (error) {
-    if (error instanceof VolterraError && !hasCode(error, 'ABORTED', 'CALLBACK_FAILED'))
+    if (
+      error instanceof VolterraError &&
+      !hasCode(error, 'ABORTED', 'CALLBACK_FAILED', 'WASM_UNAVAILABLE')
+    )
       return error;
     throw error;
   }

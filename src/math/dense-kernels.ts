@@ -1,6 +1,6 @@
 import { VolterraError } from '../base/errors.js';
 import { fusedBase64, wasmBase64 } from '../generated/dense-wasm.js';
-import { compileEmbedded } from '../base/wasm.js';
+import { compileEmbedded, growMemory, instantiate } from '../base/wasm.js';
 
 type KernelName =
   | 'product'
@@ -14,13 +14,14 @@ type KernelName =
 
 type Kernels = Record<KernelName, (...args: number[]) => number> & { memory: WebAssembly.Memory };
 
-const PAGE_BYTES = 65536;
+/** Each growth costs a system call, so it takes this much more than is needed. */
+const SPARE_BYTES = 2 ** 19;
 
 let compiled: WebAssembly.Module | undefined;
 
 function instantiateKernels(): Kernels {
   compiled ??= compileEmbedded(wasmBase64, fusedBase64);
-  return new WebAssembly.Instance(compiled).exports as Kernels;
+  return instantiate<Kernels>(compiled);
 }
 
 /** The kernels with a memory of their own. */
@@ -48,7 +49,7 @@ export class Scratch {
       if (this.top > 2 ** 30) {
         throw new VolterraError('SIZE_LIMIT', 'one core needs over 1 GiB; round the trains first');
       }
-      this.kernels.memory.grow(Math.ceil((this.top - this.heap.byteLength) / PAGE_BYTES) + 8);
+      growMemory(this.kernels.memory, this.top, SPARE_BYTES, 'a dense matrix', []);
       this.heap = new Float64Array(this.kernels.memory.buffer);
     }
     return address;

@@ -15,6 +15,7 @@ const CALLS = [
     solveNonlinear({ alpha: 0.5, rhs: (t, y) => -y, y0: 1, tEnd: 1 }, { steps: 1000 }),
   ({ fft }) => fft(noise(100)),
   async ({ Qtt }) => Qtt.fromArray(noise(64)),
+  ({ fit }) => fit({ t: [0, 1, 2, 4, 8, 16], y: [9, 5.1, 4.2, 3.4, 2.8, 2.3] }),
 ];
 
 test.each([
@@ -26,6 +27,18 @@ test.each([
   },
   { name: 'a runtime without SIMD', runtime: { validate: () => false }, cure: /with SIMD/ },
   { name: 'a runtime without WebAssembly', runtime: undefined, cure: /switched off/ },
+  // Last, since the modules that it compiles are kept.
+  {
+    name: 'a limit on virtual memory',
+    runtime: {
+      validate: WebAssembly.validate,
+      Module: WebAssembly.Module,
+      Instance: function Instance() {
+        throw new RangeError('Out of memory: Cannot allocate Wasm memory for new instance');
+      },
+    },
+    cure: /no memory.*ulimit -v/,
+  },
 ])('$name gives an error that names the cure', async ({ runtime, cure }) => {
   vi.resetModules();
   const library = await import('volterra-qtt');

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, describe, expect, test } from 'vitest';
 import { gpuTest } from '../support/gpu.js';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
@@ -22,8 +22,8 @@ async function runScript(script, withDawn, env) {
     bundler.onResolve({ filter: /^webgpu$/ }, () => ({ path, external: true }));
   const contents = `import { openGpu, solve } from './src/index.ts';
     import { Task } from './src/base/task.ts';
-    import { mayHaveHardware } from './src/gpu/platform-node.ts';
-    import { openSession } from './src/gpu/session.ts';
+    import { mayHaveHardware } from './src/engines/gpu/platform-node.ts';
+    import { openSession } from './src/engines/gpu/session.ts';
     const problem = { alpha: 1, mass: 0, forcing: 2, y0: 1, tEnd: 1 };
     ${script}`;
   await build({
@@ -87,7 +87,7 @@ test('the declarations need neither the DOM nor WebGPU types, and accept a GPUDe
   writeFileSync(join(folder, 'emit.json'), JSON.stringify(config));
   tsc('-p', 'emit.json');
   const check = (lib, declaration) => {
-    const use = `import { openGpu } from './types/gpu/gpu.js';
+    const use = `import { openGpu } from './types/engines/gpu/gpu.js';
       ${declaration}
       export const own = openGpu({ device }).then((gpu): ${declaration.includes('GPUDevice') ? 'GPUDevice' : 'object'} => gpu.device);
       export const bytes: Promise<number> = openGpu({ device }).then((gpu) => gpu.liveBytes);`;
@@ -107,4 +107,36 @@ test('the declarations need neither the DOM nor WebGPU types, and accept a GPUDe
   };
   check('es2022', 'const device = undefined;');
   check('es2022,dom', 'declare const device: GPUDevice;');
+});
+
+describe('where the package webgpu cannot load', () => {
+  const contents = `import { openGpu } from './src/engines/gpu/gpu.ts';
+    import { mayHaveHardware } from './src/engines/gpu/platform-node.ts';
+    mayHaveHardware().then(openGpu.bind(null, {})).catch(({ code, message }) => console.log(code, message));`;
+  // The variable skips the look for Vulkan, which this machine may lack.
+  const skipVulkan = { VOLTERRA_QTT_DAWN: ';' };
+  const bundled = async (name, options) => {
+    const stdin = { contents, resolveDir: ROOT };
+    const outfile = join(folder, name);
+    await build({ stdin, bundle: true, platform: 'node', logLevel: 'error', outfile, ...options });
+    return outfile;
+  };
+
+  test.each([
+    ['esm', 'bundle.mjs'],
+    ['cjs', 'bundle.cjs'],
+  ])('a bundle in %s is told to mark it external', async (format, name) => {
+    const { stdout } = node([await bundled(name, { format })], skipVulkan);
+    expect(stdout).toMatch(/^GPU_UNAVAILABLE .*mark webgpu as external/);
+    expect(stdout).not.toMatch(/npm install/);
+  });
+
+  test("Node's permission model gets the flags that it lacks, and no raw error", async () => {
+    const alias = { webgpu: join(ROOT, 'node_modules/webgpu/index.js') };
+    const script = await bundled('denied.mjs', { format: 'esm', alias, external: [alias.webgpu] });
+    const known = process.allowedNodeEnvironmentFlags;
+    const flag = known.has('--permission') ? '--permission' : '--experimental-permission';
+    const { stdout } = node([flag, `--allow-fs-read=${script}`, script], {});
+    expect(stdout).toMatch(/^GPU_UNAVAILABLE .*--allow-addons/);
+  });
 });

@@ -1,5 +1,5 @@
 import { fusedBase64, wasmBase64 } from '../../generated/fft-wasm.js';
-import { compileEmbedded } from '../../base/wasm.js';
+import { compileEmbedded, instantiate } from '../../base/wasm.js';
 
 /** A byte offset into the module's memory. It may pass 2^31, so no bit operators on it. */
 export type Address = number;
@@ -33,5 +33,5 @@ let compiled: WebAssembly.Module | undefined;
 
 export function instantiateFft(): FftModule {
   compiled ??= compileEmbedded(wasmBase64, fusedBase64);
-  return new WebAssembly.Instance(compiled).exports as unknown as FftModule;
+  return instantiate<FftModule>(compiled);
 }

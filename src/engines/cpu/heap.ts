@@ -1,10 +1,7 @@
 import { lower } from '../../base/cures.js';
-import { VolterraError } from '../../base/errors.js';
+import { growMemory } from '../../base/wasm.js';
 import { type Address, instantiateFft } from './fft-module.js';
 
-const PAGE = 2 ** 16;
-/** One page short of 4 GiB, so that the end of a block is a 32-bit address too. */
-const MAX_BYTES = 2 ** 32 - PAGE;
 const LINE = 64;
 /** Keeps equal entries of different power-of-two arrays out of the same cache set. */
 const STAGGER = 5 * LINE;
@@ -75,17 +72,8 @@ export class Heap {
 
   private growTo(needed: number): void {
     // Pages cost nothing until they are touched, while each growth costs a system call.
-    const generous = Math.max(needed, Math.min(MAX_BYTES, needed + Math.min(needed, 2 ** 25)));
-    try {
-      if (needed > MAX_BYTES) throw new RangeError('WebAssembly addresses at most 4 GiB');
-      this.wasm.memory.grow(Math.ceil((generous - this.bytes) / PAGE));
-    } catch (cause) {
-      throw new VolterraError(
-        'SIZE_LIMIT',
-        `full format on the CPU needs over ${Math.floor(needed / 2 ** 20)} MiB here, more than WebAssembly can get`,
-        { cause, cures: [lower('steps')] },
-      );
-    }
+    const spare = Math.min(needed, 2 ** 25);
+    growMemory(this.wasm.memory, needed, spare, 'full format on the CPU', [lower('steps')]);
     this.view = new Float64Array(this.wasm.memory.buffer);
   }
 }

@@ -11,19 +11,30 @@ export const ADAPTER_CURES = [
 // Held for good: Dawn crashes if this object is collected before its devices.
 let dawn: Promise<GPU> | undefined;
 
-/** Dawn would find this out too, but it prints its own warnings on the way. Unsure counts as present. */
-async function lacksVulkan(): Promise<boolean> {
-  if (process.platform !== 'linux' || process.env.VOLTERRA_QTT_DAWN) return false;
-  const { existsSync, readFileSync } = await import('node:fs');
-  const [loader, known] = ['libvulkan.so', '/etc/ld.so.cache'];
+/** Whether the file system shows a thing, or may not be read, as under Node's permission model. */
+async function mayExist(question: (fs: typeof import('node:fs')) => boolean): Promise<boolean> {
+  try {
+    return question(await import('node:fs'));
+  } catch {
+    return true;
+  }
+}
+
+/** False where Linux surely has no Vulkan loader. Dawn would find that out too, but prints warnings on the way. */
+async function mayHaveVulkan(): Promise<boolean> {
+  if (process.platform !== 'linux' || process.env.VOLTERRA_QTT_DAWN) return true;
+  const [loader, libraryIndex] = ['libvulkan.so', '/etc/ld.so.cache'];
   const folders = [
     ...(process.env.LD_LIBRARY_PATH?.split(':') ?? []),
     '/usr/lib',
     '/usr/local/lib',
   ];
-  if (!existsSync(known) || folders.some((folder) => existsSync(`${folder}/${loader}.1`)))
-    return false;
-  return !readFileSync(known).includes(loader);
+  return mayExist(
+    ({ existsSync, readFileSync }) =>
+      !existsSync(libraryIndex) ||
+      folders.some((folder) => existsSync(`${folder}/${loader}.1`)) ||
+      readFileSync(libraryIndex).includes(loader),
+  );
 }
 
 /** Beside the render nodes in /dev/dri, Linux reaches a GPU through these: NVIDIA's, WSL's, Arm's and Qualcomm's. */
@@ -32,16 +43,33 @@ const GPU_FILES = ['nvidiactl', 'dxg', 'mali0', 'kgsl-3d0'];
 /** False where there is surely no GPU. Dawn and Vulkan's drivers would print warnings as they looked for one. */
 export async function mayHaveHardware(): Promise<boolean> {
   if (globalThis.navigator?.gpu || process.platform !== 'linux') return true;
-  const { existsSync, readdirSync } = await import('node:fs');
-  const renderNodes = existsSync('/dev/dri') ? readdirSync('/dev/dri') : [];
-  return (
-    renderNodes.some((name) => name.startsWith('renderD')) ||
-    GPU_FILES.some((name) => existsSync(`/dev/${name}`))
-  );
+  return mayExist(({ existsSync, readdirSync }) => {
+    const renderNodes = existsSync('/dev/dri') ? readdirSync('/dev/dri') : [];
+    return (
+      renderNodes.some((name) => name.startsWith('renderD')) ||
+      GPU_FILES.some((name) => existsSync(`/dev/${name}`))
+    );
+  });
+}
+
+/** The cure for the way in which importing the package failed. */
+function importCure(cause: unknown): string {
+  const { code = '' } = Object(cause) as { code?: string };
+  const message = messageOf(cause).split('\n')[0];
+  if (code === 'ERR_ACCESS_DENIED' || code === 'ERR_DLOPEN_DISABLED')
+    return 'let Node load addons (--allow-addons) and read the package (--allow-fs-read)';
+  // Inside a bundle the package looks for its addon beside the bundle, or in CommonJS has no import.meta.url.
+  const addonIsMissing = code === 'MODULE_NOT_FOUND' && message.includes('dawn.node');
+  const isBundled = addonIsMissing
+    ? !/webgpu[/\\]dist[/\\]/.test(message)
+    : code.startsWith('ERR_INVALID_ARG');
+  return isBundled
+    ? 'mark webgpu as external in your bundler, since it holds a native addon'
+    : 'run `npm install webgpu`';
 }
 
 async function loadDawn(): Promise<GPU> {
-  if (await lacksVulkan()) {
+  if (!(await mayHaveVulkan())) {
     throw new VolterraError(
       'GPU_UNAVAILABLE',
       'no WebGPU adapter: there is no Vulkan loader (libvulkan.so.1)',
@@ -55,7 +83,7 @@ async function loadDawn(): Promise<GPU> {
     throw new VolterraError(
       'GPU_UNAVAILABLE',
       `WebGPU in Node needs the package webgpu, which did not load (${messageOf(cause).split('\n')[0]})`,
-      { cause, cures: [advise('run `npm install webgpu`'), ON_CPU] },
+      { cause, cures: [advise(importCure(cause)), ON_CPU] },
     );
   }
 }
