@@ -32,11 +32,21 @@ for (const entry of readdirSync(ASSEMBLY, { withFileTypes: true })) {
   }
 }
 
-if (isStale(`${OUT}/shaders.ts`, ['shaders', 'scripts/kernels.mjs'])) {
-  const sources = readdirSync('shaders').map((file) => [
-    file.replace(/\.wgsl$/, ''),
-    readFileSync(`shaders/${file}`, 'utf8').replace(/ *\/\/.*$|^ +/gm, ''),
-  ]);
+/** A subfolder gets a table of its own, which a bundler drops along with the solver that uses it. */
+function shaderTables(folder, name) {
+  const entries = readdirSync(folder, { withFileTypes: true });
+  const sources = entries
+    .filter((entry) => entry.isFile())
+    .map(({ name: file }) => [
+      file.replace(/\.wgsl$/, ''),
+      readFileSync(`${folder}/${file}`, 'utf8').replace(/ *\/\/.*$|^ +/gm, ''),
+    ]);
+  const inner = entries
+    .filter((entry) => entry.isDirectory())
+    .map((entry) => shaderTables(`${folder}/${entry.name}`, `${entry.name}Shaders`));
   const table = JSON.stringify(Object.fromEntries(sources), null, 2);
-  writeFileSync(`${OUT}/shaders.ts`, `export const shaders = ${table};\n`);
+  return [`export const ${name} = ${table};\n`, ...inner].join('');
 }
+
+if (isStale(`${OUT}/shaders.ts`, ['shaders', 'scripts/kernels.mjs']))
+  writeFileSync(`${OUT}/shaders.ts`, shaderTables('shaders', 'shaders'));

@@ -4,11 +4,14 @@ import type { AdapterInfo } from '../info.js';
 import type { GpuLimits } from './limits.js';
 import type { Precision } from './numbers.js';
 import { BufferPool, type Pooled } from './pool.js';
-import { sourceOf, type Program } from './program.js';
+import { keyOf, sourceOf, type Program } from './program.js';
 
 const COMPUTE_STAGE = 4;
 export const FIRST_OUTPUT = 1;
 export const FIRST_INPUT = 3;
+
+/** Users may type any number of formulas, so a device keeps only the pipelines that it used last. */
+export const MAX_GENERATED = 32;
 
 export interface Pipeline {
   readonly pipeline: GPUComputePipeline;
@@ -40,6 +43,19 @@ function cached<T>(
   return entry;
 }
 
+/** Like `cached`, and forgets the entry that has gone unused the longest. */
+function cachedRecent<T>(
+  cache: Map<string, Promise<T>>,
+  key: string,
+  make: () => Promise<T>,
+): Promise<T> {
+  const entry = cached(cache, key, make);
+  cache.delete(key);
+  cache.set(key, entry);
+  if (cache.size > MAX_GENERATED) cache.delete(cache.keys().next().value as string);
+  return entry;
+}
+
 /** One device, with what all calls on it share: buffers, pipelines and tables. */
 export class DeviceContext {
   readonly pool: BufferPool;
@@ -51,6 +67,8 @@ export class DeviceContext {
   readonly inexact: Partial<Record<Precision, VolterraError>> = {};
   private readonly selfTests = new Map<string, Promise<void>>();
   private readonly pipelines = new Map<string, Promise<Pipeline>>();
+  private readonly generatedPipelines = new Map<string, Promise<Pipeline>>();
+  private readonly generatedTests = new Map<string, Promise<number>>();
   private readonly permanent = new Map<string, Promise<Pooled>>();
 
   constructor(
@@ -126,52 +144,61 @@ export class DeviceContext {
     return cached(this.selfTests, key, run);
   }
 
+  /** The outcome of a generated program's test. A bad one is kept too, and says nothing of other programs. */
+  generatedTest(program: Program, run: () => Promise<number>): Promise<number> {
+    return cachedRecent(this.generatedTests, keyOf(program), run);
+  }
+
   pipeline(
     program: Program,
     precision: Precision,
     outputs: number,
     inputs: number,
   ): Promise<Pipeline> {
-    const key = [
-      precision,
-      outputs,
-      inputs,
-      program.files,
-      Object.values(program.constants),
-    ].join();
-    return cached(this.pipelines, key, async () => {
-      const bindings = (
-        first: number,
-        count: number,
-        type: GPUBufferBindingType,
-      ): GPUBindGroupLayoutEntry[] =>
-        Array.from({ length: count }, (_, i) => ({
-          binding: first + i,
-          visibility: COMPUTE_STAGE,
-          buffer: { type },
-        }));
-      const entries = [
-        ...bindings(0, 1, 'uniform'),
-        ...bindings(FIRST_OUTPUT, outputs, 'storage'),
-        ...bindings(FIRST_INPUT, inputs, 'read-only-storage'),
-      ];
-      const { device } = this;
-      const [[layout, compiling], errors] = this.captureErrors(() => {
-        const layout = device.createBindGroupLayout({ entries });
-        const module = device.createShaderModule({ code: sourceOf(program, precision) });
-        const compiling = device.createComputePipelineAsync({
-          label: program.files.join(' '),
-          layout: device.createPipelineLayout({ bindGroupLayouts: [layout] }),
-          compute: { module, entryPoint: 'main' },
-        });
-        return [layout, compiling] as const;
+    const key = [outputs, inputs, keyOf(program)].join();
+    const compile = (): Promise<Pipeline> => this.compile(program, precision, outputs, inputs);
+    return program.generated
+      ? cachedRecent(this.generatedPipelines, key, compile)
+      : cached(this.pipelines, precision + key, compile);
+  }
+
+  private async compile(
+    program: Program,
+    precision: Precision,
+    outputs: number,
+    inputs: number,
+  ): Promise<Pipeline> {
+    const bindings = (
+      first: number,
+      count: number,
+      type: GPUBufferBindingType,
+    ): GPUBindGroupLayoutEntry[] =>
+      Array.from({ length: count }, (_, i) => ({
+        binding: first + i,
+        visibility: COMPUTE_STAGE,
+        buffer: { type },
+      }));
+    const entries = [
+      ...bindings(0, 1, 'uniform'),
+      ...bindings(FIRST_OUTPUT, outputs, 'storage'),
+      ...bindings(FIRST_INPUT, inputs, 'read-only-storage'),
+    ];
+    const { device } = this;
+    const [[layout, compiling], errors] = this.captureErrors(() => {
+      const layout = device.createBindGroupLayout({ entries });
+      const module = device.createShaderModule({ code: sourceOf(program, precision) });
+      const compiling = device.createComputePipelineAsync({
+        label: program.files.join(' '),
+        layout: device.createPipelineLayout({ bindGroupLayouts: [layout] }),
+        compute: { module, entryPoint: 'main' },
       });
-      try {
-        return { layout, pipeline: await compiling };
-      } catch (cause) {
-        throw (await errors) ?? gpuFailure('a GPU kernel did not compile', cause);
-      }
+      return [layout, compiling] as const;
     });
+    try {
+      return { layout, pipeline: await compiling };
+    } catch (cause) {
+      throw (await errors) ?? gpuFailure('a GPU kernel did not compile', cause);
+    }
   }
 
   destroy(): void {
@@ -186,6 +213,7 @@ export class DeviceContext {
     this.timer?.destroy();
     this.timer = undefined;
     this.pipelines.clear();
+    this.generatedPipelines.clear();
     this.permanent.clear();
   }
 }

@@ -8,6 +8,8 @@ export interface Program {
   readonly files: readonly ShaderName[];
   /** A number becomes a `u32`, and a string stands as written. */
   readonly constants: Readonly<Record<string, number | boolean | string>>;
+  /** More source, with formulas that were compiled at run time. Its `Real` is two floats in either precision. */
+  readonly generated?: string;
 }
 
 function closingBrace(source: string, from: number): number {
@@ -40,11 +42,16 @@ function unroll(source: string, constants: Program['constants']): string {
   return source.slice(0, match.index) + copies + unroll(source.slice(end), constants);
 }
 
-export function sourceOf({ files, constants }: Program, precision: Precision): string {
+export function sourceOf({ files, constants, generated }: Program, precision: Precision): string {
   const declarations = Object.entries(constants).map(
     ([name, value]) => `const ${name} = ${value}${typeof value === 'number' ? 'u' : ''};\n`,
   );
-  const numbers = precision === 'double' ? 'double-single' : 'single';
+  const numbers = precision === 'double' || generated ? 'double-single' : 'single';
   const parts = (['launch', numbers, 'arithmetic', ...files] as const).map((file) => shaders[file]);
-  return declarations.join('') + unroll(parts.join(''), constants);
+  return declarations.join('') + unroll(parts.join('') + (generated ?? ''), constants);
+}
+
+/** Programs with the same key have the same source. */
+export function keyOf({ files, constants, generated = '' }: Program): string {
+  return [files, Object.values(constants), generated].join();
 }

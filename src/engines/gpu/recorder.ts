@@ -10,6 +10,7 @@ import { Lease } from './lease.js';
 import type { GpuLimits } from './limits.js';
 import { ROUNDOFF, WORDS, type Precision } from './numbers.js';
 import { USAGE, type Pooled } from './pool.js';
+import type { Program } from './program.js';
 import { Readback, type Span } from './readback.js';
 
 interface Request {
@@ -89,8 +90,7 @@ export class Recorder {
     this.lease.check();
     if (context.inexact[precision]) throw context.inexact[precision];
     const run = async (): Promise<void> => {
-      const tester = new Recorder(context, precision, Task.start());
-      const error = await test(tester).finally(() => tester.close());
+      const error = await this.runBeside(test);
       if (error <= SELF_TEST_TOLERANCE * ROUNDOFF[precision]) return;
       const single = precision === 'double' ? [set('precision', 'single')] : [];
       throw (context.inexact[precision] ??= new VolterraError(
@@ -101,6 +101,32 @@ export class Recorder {
       ));
     };
     this.selfTests.add(context.selfTest(`${precision} ${name}`, run));
+  }
+
+  /**
+   * The same for a generated program, whose failure leaves the device fit for all others. `test` runs
+   * that program, and gives its difference from the CPU as a multiple of what is allowed.
+   */
+  requireGeneratedTest(program: Program, test: (tester: Recorder) => Promise<number>): void {
+    const { context } = this;
+    this.lease.check();
+    const outcome = context.generatedTest(program, () => this.runBeside(test));
+    const verdict = outcome.then((excess) => {
+      if (excess <= 1) return;
+      throw new VolterraError(
+        'GPU_INEXACT',
+        `on ${context.info.name}, the shader for these formulas failed its test against the CPU`,
+        { cures: [advise('update its driver'), ON_CPU] },
+      );
+    });
+    // The call may end before a read-back awaits this.
+    verdict.catch(() => undefined);
+    this.selfTests.add(verdict);
+  }
+
+  private runBeside(test: (tester: Recorder) => Promise<number>): Promise<number> {
+    const tester = new Recorder(this.context, this.precision, Task.start());
+    return test(tester).finally(() => tester.close());
   }
 
   dispatch(dispatch: Dispatch): void {
