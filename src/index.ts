@@ -33,9 +33,11 @@ export {
   type NonlinearOptions,
   type NonlinearProblem,
   type NonlinearSystem,
+  type OrderZeroProblem,
 } from './api/nonlinear/solve-nonlinear.js';
 export type { MultiTermProblem, Problem } from './problems/linear.js';
 export type { VolterraProblem } from './problems/linear.js';
+export type { Integral, MemoryValues, ProblemMemory } from './problems/memory.js';
 export type { SolutionJson } from './solution/solution-json.js';
 export { Solution, type SolutionInfo } from './solution/solution.js';
 export { fit } from './fit/fit.js';

@@ -7,9 +7,10 @@ import type { Bandwidths } from '../math/lu.js';
 
 type Callback = (t: number, y: number | Float64Array) => unknown;
 
-function checkCallback(name: string, f: unknown): Callback {
+/** `memory` becomes the function's third argument. */
+export function checkCallback(name: string, f: unknown, memory: unknown): Callback {
   if (typeof f !== 'function') throw invalid(name, 'a function of t and y', f);
-  return f as Callback;
+  return (t, y) => f(t, y, memory);
 }
 
 function call(name: string, f: Callback, t: number, y: number | Float64Array, note = ''): unknown {
@@ -24,8 +25,7 @@ function call(name: string, f: Callback, t: number, y: number | Float64Array, no
 }
 
 /** `whyScalar` is told to a function that seems to have been written for a system. */
-export function scalarFunction(name: string, given: unknown, whyScalar?: string): Evaluate {
-  const f = checkCallback(name, given);
+export function scalarFunction(name: string, f: Callback, whyScalar?: string): Evaluate {
   const note = whyScalar ? ` (${whyScalar})` : '';
   return (t, y, out) => {
     const value = call(name, f, t, y[0], note);
@@ -35,12 +35,7 @@ export function scalarFunction(name: string, given: unknown, whyScalar?: string)
 }
 
 /** The function gets a copy of y. A write into it, such as a reset or a clamp, could not reach the solution. */
-function onCopy(
-  name: string,
-  given: unknown,
-  size: number,
-): (t: number, y: Float64Array) => unknown {
-  const f = checkCallback(name, given);
+function onCopy(name: string, f: Callback, size: number): (t: number, y: Float64Array) => unknown {
   const argument = new Float64Array(size);
   return (t, y) => {
     for (let i = 0; i < size; i++) argument[i] = y[i];
@@ -68,7 +63,7 @@ function entryOf(name: string, t: number, row: ArrayLike<unknown>, i: number): n
   throw invalid(`entry ${i} of ${name} at t = ${t}`, 'a number', value);
 }
 
-export function systemRhs(given: unknown, size: number): Evaluate {
+export function systemRhs(given: Callback, size: number): Evaluate {
   const f = onCopy('rhs', given, size);
   return (t, y, out) => {
     const rates = checkRow('rhs', t, f(t, y), size);
@@ -77,7 +72,7 @@ export function systemRhs(given: unknown, size: number): Evaluate {
 }
 
 /** The rows are whole also with a band, whose entries alone are read. */
-export function systemJacobian(given: unknown, size: number, band?: Bandwidths): Evaluate {
+export function systemJacobian(given: Callback, size: number, band?: Bandwidths): Evaluate {
   const f = onCopy('jacobian', given, size);
   const name = 'a row of jacobian';
   const [lower, upper] = band ?? [size, size];

@@ -11,7 +11,8 @@ import {
 import type { Bandwidths } from '../math/lu.js';
 import type { Term } from './equation.js';
 import { checkInitialOfOrder, checkInitialOfTerms, checkSpan, checkTerms } from './parts.js';
-import { scalarFunction, systemJacobian, systemRhs } from './callbacks.js';
+import { checkCallback, scalarFunction, systemJacobian, systemRhs } from './callbacks.js';
+import { checkMemory, MEMORY_KEYS, type MemoryValues, type ProblemMemory } from './memory.js';
 
 /**
  * The equation D^alpha y = rhs(t, y) on [0, tEnd], with the Caputo derivative.
@@ -22,13 +23,13 @@ import { scalarFunction, systemJacobian, systemRhs } from './callbacks.js';
  * const logistic: NonlinearProblem = { alpha: 0.7, rhs: (t, y) => y * (1 - y), y0: 0.1, tEnd: 10 };
  * ```
  */
-export interface NonlinearProblem {
-  /** Greater than 0 and at most 2. */
+export interface NonlinearProblem extends ProblemMemory {
+  /** From 0 to 2. Order 0 means y = rhs. */
   alpha: number;
-  rhs: (t: number, y: number) => number;
+  rhs: (t: number, y: number, ...memory: MemoryValues[]) => number;
   /** The derivative of `rhs` by y. Without it, the solver takes differences. */
-  jacobian?: (t: number, y: number) => number;
-  /** y(0), or [y(0), y'(0)] for an order above 1. */
+  jacobian?: (t: number, y: number, ...memory: MemoryValues[]) => number;
+  /** y(0), or [y(0), y'(0)] for an order above 1. Order 0 takes it as a guess, and needs none. */
   y0: number | readonly [y0: number, dy0: number];
   /** y'(0), if `y0` does not hold it. */
   dy0?: number;
@@ -48,7 +49,7 @@ export interface NonlinearProblem {
  * ```
  */
 export interface NonlinearMultiTermProblem extends Omit<NonlinearProblem, 'alpha' | 'y0' | 'dy0'> {
-  /** Orders from -3 to 3, the highest above 0. A negative order is an integral of y. */
+  /** Orders from -3 to 3, the highest at least 0. A negative order is an integral of y. */
   terms: readonly Term[];
   /** y(0), y'(0), ...: as many as the highest order, rounded up. */
   y0: number | Numbers;
@@ -69,12 +70,16 @@ export interface NonlinearMultiTermProblem extends Omit<NonlinearProblem, 'alpha
  * };
  * ```
  */
-export interface NonlinearSystem {
-  /** One order for all components or one for each, greater than 0 and at most 2. */
+export interface NonlinearSystem extends ProblemMemory<Float64Array> {
+  /** One order for all components or one for each, from 0 to 2. Order 0 means y_i = rhs_i, and y0_i is then a guess. */
   alpha: number | Numbers;
-  rhs: (t: number, y: Float64Array) => Numbers;
+  rhs: (t: number, y: Float64Array, ...memory: MemoryValues<Float64Array>[]) => Numbers;
   /** Row i holds the derivatives of component i of `rhs`. Without it, the solver takes differences. */
-  jacobian?: (t: number, y: Float64Array) => readonly Numbers[];
+  jacobian?: (
+    t: number,
+    y: Float64Array,
+    ...memory: MemoryValues<Float64Array>[]
+  ) => readonly Numbers[];
   /** `[lower, upper]`: component i of `rhs` depends only on y[i - lower] to y[i + upper]. */
   band?: readonly [lower: number, upper: number];
   y0: Numbers;
@@ -85,7 +90,26 @@ export interface NonlinearSystem {
   breakpoints?: Numbers;
 }
 
-export type AnyNonlinearProblem = NonlinearProblem | NonlinearMultiTermProblem | NonlinearSystem;
+/**
+ * The equation y = rhs(t, y) on [0, tEnd], as integral equations are. It needs no `y0`.
+ *
+ * @example
+ * ```ts
+ * import type { OrderZeroProblem } from 'volterra-qtt';
+ * const growth: OrderZeroProblem = {
+ *   alpha: 0,
+ *   integrals: [{ kernel: (lag) => Math.exp(-lag), of: (s, y) => Math.tanh(y) }],
+ *   rhs: (t, y, { integrals }) => 1 + integrals[0],
+ *   tEnd: 10,
+ * };
+ * ```
+ */
+export interface OrderZeroProblem extends Omit<NonlinearProblem, 'alpha' | 'y0' | 'dy0'> {
+  alpha: 0;
+}
+
+export type AnyNonlinearProblem =
+  NonlinearProblem | OrderZeroProblem | NonlinearMultiTermProblem | NonlinearSystem;
 
 /** A checked problem. A scalar equation is a system of one. */
 export interface CheckedProblem extends System {
@@ -112,12 +136,18 @@ function perComponent(name: string, value: unknown, size: number): (i: number) =
 }
 
 function checkOneTerm(name: string, order: number): Term[] {
-  if (order > 0 && order <= 2) return [{ order, coefficient: 1 }];
-  throw invalid(name, 'greater than 0 and at most 2 (use terms, or a system, for more)', order);
+  if (order >= 0 && order <= 2) return [{ order, coefficient: 1 }];
+  throw invalid(name, 'from 0 to 2 (use terms, or a system, for more)', order);
+}
+
+/** An equation with no derivative sets y(0) itself. */
+function guessOf(y0: unknown): number[] {
+  return y0 === undefined ? [] : [checkFinite('y0', y0)];
 }
 
 function checkOneEquation({ alpha, y0, dy0 }: NonlinearProblem): Equation {
   const terms = checkOneTerm('alpha', checkFinite('alpha', alpha));
+  if (alpha === 0) return { terms, initial: guessOf(y0) };
   return { terms, initial: checkInitialOfOrder(y0, dy0, alpha) };
 }
 
@@ -147,7 +177,7 @@ const READ_AS_ONE =
 function checkSeveralTerms(problem: NonlinearMultiTermProblem): Equation {
   const terms = checkTerms(problem.terms);
   const [{ order }] = terms;
-  if (order <= 0) throw invalid('the highest order in terms', 'greater than 0', order);
+  if (order === 0 && typeof problem.y0 === 'number') return { terms, initial: guessOf(problem.y0) };
   return { terms, initial: checkInitialOfTerms(problem.y0, problem.terms, order) };
 }
 
@@ -166,7 +196,7 @@ function checkBand(band: unknown, size: number): Bandwidths | undefined {
 }
 
 export function checkProblem(problem: AnyNonlinearProblem): CheckedProblem {
-  const common = ['rhs', 'jacobian', 'y0', 'tEnd', 'breakpoints'];
+  const common = ['rhs', 'jacobian', 'y0', 'tEnd', 'breakpoints', ...MEMORY_KEYS];
   checkKeys('the problem', problem, ['alpha', 'terms', 'dy0', 'band', ...common]);
   const several = 'terms' in problem && problem.terms !== undefined;
   const { alpha, dy0, band: givenBand } = problem as Partial<NonlinearSystem>;
@@ -175,18 +205,25 @@ export function checkProblem(problem: AnyNonlinearProblem): CheckedProblem {
     throw invalid('dy0', "left out when terms is given, since y0 is then [y(0), y'(0), ...]", dy0);
   }
   const slopeInY0 = holdsSlope(problem as NonlinearSystem);
-  const scalar = several || slopeInY0 || !isArrayOfAnyKind(problem.y0);
+  const scalar = several || slopeInY0 || !isArrayOfAnyKind((problem as NonlinearSystem).y0);
   const equations = scalar
     ? [several ? checkSeveralTerms(problem) : checkOneEquation(problem as NonlinearProblem)]
     : checkSystem(problem as NonlinearSystem);
   const size = equations.length;
   const band = checkBand(givenBand, size);
-  const { rhs, jacobian } = problem;
+  const span = checkSpan(problem);
+  const { memory, argument } = checkMemory(problem, { scalar, size, tEnd: span.tEnd });
+  const rhs = checkCallback('rhs', problem.rhs, argument);
+  const jacobian =
+    problem.jacobian === undefined
+      ? undefined
+      : checkCallback('jacobian', problem.jacobian, argument);
   const hint = slopeInY0 ? READ_AS_ONE : undefined;
   return {
     scalar,
     equations,
-    ...checkSpan(problem),
+    ...span,
+    memory,
     band,
     rhs: scalar ? scalarFunction('rhs', rhs, hint) : systemRhs(rhs, size),
     ...(jacobian !== undefined && {

@@ -22,6 +22,13 @@ export function checkSpan(problem: { readonly tEnd: unknown; readonly breakpoint
   return { tEnd, breakpoints: [...distinct].sort((a, b) => a - b) };
 }
 
+/** The power p of a kernel's factor lag^-p. */
+export function checkSingularity(name: string, given: unknown = 0): number {
+  const singularity = checkFinite(name, given);
+  if (singularity >= 0 && singularity < 1) return singularity;
+  throw invalid(name, 'at least 0 and below 1', singularity);
+}
+
 function checkInitial(y0: unknown, order: number): number[] {
   const count = Math.ceil(order);
   if (count === 1 && !isArrayOfAnyKind(y0)) return [checkFinite('y0', y0)];

@@ -109,6 +109,29 @@ export function checkForcingRecord(name: string, value: unknown, tEnd: number): 
   return cut;
 }
 
+/** The part of a record that serves as a kernel: its first row is at the lag 0, and its last at `longest`. */
+export function checkKernelRecord(name: string, value: unknown, longest: number): CheckedRecord {
+  const { t, y } = checkRecord(name, value);
+  const last = t.length - 1;
+  // A kernel that has fallen to 0 stays there.
+  if (y[last] === 0 && t[last] < longest)
+    return checkKernelRecord(name, { t: [...t, longest], y: [...y, 0] }, longest);
+  if (t[0] <= 0 && t[last] >= longest * (1 - END_SLACK))
+    return checkForcingRecord(name, { t, y }, longest);
+  throw new VolterraError(
+    'INVALID_ARGUMENT',
+    `${name} covers the lags from ${t[0]} to ${t[last]}, but the integral needs those from 0 to ${longest}`,
+    {
+      option: optionOf(name),
+      cures: [
+        advise(
+          t[0] > 0 ? 'add a row for the lag 0' : 'add rows up to there, or end with a row of 0',
+        ),
+      ],
+    },
+  );
+}
+
 /** A forcing record for a solver that takes a function, and the times where it is not smooth. */
 export function recordAsFunction(record: CheckedRecord): {
   forcing: (time: number) => number;

@@ -6,7 +6,7 @@ import type { CheckedRecord } from './record.js';
 export interface Equation {
   /**
    * Distinct orders from -3 to 3, in any sequence, with coefficients that are not zero. A negative
-   * order is an integral. The highest is at least 0. In a `System` there may be none: then 0 = rhs.
+   * order is an integral. The highest is at least 0.
    */
   readonly terms: readonly { readonly order: number; readonly coefficient: number }[];
   /** y(0), y'(0), ...: as many as the highest order, rounded up. With no derivative, none or a guess of y(0). */
@@ -38,7 +38,7 @@ export interface Convolution {
 export interface GeneralIntegral {
   readonly integrand: (t: number, s: number, y: Float64Array) => number;
   readonly singularity: number;
-  /** The limits, by default 0 and t. They may lie before 0, and are refused beyond t. */
+  /** The limits, by default 0 and t. They may lie before 0, but not beyond t. */
   readonly from?: OfTime;
   readonly to?: OfTime;
 }
@@ -46,16 +46,17 @@ export interface GeneralIntegral {
 /** What a right side takes from earlier times. */
 export interface MemoryTerms {
   readonly integrals: readonly (Convolution | GeneralIntegral)[];
-  /** Each gives all unknowns at t - delay. A negative one is refused. */
+  /** Each gives all unknowns at t - delay. None is negative. */
   readonly delays: readonly (number | OfTime)[];
   /** Each unknown before t = 0, by default y(0). A function must give finite numbers or throw. */
   readonly past: readonly (number | OfTime | undefined)[];
+  /** What `rhs` and `jacobian` read, and the solver sets before it calls them: the integrals, then the unknowns at each delay. */
+  readonly values: Float64Array;
 }
 
 /** The left side of equation i, which holds only y_i, equals rhs(t, y)_i. */
 export interface System extends Span {
   readonly equations: readonly Equation[];
-  /** With it, the y of `rhs` and `jacobian` goes on: the unknowns, the integrals, then the unknowns at each delay. */
   readonly memory?: MemoryTerms;
   /** Must leave y as it is. */
   readonly rhs: Evaluate;

@@ -6,6 +6,7 @@ import {
   type NonlinearMultiTermProblem,
   type NonlinearProblem,
   type NonlinearSystem,
+  type OrderZeroProblem,
 } from '../../problems/nonlinear.js';
 import { settleNonlinear, type NonlinearOptions } from './options.js';
 import { solveAdaptively } from './solve-adaptively.js';
@@ -18,6 +19,7 @@ export type {
   NonlinearOptions,
   NonlinearProblem,
   NonlinearSystem,
+  OrderZeroProblem,
 };
 
 /**
@@ -32,7 +34,7 @@ export type {
  * ```
  */
 export function solveNonlinear(
-  problem: NonlinearProblem | NonlinearMultiTermProblem,
+  problem: NonlinearProblem | NonlinearMultiTermProblem | OrderZeroProblem,
   options?: NonlinearOptions,
 ): Promise<Solution>;
 /**
