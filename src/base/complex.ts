@@ -46,3 +46,19 @@ export function seriesAt(series: ArrayLike<number>, s: Complex): Complex {
   }
   return { re, im };
 }
+
+export function exp({ re, im }: Complex): Complex {
+  return polar(Math.exp(re), im);
+}
+
+/** e^a - 1, accurate for small a too. */
+export function expm1({ re, im }: Complex): Complex {
+  return {
+    re: Math.expm1(re) * Math.cos(im) - 2 * Math.sin(im / 2) ** 2,
+    im: Math.exp(re) * Math.sin(im),
+  };
+}
+
+export function log(a: Complex): Complex {
+  return { re: Math.log(modulus(a)), im: Math.atan2(a.im, a.re) };
+}
