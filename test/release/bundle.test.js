@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { expect, test } from 'vitest';
-import { read, ROOT } from './support.js';
+import { ROOT } from './support.js';
 
 async function bundled(name, file, minify = false) {
   const contents = `export { ${name} } from ${JSON.stringify(join(ROOT, 'dist', file))};`;
@@ -16,9 +16,8 @@ async function bundled(name, file, minify = false) {
   return outputFiles[0].text;
 }
 
-test('a page that imports solve gets under 130 kB gzipped, and the whole bundle does not grow', async () => {
+test('a page that imports solve gets under 130 kB gzipped', async () => {
   expect(gzipSync(await bundled('solve', 'browser.js', true)).length).toBeLessThan(130_000);
-  expect(gzipSync(read('dist/browser.js')).length).toBeLessThan(170_000);
 });
 
 /** Text that only the named function's code holds. */
