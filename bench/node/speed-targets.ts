@@ -61,6 +61,20 @@ function nonlinearTrial(steps: number): Promise<Trial> {
   );
 }
 
+/** 100,000 values of E_α on [-20, 0], checked by E_α(z) = 1 + z E_(α,α+1)(z). */
+function mittagLefflerTrial(alpha: number): Promise<Trial> {
+  const points = new Float64Array(1e5).map((_, j) => -j / 5000);
+  return checkedTrial(
+    () => points.map((z) => mittagLeffler(z, alpha)),
+    (values) => {
+      for (let j = 0; j < points.length; j += 997) {
+        const expected = 1 + points[j] * mittagLeffler(points[j], alpha, alpha + 1);
+        expectClose(`E(${points[j]})`, values[j], expected, 2e-12);
+      }
+    },
+  );
+}
+
 const PLAN_TARGETS = (['single', 'double'] as const).flatMap((precision): Target[] => {
   const limits = {
     maxBufferSize: 2 ** 28,
@@ -139,6 +153,9 @@ export function speedTargets(gpu?: Gpu): Target[] {
       measure: () => Promise.reject(new Unavailable('run `npm run bench:chrome -- --targets`')),
     })),
     ...PLAN_TARGETS,
+    ...[0.5, 0.8, 0.95, 1.5].map((alpha) =>
+      againstFftw(`mittag-leffler-${alpha}`, 2, 20, () => mittagLefflerTrial(alpha)),
+    ),
     againstFftw('nonlinear-20', 25, 20, () => nonlinearTrial(2 ** 20)),
     {
       name: 'nonlinear-tenfold',

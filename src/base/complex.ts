@@ -60,5 +60,8 @@ export function expm1({ re, im }: Complex): Complex {
 }
 
 export function log(a: Complex): Complex {
-  return { re: Math.log(modulus(a)), im: Math.atan2(a.im, a.re) };
+  const square = a.re * a.re + a.im * a.im;
+  // Math.hypot is slow, and needed only where the square leaves the range of doubles.
+  const re = square > 1e-300 && square < Infinity ? Math.log(square) / 2 : Math.log(modulus(a));
+  return { re, im: Math.atan2(a.im, a.re) };
 }

@@ -1,8 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { modulus, plus, polar, product } from '../../src/base/complex.js';
 import { gamma } from '../../src/math/gamma.js';
 import { mittagLeffler } from '../../src/math/mittag-leffler.js';
 import { fixture } from '../support/plain.js';
+import complexCases from './complex-cases.json' with { type: 'json' };
 import hard from './hard-cases.json' with { type: 'json' };
 
 const errorOf = (actual, expected) => Math.abs(actual / expected - 1);
@@ -44,6 +46,65 @@ describe('mittagLeffler', () => {
     );
   });
 
+  test('a value does not depend on the calls before it', () => {
+    const points = [-0.3, -4, -9, -40, 12, { re: -5, im: 2 }];
+    const first = points.map((z) => mittagLeffler(z, 0.83, 1.21));
+    // More pairs of orders than are kept, and then the points in the other order.
+    for (let j = 0; j < 40; j++) mittagLeffler(-4, 0.5 + j / 100);
+    expect(points.toReversed().map((z) => mittagLeffler(z, 0.83, 1.21))).toEqual(
+      first.toReversed(),
+    );
+  });
+
+  test('complex arguments and the third parameter, against many digits', () => {
+    for (const [re, im, alpha, beta, third, ...expected] of complexCases.cases) {
+      const value = mittagLeffler({ re, im }, alpha, beta, third);
+      const error = Math.hypot(value.re - expected[0], value.im - expected[1]);
+      expect(error, `${[re, im, alpha, beta, third]}`).toBeLessThan(
+        1e-12 * Math.hypot(...expected),
+      );
+      if (im === 0) expect(mittagLeffler(re, alpha, beta, third)).toBe(value.re);
+    }
+  });
+
+  test('e^z keeps its phase far up the imaginary axis, and its size far to the left', () => {
+    for (const z of [
+      [0, 1e3],
+      [-2, -1e12],
+      [-25, 3],
+      [-600, 40],
+      [700, 9],
+    ]) {
+      const { re, im } = mittagLeffler({ re: z[0], im: z[1] }, 1);
+      const size = Math.exp(z[0]);
+      expect(Math.hypot(re / size - Math.cos(z[1]), im / size - Math.sin(z[1]))).toBeLessThan(
+        1e-12,
+      );
+    }
+  });
+
+  test('E(α, β, γ) - E(α, β, γ - 1) = z E(α, α + β, γ)', () => {
+    // Few bits, so that α + β and γ - 1 are exact.
+    const orders = [between(0.3, 3), between(-2, 4), between(-2, 4)].map((order) =>
+      order.map((x) => Math.round(x * 2 ** 30) / 2 ** 30),
+    );
+    fc.assert(
+      fc.property(
+        ...orders,
+        between(0, 150),
+        between(-3.2, 3.2),
+        (alpha, beta, third, radius, angle) => {
+          const z = polar(radius ** alpha, angle);
+          const [upper, lower] = [third, third - 1].map((g) => mittagLeffler(z, alpha, beta, g));
+          const step = product(z, mittagLeffler(z, alpha, alpha + beta, third));
+          const miss = modulus(plus(plus(upper, lower, -1), step, -1));
+          expect(miss).toBeLessThanOrEqual(1e-11 * (modulus(upper) + modulus(lower)));
+        },
+      ),
+      { numRuns: 200, seed: 1 },
+    );
+  });
+
   test.each([
     [[710, 1], 'OVERFLOW'],
     [[2, 0.01], 'OVERFLOW'],
@@ -54,6 +115,14 @@ describe('mittagLeffler', () => {
     [[1, 21], 'INVALID_ARGUMENT'],
     [[1, 1, 51], 'INVALID_ARGUMENT'],
     [[1, '1'], 'INVALID_ARGUMENT'],
+    [[{ re: 1 }, 1], 'INVALID_ARGUMENT'],
+    [[[1, 2], 1], 'INVALID_ARGUMENT'],
+    [[{ re: 1, im: 1 }, 0.04], 'INVALID_ARGUMENT'],
+    [[1, 1, 1, 11], 'INVALID_ARGUMENT'],
+    [[1, 20, 1, 3], 'INVALID_ARGUMENT'],
+    [[{ re: 800, im: 1 }, 1], 'OVERFLOW'],
+    [[1e300, 0.05, 1, 2], 'OVERFLOW'],
+    [[{ re: 0, im: 1e16 }, 1], 'ACCURACY_LOST'],
   ])('%j fails with %s', (values, code) => {
     expect(() => mittagLeffler(...values)).toThrow(expect.objectContaining({ code }));
   });
