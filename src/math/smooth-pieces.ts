@@ -1,6 +1,9 @@
 // Cuts an interval into pieces on each of which a function is a polynomial to round-off, by
 // Chebyshev interpolation and bisection.
 import { chebyshevFit, chebyshevValue } from './chebyshev.js';
+import type { Scan } from './scan.js';
+
+export { scanOf } from './scan.js';
 
 /** The number of coefficients of a piece. */
 export const PIECE_TERMS = 16;
@@ -23,17 +26,12 @@ export interface Piece {
   readonly rough: boolean;
 }
 
-/** Values at (j + 1/2) · spacing, which every piece must match: they reveal pulses between its own points. */
-export interface Scan {
-  readonly spacing: number;
-  readonly values: Float64Array;
-}
-
 export interface PieceRules {
   /** An error that does not matter on [from, to]. */
   negligible(from: number, to: number): number;
   /** An error that passes for noise, where halving many pieces does not lower it. */
   readonly noise: number;
+  /** Every piece must match its samples. */
   readonly scan?: Scan;
 }
 
@@ -41,12 +39,6 @@ interface Fit extends Piece {
   readonly coefficients: Float64Array;
   readonly error: number;
   readonly allowed: number;
-}
-
-export function scanOf(f: (t: number) => number, end: number, points: number): Scan {
-  const [spacing, values] = [end / points, new Float64Array(points)];
-  for (let j = 0; j < points; j++) values[j] = f((j + 0.5) * spacing);
-  return { spacing, values };
 }
 
 function fit(f: (t: number) => number, from: number, to: number, rules: PieceRules): Fit {
@@ -84,13 +76,8 @@ function misses(
 }
 
 function missedPoint(piece: Fit, scan?: Scan): number | undefined {
-  if (!scan) return undefined;
   const inset = 4 * Number.EPSILON * piece.to;
-  const last = Math.min(scan.values.length, (piece.to - inset) / scan.spacing - 0.5);
-  for (let j = Math.floor((piece.from + inset) / scan.spacing + 0.5); j < last; j++) {
-    if (misses(piece, (j + 0.5) * scan.spacing, scan.values[j])) return (j + 0.5) * scan.spacing;
-  }
-  return undefined;
+  return scan?.find(piece.from + inset, piece.to - inset, (t, value) => misses(piece, t, value));
 }
 
 function bisect(

@@ -178,6 +178,11 @@ export class LeftSide {
     }
   }
 
+  /** Adds to unknown i from the next interval on. */
+  shift(i: number, amount: number): void {
+    this.derivative(0).start[i] += amount;
+  }
+
   /**
    * The error in unknown i that y on this interval does not show. The right side may have jumped
    * before the first node; and above order 1, an error in y' tells on y only later. `slope` is the

@@ -2,7 +2,6 @@ import { maxAbs } from '../../base/arrays.js';
 import { mustResolveAll, resolvedRate } from './growth.js';
 import { LeftSide } from './left-side.js';
 import type { Scales } from './scales.js';
-import type { Scan } from './scan.js';
 import { startOf } from './start-of.js';
 import type { Interval, Obstacle, Scheme, Stepper } from './stepper.js';
 import type { LinearEquation } from '../../problems/system.js';
@@ -14,24 +13,28 @@ export class LinearStepper implements Stepper {
   readonly values: Float64Array;
   readonly hidden = new Float64Array(1);
   readonly noise = new Float64Array(1);
+  readonly resistance = new Float64Array(1);
   private readonly left: LeftSide;
   private readonly forcing: Float64Array;
 
   constructor(
     private readonly equation: LinearEquation,
     private readonly scheme: Scheme,
-    private readonly scan?: Scan,
   ) {
     this.left = new LeftSide([equation], scheme, equation.tEnd);
     this.initial = [
-      equation.initial[0] ?? startOf((t) => this.probe(t), equation.tEnd) / this.left.leading,
+      equation.initial[0] ?? startOf((t) => this.forcingAt(t), equation.tEnd) / this.left.leading,
     ];
     this.orders = [this.left.order];
     this.values = this.left.y;
     this.forcing = new Float64Array(scheme.basis.size);
   }
 
-  probe(t: number): number {
+  rightSide(t: number, _: Float64Array, out: Float64Array): void {
+    out[0] = this.forcingAt(t);
+  }
+
+  private forcingAt(t: number): number {
     const { forcing } = this.equation;
     return typeof forcing === 'number' ? forcing : forcing(t);
   }
@@ -40,8 +43,8 @@ export class LinearStepper implements Stepper {
     const { left, forcing } = this;
     const { highest, sum } = left;
     const { width, times } = interval;
-    for (let j = 0; j < times.length; j++) forcing[j] = this.probe(times[j]);
-    if (this.scan?.contradicts(interval, this.scheme.basis, forcing)) return 'unresolved';
+    for (let j = 0; j < times.length; j++) forcing[j] = this.forcingAt(times[j]);
+    this.resistance[0] = left.symbol(1 / width, true);
     left.begin(width);
     highest.fill(0);
     left.integrate();

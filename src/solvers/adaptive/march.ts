@@ -9,6 +9,9 @@ import { findEarlyJump, findJump } from '../../math/jumps.js';
 import { localError, type LocalError } from './local-error.js';
 import { NoiseWatch } from './noise-watch.js';
 import { Path } from './path.js';
+import { PulseWatch } from './pulses.js';
+import { RightSide } from './right-side.js';
+import type { Scan } from '../../math/scan.js';
 import { Scales, type Foresight } from './scales.js';
 import { StepControl } from './step-control.js';
 import type { Obstacle, Scheme, Stepper } from './stepper.js';
@@ -19,6 +22,7 @@ export interface Course {
   /** Where to stop: tEnd, or earlier. */
   readonly until: number;
   readonly breakpoints: readonly number[];
+  readonly scans: readonly Scan[];
   readonly maxStep: number;
   /** The most for the interval at t = 0. */
   readonly firstWidth: number;
@@ -48,6 +52,8 @@ const MAX_BURST = 200;
 const MAX_THROWS = 8;
 /** How many times its summed round-off an unknown may be and still count as zero. */
 const ZERO_MARGIN = 16;
+/** Times this close, relative to their size, are one time with different round-off. */
+const SAME_TIME = 1e-12;
 const PROGRESS_REPORTS = 100;
 
 /** Chooses intervals from 0 to the end, and has a stepper solve on each. */
@@ -56,6 +62,8 @@ export class March {
   private readonly scales: Scales;
   private readonly control: StepControl;
   private readonly noiseWatch: NoiseWatch;
+  private readonly rightSide: RightSide;
+  private readonly pulses: PulseWatch;
   private readonly interval: { origin: number; offset: number; width: number; times: Float64Array };
   /** The breakpoints ahead, the nearest last. */
   private readonly stops: number[];
@@ -82,11 +90,14 @@ export class March {
     this.scales = new Scales(stepper.initial, stepper.memoryless ?? [], foresight);
     this.control = new StepControl(basis.size - 1);
     this.noiseWatch = new NoiseWatch(this.scales, course.noiseTolerance / scheme.tolerance);
+    this.rightSide = new RightSide(stepper);
+    this.pulses = new PulseWatch(scheme);
     this.interval = { origin: 0, offset: 0, width: 0, times: new Float64Array(basis.size) };
     const inside = breakpoints.filter((t) => t > 0 && t < until);
     this.stops = until > 0 ? [...new Set([until, ...inside])].sort((a, b) => b - a) : [];
     this.roundoff = new Float64Array(stepper.initial.length);
     this.proposed = until;
+    this.addEchoes();
   }
 
   *run(task: Task): Work<Pass> {
@@ -133,7 +144,9 @@ export class March {
     const { interval, stepper, scales, course } = this;
     if (this.intervals >= course.maxIntervals) return tooManyIntervals(course, this.path.time);
     const closes = this.place();
-    const obstacle = stepper.attempt(interval, scales);
+    const obstacle = course.scans.some((scan) => this.pulses.missedIn(scan, interval))
+      ? 'unresolved'
+      : stepper.attempt(interval, scales);
     const { error, unknown } = obstacle ? { error: Infinity, unknown: 0 } : this.judge();
     const sized = !obstacle || obstacle === 'stiff start';
     const atZero = interval.origin === 0 && interval.offset === 0;
@@ -217,13 +230,25 @@ export class March {
     const guess = maxAbs(this.scales.peaks) > 0 ? this.opening * 2 ** 8 : this.course.tEnd;
     this.proposed = Math.max(guess, nextUp(origin) - origin);
     this.control.restart();
+    this.addEchoes();
+  }
+
+  private addEchoes(): void {
+    const { stops } = this;
+    const { origin } = this.interval;
+    for (const t of this.stepper.echoes?.(origin) ?? []) {
+      const later = stops.findLastIndex((stop) => stop > t);
+      const gap = Math.min(stops[later] - t, t - (stops[later + 1] ?? origin));
+      if (gap > SAME_TIME * t) stops.splice(later + 1, 0, t);
+    }
   }
 
   /** Makes a breakpoint of a jump in the interval, or with `early` of one before its first node. */
   private stopAtJump(early: boolean): boolean {
     const { origin, offset, width, times } = this.interval;
     const from = offset > 0 ? Math.max(nextUp(origin), nextDown(origin + offset)) : times[0];
-    const probe = (t: number): number => this.stepper.probe(t, this.scales);
+    const right = this.rightSide.weigh(this.scales);
+    const probe = (t: number): number => right.at(t, this.path.reached);
     const jump = early
       ? findEarlyJump(probe, EARLIEST * this.course.tEnd, from)
       : findJump(probe, from, times[times.length - 1]);

@@ -1,5 +1,4 @@
 import { allFinite, maxAbs } from '../../base/arrays.js';
-import { seededRandom } from '../../base/random.js';
 import { mustResolveAll, oscillationEscapes, resolvedRate } from './growth.js';
 import { LeapWatch } from './leaps.js';
 import { Linearization } from './linearization.js';
@@ -32,6 +31,7 @@ export class NewtonStepper implements Stepper {
   readonly values: Float64Array;
   readonly hidden: Float64Array;
   readonly noise: Float64Array;
+  readonly resistance: Float64Array;
   private readonly unknowns: Unknowns;
   private readonly linearization: Linearization;
   private readonly leapWatch: LeapWatch;
@@ -49,8 +49,6 @@ export class NewtonStepper implements Stepper {
   private readonly typical: Float64Array;
   private readonly symbols: Float64Array;
   private readonly signs: Float64Array;
-  /** Irregular weights, so that jumps in several equations do not cancel in `probe`. */
-  private readonly mix: Float64Array;
   /** The rates at which the iteration would converge without a Jacobian, and with the one last factored. */
   private stiffness = 0;
   private drift = 0;
@@ -72,6 +70,7 @@ export class NewtonStepper implements Stepper {
     this.before = this.values.slice();
     this.hidden = perUnknown();
     this.noise = perUnknown();
+    this.resistance = perUnknown();
     this.point = perUnknown();
     this.pointRates = perUnknown();
     this.inertia = perUnknown();
@@ -79,23 +78,21 @@ export class NewtonStepper implements Stepper {
     this.symbols = perUnknown();
     this.reached = Float64Array.from(this.initial);
     this.signs = Float64Array.from(this.unknowns.sides, ({ sign }) => sign);
-    const random = seededRandom(0);
-    this.mix = perUnknown().map(() => 1 + random());
   }
 
-  probe(t: number, { sizes }: Scales): number {
-    const { pointRates, mix, inertia } = this;
-    this.system.rhs(t, this.reached, pointRates);
-    let sum = 0;
-    for (let i = 0; i < mix.length; i++) {
-      sum += mix[i] * pointRates[i] * (inertia[0] / inertia[i]) * (sizes[0] / sizes[i]);
-    }
-    return sum;
+  rightSide(t: number, y: Float64Array, out: Float64Array): void {
+    this.system.rhs(t, y, out);
+  }
+
+  nudge(shifts: Float64Array): void {
+    const { sides, places } = this.unknowns;
+    for (let i = 0; i < shifts.length; i++) sides[i].shift(places[i], shifts[i]);
   }
 
   attempt(interval: Interval, scales: Scales): Obstacle | undefined {
     const { unknowns, linearization, hidden } = this;
     unknowns.spread(this.inertia, (side) => side.symbol(1 / interval.width, true));
+    this.resistance.set(this.inertia);
     unknowns.begin(interval);
     const obstacle = this.iterate(interval, scales) ?? this.checkGrowth(interval, scales);
     if (obstacle) return obstacle;
@@ -202,7 +199,7 @@ export class NewtonStepper implements Stepper {
     if (!this.takeJacobian(interval, scales, interval.times.length >> 1)) return false;
     this.stiffness = this.drift = 0;
     for (let i = 0; i < sizes.length; i++) {
-      const resistance = inertia[i] + linearization.slope(i);
+      const resistance = (this.resistance[i] = inertia[i] + linearization.slope(i));
       const pull = linearization.rowSum(i, sizes) / sizes[i];
       const change = linearization.rowSum(i, sizes, true) / sizes[i];
       this.stiffness = Math.max(this.stiffness, pull / inertia[i]);

@@ -8,10 +8,10 @@ import { compare, shortened } from './check.js';
 import type { Piecewise } from './curve.js';
 import { EARLIEST } from './growth.js';
 import { March, type Pass } from './march.js';
+import { RightSide } from './right-side.js';
 import { Scales, type Foresight } from './scales.js';
-import type { Scheme, Stepper } from './stepper.js';
+import type { Scheme, Stepper, Terrain } from './stepper.js';
 import { disagreement, maxStepTooSmall, unbounded } from './stops.js';
-import type { Span } from '../../problems/system.js';
 import { StoppedShort, type Result, type Settings } from './system.js';
 
 /** The limits of one pass: on its intervals, and on intervals times unknowns, which take 150 bytes each. */
@@ -63,9 +63,10 @@ function startsUnbounded(curves: readonly Piecewise[], tEnd: number): boolean {
  * order has merely had its peak before the first interval ended.
  */
 function isTooSingular(stepper: Stepper): boolean {
-  const scales = new Scales(stepper.initial, [], { share: 1 });
+  const right = new RightSide(stepper).weigh(new Scales(stepper.initial, [], { share: 1 }));
+  const y = Float64Array.from(stepper.initial);
   const step = 1e-30;
-  const [a, b, c] = [7, 8, 9].map((power) => stepper.probe(step ** power, scales));
+  const [a, b, c] = [7, 8, 9].map((power) => right.at(step ** power, y));
   return !((c - b) / (b - a) <= step ** -Math.min(...stepper.orders));
 }
 
@@ -83,18 +84,18 @@ class Passes {
 
   constructor(
     private readonly start: (scheme: Scheme) => Stepper,
-    private readonly span: Span,
+    private readonly span: Terrain,
     private readonly settings: Settings,
     private readonly task: Task,
   ) {
     this.until = span.tEnd;
-    this.firstWidth = FIRST_WIDTH * span.tEnd;
+    this.firstWidth = span.firstWidth ?? FIRST_WIDTH * span.tEnd;
     this.loosest = Math.max(Math.min(settings.tolerance, LOOSEST), TIGHTENING * TIGHTEST);
   }
 
   /** `share` is that of the remaining progress. */
   private *pass(scheme: Scheme, foresight: Foresight, share: number, most = Infinity): Work<Pass> {
-    const { tEnd, breakpoints = [] } = this.span;
+    const { tEnd, breakpoints = [], scans = [] } = this.span;
     const { maxStep = Infinity, maxIntervals: budget = Infinity } = this.settings;
     const stepper = this.start(scheme);
     const limit = Math.min(MAX_INTERVALS, Math.floor(MAX_PIECES / stepper.initial.length), budget);
@@ -103,6 +104,7 @@ class Passes {
       tEnd,
       until: this.until,
       breakpoints,
+      scans,
       firstWidth: this.firstWidth,
       maxStep: Math.min(maxStep, WIDEST * tEnd),
       maxIntervals: Math.min(limit, most),
@@ -115,7 +117,7 @@ class Passes {
     const pass = yield* new March(stepper, scheme, course, foresight).run(part);
     const { failure, curves } = pass;
     const [first] = curves[0].mesh.widths;
-    if (first < (FIRST_WIDTH * tEnd) / 2 && first > 1e-280)
+    if (!this.span.firstWidth && first < (FIRST_WIDTH * tEnd) / 2 && first > 1e-280)
       this.firstWidth = NEXT_FIRST_WIDTH * first;
     // A caller with a budget has another way, and no use for a part of the solution.
     if (hasCode(failure, 'SIZE_LIMIT') && course.maxIntervals === budget) throw failure;
@@ -183,7 +185,7 @@ class Passes {
 /** Solves with steppers from `start`, one a pass, until the result is within the tolerance. */
 export function* solveInPasses(
   start: (scheme: Scheme) => Stepper,
-  span: Span,
+  span: Terrain,
   settings: Settings,
   task: Task,
 ): Work<Result> {

@@ -15,12 +15,13 @@ export class Path {
   /** `terms` Legendre coefficients an unknown. */
   readonly trial: Float64Array;
   readonly terms: number;
+  /** The unknowns at the end of the accepted intervals. */
+  readonly reached: Float64Array;
   private readonly times = [0];
   private readonly shifts: number[] = [];
   private readonly widths: number[] = [];
   private readonly blocks: Float64Array[] = [];
   private readonly perBlock: number;
-  private readonly reached: Float64Array;
   private readonly rises: Float64Array;
 
   constructor(

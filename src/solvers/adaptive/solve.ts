@@ -1,10 +1,11 @@
 // Adaptive collocation: the entry points. docs/adaptive.md describes the method.
 import type { Task } from '../../base/task.js';
 import { finishWith } from '../../base/work.js';
+import { Scan } from '../../math/scan.js';
 import { LinearStepper } from './linear-stepper.js';
 import { NewtonStepper } from './newton-stepper.js';
 import { solveInPasses } from './passes.js';
-import { checkPace, Scan } from './scan.js';
+import { checkPace } from './pace.js';
 import type { Scheme, Stepper } from './stepper.js';
 import type { LinearEquation, System } from '../../problems/system.js';
 import type { Result, Settings } from './system.js';
@@ -23,11 +24,11 @@ export async function solveLinear(
 ): Promise<Result> {
   const { forcing, tEnd } = equation;
   const { tolerance, maxIntervals } = settings;
-  let scan: Scan | undefined;
+  const scans: Scan[] = [];
   if (typeof forcing === 'function') {
     if (maxIntervals !== undefined) checkPace(forcing, tEnd, tolerance, maxIntervals);
-    scan = await finishWith(task, Scan.of(forcing, tEnd, tolerance));
+    scans.push(await finishWith(task, Scan.take(forcing, tEnd, tolerance / 16)));
   }
-  const start = (scheme: Scheme): Stepper => new LinearStepper(equation, scheme, scan);
-  return finishWith(task, solveInPasses(start, equation, settings, task));
+  const start = (scheme: Scheme): Stepper => new LinearStepper(equation, scheme);
+  return finishWith(task, solveInPasses(start, { ...equation, scans }, settings, task));
 }

@@ -1,5 +1,7 @@
 // The seam between the march, which chooses intervals, and a kind of equation, which solves on one.
 import type { Basis } from '../../math/radau-basis.js';
+import type { Scan } from '../../math/scan.js';
+import type { Span } from '../../problems/system.js';
 import type { Scales } from './scales.js';
 
 /** The settings of one pass from 0 to tEnd. */
@@ -36,10 +38,24 @@ export interface Stepper {
   readonly hidden: Float64Array;
   /** After `attempt`, for each unknown: the round-off that it takes over from larger quantities. */
   readonly noise: Float64Array;
+  /** After `attempt`, for each unknown: the change in its right side that would move it by 1 within the interval. */
+  readonly resistance: Float64Array;
   /** Solves on the interval that follows the accepted ones. */
   attempt(interval: Interval, scales: Scales): Obstacle | undefined;
   /** Makes the latest attempt part of the past. */
   accept(interval: Interval): void;
-  /** The right side as a function of time alone, in which to look for a jump. */
-  probe(t: number, scales: Scales): number;
+  /** The right sides at a time of the interval on trial, for any values of the unknowns. */
+  rightSide(t: number, y: Float64Array, out: Float64Array): void;
+  /** Between intervals: adds a few rounding errors to each unknown, to show whether the equation magnifies them. */
+  nudge?(shifts: Float64Array): void;
+  /** The later times at which the equation repeats what happens at `origin`, as a delay does. */
+  echoes?(origin: number): readonly number[];
+}
+
+/** What the march knows of an equation beside its stepper. */
+export interface Terrain extends Span {
+  /** Of the parts of the equation that depend on time alone. */
+  readonly scans?: readonly Scan[];
+  /** The most for the interval at t = 0, in place of a millionth of tEnd. */
+  readonly firstWidth?: number;
 }

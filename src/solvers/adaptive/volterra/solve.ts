@@ -4,8 +4,9 @@ import { VolterraError } from '../../../base/errors.js';
 import type { Task } from '../../../base/task.js';
 import { finishWith } from '../../../base/work.js';
 import { kernelPieces, MAX_NOISE, SCANNED, type Kernel } from '../../../memory/kernel-pieces.js';
+import { Scan } from '../../../math/scan.js';
 import { solveInPasses } from '../passes.js';
-import { checkPace, Scan } from '../scan.js';
+import { checkPace } from '../pace.js';
 import { startOf } from '../start-of.js';
 import type { Result, Settings } from '../system.js';
 import { cornersOf, spikesOf, withEchoes } from './echoes.js';
@@ -42,16 +43,16 @@ export async function solveConvolution(
     spikes: spikesOf(kernel.pieces),
     forcing,
     first,
-    scan:
-      typeof stated === 'number'
-        ? undefined
-        : await finishWith(task, Scan.of(forcing, tEnd, tolerance)),
     maxWork: POINTS_PER_INTERVAL * (maxIntervals ?? Infinity),
   };
+  const scans =
+    typeof stated === 'number'
+      ? []
+      : [await finishWith(task, Scan.take(forcing, tEnd, tolerance / 16))];
   const listed = equation.breakpoints;
   const found =
     kernel.corners.length > 0 && typeof stated !== 'number' ? cornersOf(forcing, tEnd) : [];
-  const span = { tEnd, breakpoints: withEchoes(listed, found, kernel.corners, tEnd) };
+  const span = { tEnd, scans, breakpoints: withEchoes(listed, found, kernel.corners, tEnd) };
   return finishWith(
     task,
     solveInPasses((scheme) => new VolterraStepper(prepared, scheme), span, settings, task),

@@ -1,18 +1,16 @@
 import { maxAbs } from '../../../base/arrays.js';
 import { lower, raise, set } from '../../../base/cures.js';
 import { VolterraError } from '../../../base/errors.js';
-import { MAX_NOISE, type KernelPieces } from '../../../memory/kernel-pieces.js';
+import { type KernelPieces } from '../../../memory/kernel-pieces.js';
 import { PIECE_TERMS, type Piece } from '../../../math/smooth-pieces.js';
 import { resolvedRate } from '../growth.js';
 import { legendreValues } from '../../../math/legendre.js';
 import { addProducts, dot, factored, product } from '../../../math/matrices.js';
 import type { Lu } from '../../../math/lu.js';
 import type { Scales } from '../scales.js';
-import type { Scan } from '../scan.js';
 import type { Interval, Obstacle, Scheme, Stepper } from '../stepper.js';
 import { BlockRule } from '../../../memory/blocks.js';
 import { KernelTree } from '../../../memory/kernel-tree.js';
-import { noiseOf } from './noise.js';
 import { Past } from '../../../memory/past.js';
 
 /** What all passes of one solve share. */
@@ -22,7 +20,6 @@ export interface Prepared {
   readonly spikes: readonly Piece[];
   readonly forcing: (t: number) => number;
   readonly first: number;
-  readonly scan?: Scan;
   /** The most quadrature points of one pass. */
   readonly maxWork: number;
 }
@@ -38,8 +35,6 @@ interface Local {
 
 /** Widths come from a ladder, except before a breakpoint. */
 const MAX_KEPT_WIDTHS = 256;
-/** Noise of size 1 leaves about this much in the last coefficients. */
-const NOISE_MARGIN = 4;
 /** An interval of the past this much narrower may fit between the nodes. */
 const NARROW = 1 / 4;
 
@@ -50,6 +45,7 @@ export class VolterraStepper implements Stepper {
   readonly values: Float64Array;
   readonly hidden = new Float64Array(1);
   readonly noise = new Float64Array(1);
+  readonly resistance = Float64Array.of(1);
   private readonly kernel: KernelTree;
   private readonly past: Past;
   private readonly locals = new Map<number, Local>();
@@ -66,8 +62,8 @@ export class VolterraStepper implements Stepper {
     this.values = new Float64Array(size);
   }
 
-  probe(t: number): number {
-    return this.equation.forcing(t);
+  rightSide(t: number, _: Float64Array, out: Float64Array): void {
+    out[0] = this.equation.forcing(t);
   }
 
   attempt(interval: Interval, scales: Scales): Obstacle | undefined {
@@ -81,7 +77,6 @@ export class VolterraStepper implements Stepper {
       });
     }
     const forcing = times.map((t) => equation.forcing(t));
-    if (equation.scan?.contradicts(interval, basis, forcing)) return 'unresolved';
     const { lu, sums, passesOverGrowth } = this.local(width);
     // The forcing is called at rounded times.
     const jitter =
@@ -98,10 +93,7 @@ export class VolterraStepper implements Stepper {
     if (passesOverGrowth && maxAbs(values) > 0) return 'unresolved';
     lu.solve(values);
     if (!scales.measure(values)) return 'not finite';
-    const unsmooth = basis.tail(forcing, 0) > (tolerance * scales.sizes[0]) / 8;
-    const noise = unsmooth ? noiseOf(equation.forcing, times[0], times[times.length - 1]) : 0;
-    this.noise[0] =
-      2 * Number.EPSILON * terms + Math.min(NOISE_MARGIN * noise, MAX_NOISE * scales.sizes[0]);
+    this.noise[0] = 2 * Number.EPSILON * terms;
     const smooth = basis.tail(values, 0) <= 4 * (tolerance * scales.sizes[0] + this.noise[0]);
     this.hidden[0] = smooth ? this.echoDefect(interval) : 0;
     return undefined;
