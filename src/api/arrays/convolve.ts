@@ -10,7 +10,7 @@ import { causalBlocks, type Block } from '../../solvers/toeplitz/causal-blocks.j
 import { productOf } from '../../solvers/toeplitz/product.js';
 import { lengthFor } from '../../solvers/toeplitz/vectors.js';
 import { checkFullSize, fullBackend, qttBackend, using } from '../backends.js';
-import { causalProduct } from './causal-trains.js';
+import { causalProduct } from '../../solvers/toeplitz/causal-trains.js';
 import { checkEqualLength, checkFiniteResult, deliver, operand, partner } from './operands.js';
 import { ENGINE_KEYS, settle, type EngineOptions, type Settings } from '../options.js';
 import { outFor, writeOut } from './out.js';

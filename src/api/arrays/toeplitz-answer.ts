@@ -1,20 +1,14 @@
 // From an engine's answer for a caller's own matrix to the result, by way of an exact check if it needs one.
-import { maxAbs } from '../../base/arrays.js';
+import { trainDistance } from '../../accuracy/toeplitz-error.js';
 import { fillFrom, type Sequence } from '../../base/sequence.js';
 import { borrowDoubles } from '../../base/snapshots.js';
-import type { Task } from '../../base/task.js';
-import { finishWith } from '../../base/work.js';
-import type { GridValues } from '../../solvers/grid/grid-values.js';
-import type { Backend, SystemSolution } from '../../solvers/grid/solve-systems.js';
 import type { Qtt } from '../../engines/qtt/qtt.js';
-import { levelPeaks } from '../../engines/qtt/round-levels.js';
-import { add, scale, type Train } from '../../engines/qtt/train.js';
+import type { Train } from '../../engines/qtt/train.js';
+import type { GridValues } from '../../solvers/grid/grid-values.js';
 import { accuracyLost } from '../../solvers/toeplitz/accuracy.js';
-import { damped } from '../../solvers/toeplitz/growth.js';
-import { ERROR_PER_ROUNDOFF, solutionSensitivity } from '../../solvers/toeplitz/sensitivity.js';
 import { verify } from '../../solvers/toeplitz/verify.js';
-import { checkFiniteResult, deliver } from './operands.js';
 import type { Settings } from '../options.js';
+import { checkFiniteResult, deliver } from './operands.js';
 
 /** The caller's vectors. An inverse has no `rhs`. */
 export interface Given {
@@ -34,23 +28,6 @@ export interface Answer {
 
 /** Longer trains are not expanded for the exact check, which takes about a second at this length. */
 const LONGEST_EXPANDED = 2 ** 20;
-/** Full format inverts half the column, and a second half that is not damped is at most this much larger. */
-const SECOND_HALF = 16;
-/** Early entries of a growing solution are solved again only where they lie this far below their bound. */
-const EARLY_ENTRIES = 100;
-
-export async function unseenInSolution<V, K, R extends Float64Array | Train>(
-  { engine }: Backend<V, K, R>,
-  column: Sequence,
-  { damped: y, growth, condition = Infinity, gain = Infinity }: SystemSolution<R>,
-  task: Task,
-): Promise<number> {
-  const rounding = ERROR_PER_ROUNDOFF * engine.roundoff;
-  const early = growth > 0 && column.values ? EARLY_ENTRIES : 1;
-  if (y instanceof Float64Array) return rounding * early * SECOND_HALF * condition;
-  const [a] = await engine.levelPeaks(await engine.load([damped(column, growth)], 2 ** y.length));
-  return rounding * early * solutionSensitivity(a, gain, await finishWith(task, levelPeaks(y)));
-}
 
 async function entriesOf(
   { damped, growth, values }: Answer,
@@ -64,19 +41,11 @@ async function entriesOf(
   return checkFiniteResult(entries);
 }
 
-/** The largest difference of two trains, relative to the second one's largest entry. */
-async function distance(a: Qtt, b: Qtt, task: Task): Promise<number> {
-  const peakOf = async (train: Train): Promise<number> =>
-    maxAbs(await finishWith(task, levelPeaks(train)));
-  const difference = await peakOf(add(a.train, scale(b.train, -1)));
-  return difference && difference / (await peakOf(b.train));
-}
-
 /**
  * The result in the format of the given vectors, within `limit`. `sharper` solves again in QTT with
  * finer rounding, unless there is none.
  */
-export async function finished(
+export async function checkedResult(
   answer: Answer,
   { column, rhs }: Given,
   limit: number,
@@ -97,7 +66,11 @@ export async function finished(
     const second = await sharper();
     if (!second) throw accuracyLost(errorBound, limit);
     const result = (await deliver(second.damped, count, second.growth, true, settings)) as Qtt;
-    const error = await distance((await asAnswered()) as Qtt, result, settings.task);
+    const error = await trainDistance(
+      ((await asAnswered()) as Qtt).train,
+      result.train,
+      settings.task,
+    );
     if (!(error <= limit)) throw accuracyLost(error, limit);
     return result;
   }

@@ -1,3 +1,4 @@
+import { roundingErrorBound } from '../../accuracy/toeplitz-error.js';
 import { VolterraError } from '../../base/errors.js';
 import { sequenceOf } from '../../base/sequence.js';
 import { giveBack } from '../../base/snapshots.js';
@@ -23,7 +24,7 @@ import { outFor, writeOut } from './out.js';
 import { planGrid, type Workload } from '../plan.js';
 import { runRoutes } from '../run-routes.js';
 import { inParts, methodChoice } from '../run-systems.js';
-import { finished, unseenInSolution, type Answer, type Given } from './toeplitz-answer.js';
+import { checkedResult, type Answer, type Given } from './toeplitz-answer.js';
 
 /**
  * The options of {@link invertToeplitz}.
@@ -85,7 +86,7 @@ async function runOnColumn(
             if (finer.engine.roundoff > backend.engine.roundoff / 2) return undefined;
             return run(finer, methodChoice(attempt, settings));
           };
-          return [await finished(answer, given, backend.accuracy.limit, settings, sharper)];
+          return [await checkedResult(answer, given, backend.accuracy.limit, settings, sharper)];
         }
         const system = plainSystem(given.column, given.rhs ?? sequenceOf(Float64Array.of(1)));
         const y = await solveBySubstitution(system, count, task);
@@ -182,7 +183,7 @@ export async function solveToeplitz(
     const system = plainSystem(a, b);
     const [solved] = await solveSystems(backend, [system], a.count, choice, settings.task);
     if (solved.unrefined && a.values) throw solved.unrefined.cause;
-    return { ...solved, errorBound: await unseenInSolution(backend, a, solved, settings.task) };
+    return { ...solved, errorBound: await roundingErrorBound(backend, a, solved, settings.task) };
   });
   return result instanceof Qtt ? result : writeOut(result, out);
 }

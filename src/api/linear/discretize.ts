@@ -1,10 +1,6 @@
 // A checked linear equation on a uniform grid.
-import { analyticSequence } from '../../base/analytic.js';
-import type { Sequence } from '../../base/sequence.js';
-import { gamma } from '../../math/gamma.js';
-import { plainSystem } from '../../solvers/toeplitz/system.js';
 import type { Discretized, GridSystem } from '../../solvers/grid/grid.js';
-import type { FractionalEquation, LinearEquation } from '../../problems/equation.js';
+import type { LinearEquation } from '../../problems/equation.js';
 import {
   makeGrid,
   sampleForcing,
@@ -12,45 +8,13 @@ import {
   type SampledForcing,
 } from '../../solvers/grid/grid.js';
 import { kernelMoments } from '../../solvers/grid/kernel-moments.js';
-import { multiTermSystem } from '../../solvers/grid/multi-term.js';
+import { fractionalSystem } from '../../solvers/grid/fractional.js';
 import { eachProblem } from '../../problems/linear.js';
 import { forcingWarnings } from '../../accuracy/forcing-warnings.js';
 import { fractionalJudge } from '../../accuracy/fractional.js';
 import { checkDiagonal, verdict, type GridJudge } from '../../accuracy/verdict.js';
 import { volterraJudge } from '../../accuracy/volterra.js';
 import { volterraSystem } from '../../solvers/grid/volterra.js';
-
-const STIFF = 100;
-/** Without growth, the far tail of a pulse is not worth a solve for every three digits. */
-const NEGLIGIBLE = 1e-30;
-
-function divided(sequence: Sequence, divisor: number): Sequence {
-  const { count, analytic, stored, breakpoints } = sequence;
-  return divisor === 1
-    ? sequence
-    : { count, analytic, stored, breakpoints, at: (index) => sequence.at(index) / divisor };
-}
-
-function fractionalSystem(
-  { terms, initial, relaxation }: FractionalEquation,
-  forcing: SampledForcing,
-  grid: Grid,
-): GridSystem {
-  const [top, ...lower] = terms;
-  if (top.order === 0 && lower.length === 0) {
-    const identity = analyticSequence(grid.length, (p) => (p === 0 ? 1 : 0));
-    return { first: forcing.first, system: plainSystem(identity, forcing.later) };
-  }
-  const { first, system } = multiTermSystem(top.order, lower, forcing, initial, grid);
-  if (!relaxation) return { first, system };
-  const { alpha, mass } = relaxation;
-  const stable = alpha <= 1 && mass <= 0;
-  const condition = stable ? 1 - (mass * grid.tEnd ** alpha) / gamma(alpha + 1) : undefined;
-  // A stiff solution follows -f / mass, while b is larger by the condition number.
-  const guess = -mass * grid.tEnd ** alpha > STIFF ? divided(forcing.later, -mass) : undefined;
-  const pointwiseDownTo = stable ? undefined : mass > 0 ? 0 : NEGLIGIBLE;
-  return { first, system: { ...system, guess, condition, pointwiseDownTo } };
-}
 
 interface Assembled extends GridSystem {
   readonly judge: GridJudge;

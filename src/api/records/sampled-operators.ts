@@ -10,7 +10,8 @@ import {
 import { linesThrough, risesOf, type Pieces } from '../../solvers/records/pieces.js';
 import { integrateUneven } from '../../solvers/records/uneven-integral.js';
 import { gamma } from '../../math/gamma.js';
-import { integrateEven, integrateSamples } from './even-integral.js';
+import { integrateEven, integrateSamples } from '../../solvers/records/even-integral.js';
+import { convolverFor } from './convolver.js';
 import {
   atResultTimes,
   begin,
@@ -43,7 +44,7 @@ const MAX_INTEGRAL_ORDER = 10;
 
 function integrate(whole: Pieces, order: number, call: Call): Promise<Float64Array> {
   const { uneven, at, settings } = call;
-  if (!uneven && !at) return integrateEven(whole, order, settings);
+  if (!uneven && !at) return integrateEven(whole, order, convolverFor(settings), settings.task);
   return atResultTimes(whole, call, (pieces) => integrateUneven(pieces, order, settings.task));
 }
 
@@ -70,7 +71,8 @@ export async function fractionalIntegral(
   if (alpha > MAX_INTEGRAL_ORDER) throw invalid('alpha', `at most ${MAX_INTEGRAL_ORDER}`, alpha);
   if (uneven || at)
     return finish(await integrate(linesThrough(timesOf(call), y), alpha, call), 1, alpha, call);
-  return finish(await integrateSamples(y, alpha, settings), 1 / gamma(alpha + 2), alpha, call);
+  const sums = await integrateSamples(y, alpha, convolverFor(settings), settings.task);
+  return finish(sums, 1 / gamma(alpha + 2), alpha, call);
 }
 
 /** The derivative of what joins the samples, and the sign that it has throughout, or 0. */

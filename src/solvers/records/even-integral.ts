@@ -1,72 +1,42 @@
 // Fractional integrals on even steps of length 1, as convolutions on an engine.
 import { analyticSequence } from '../../base/analytic.js';
-import { fillFrom, sequenceOf } from '../../base/sequence.js';
+import { fillFrom } from '../../base/sequence.js';
 import type { Task } from '../../base/task.js';
-import type { Engine } from '../../engines/engine.js';
-import type { Pieces } from '../../solvers/records/pieces.js';
 import { gamma } from '../../math/gamma.js';
 import { interiorWeight, startWeight } from '../../math/trapezoid-weights.js';
-import { lengthFor } from '../../solvers/toeplitz/vectors.js';
-import { fullBackend, using } from '../backends.js';
-import type { Settings } from '../options.js';
-import { planDevices } from '../plan.js';
-import { runRoutes } from '../run-routes.js';
+import type { Pieces } from './pieces.js';
 
-const PREFIX_RATIO = 4;
 const BLOCK = 2 ** 13;
 
-async function causalSums<V, K>(
-  engine: Engine<V, K, Float64Array>,
+/** Gives the sums of weight(j - k) · data[k] over k ≤ j, on an engine of the caller's choice. */
+export type Convolver = (
   weight: (p: number) => number,
   data: Float64Array,
   task: Task,
-): Promise<Float64Array> {
-  const whole = lengthFor(data.length);
-  const weights = await engine.load([analyticSequence(data.length, weight)], whole);
-  const values = await engine.load([sequenceOf(data)], whole);
-  let sums: Float64Array | undefined;
-  // A transform's round-off follows its largest entry, so early sums are redone from short prefixes.
-  for (let length = whole; length > 1 || !sums; length /= PREFIX_RATIO) {
-    const [head, start] = [weights, values].map((vector) => engine.leading(vector, length));
-    const kernel = await engine.prepare(head);
-    const product = await engine.multiply(kernel, start);
-    const [prefix] = await engine.read(product, Math.min(length, data.length));
-    engine.release(head, start, kernel, product);
-    sums?.set(prefix);
-    sums ??= prefix;
-    task.progress(1 - length / whole / PREFIX_RATIO);
-  }
-  sums[0] = weight(0) * data[0];
-  return sums;
-}
+) => Promise<Float64Array>;
 
 /** The sums of weight(j - k) · data[k] over k ≤ j, for j from `first` on. Before it they are exactly zero. */
 async function convolution(
   weight: (p: number) => number,
   data: Float64Array,
-  settings: Settings,
+  convolve: Convolver,
+  task: Task,
 ): Promise<{ first: number; sums: Float64Array }> {
   let first = 0;
   while (data[first] === 0) first++;
   const rest = data.subarray(first);
-  if (rest.length === 0) return { first, sums: rest };
-  const routes = planDevices(settings, false);
-  const [sums] = await runRoutes(routes, settings, ({ session }) =>
-    using(fullBackend(settings, session), ({ engine }) =>
-      causalSums(engine, weight, rest, settings.task),
-    ),
-  );
-  return { first, sums };
+  return { first, sums: rest.length === 0 ? rest : await convolve(weight, rest, task) };
 }
 
 /** Γ(order + 2) times the integral of the straight lines through the samples, written over them. */
 export async function integrateSamples(
   samples: Float64Array,
   order: number,
-  settings: Settings,
+  convolve: Convolver,
+  task: Task,
 ): Promise<Float64Array> {
   const later = samples.subarray(1);
-  const { first, sums } = await convolution((p) => interiorWeight(order, p), later, settings);
+  const { first, sums } = await convolution((p) => interiorWeight(order, p), later, convolve, task);
   later.set(sums, first);
   const start = samples[0];
   const starts = analyticSequence(later.length, (p) => startWeight(order, p + 1));
@@ -75,7 +45,7 @@ export async function integrateSamples(
     fillFrom(starts, block, from);
     const count = Math.min(BLOCK, later.length - from);
     for (let i = 0; i < count; i++) later[from + i] += start * block[i];
-    if (settings.task.needsBreath()) await settings.task.breathe();
+    if (task.needsBreath()) await task.breathe();
   }
   samples[0] = 0;
   return samples;
@@ -90,7 +60,8 @@ function flatWeight(nu: number, p: number): number {
 export async function integrateEven(
   { area, tilt }: Pieces,
   order: number,
-  settings: Settings,
+  convolve: Convolver,
+  task: Task,
 ): Promise<Float64Array> {
   const flat = (p: number): number => flatWeight(order, p);
   // It only ever stands beside a weight of flatWeight's size, so its own cancellation costs nothing.
@@ -99,8 +70,8 @@ export async function integrateEven(
   const values = new Float64Array(area.length + 1);
   const factor = 1 / gamma(order + 1);
   for (const [index, [weight, data]] of terms.entries()) {
-    const task = settings.task.part(index / terms.length, (index + 1) / terms.length);
-    const { first, sums } = await convolution(weight, data, { ...settings, task });
+    const part = task.part(index / terms.length, (index + 1) / terms.length);
+    const { first, sums } = await convolution(weight, data, convolve, part);
     for (let j = 0; j < sums.length; j++) values[first + 1 + j] += factor * sums[j];
   }
   return values;

@@ -2,17 +2,18 @@
 // rounding an operand, QTT-FFT and the GPU's sketch all err by a share of terms that are dropped.
 import { finishWith } from '../../base/work.js';
 import type { Task } from '../../base/task.js';
+import type { Engine } from '../../engines/engine.js';
 import { trainSequence } from '../../engines/qtt/compress.js';
+import type { QttKernel } from '../../engines/qtt/qtt-engine.js';
 import { norm } from '../../engines/qtt/round-frobenius.js';
 import { constantTrain, type Train } from '../../engines/qtt/train.js';
-import { productOf } from '../../solvers/toeplitz/product.js';
-import type { QttBackend } from '../backends.js';
+import { productOf } from './product.js';
 
 /** The round-off accepted, in units of that of kept terms alone. Products are rounded 10^4 times finer than `tolerance`. */
 const MOST_EXCESS = 1000;
 
 export function causalProduct(
-  { engine, inverter }: QttBackend,
+  { engine, inverter }: Record<'engine' | 'inverter', Engine<Train, QttKernel, Train>>,
   first: Train,
   second: Train,
   task: Task,
