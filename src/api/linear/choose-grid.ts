@@ -38,7 +38,8 @@ export async function chooseGrid(
       { option: 'maxStep', cures: [raise('maxStep')] },
     );
   const rounding = Math.max(FINEST_ROUNDING, ROUNDING_SHARE * tolerance);
-  const solved = new Map<number, GridSolution>();
+  // The finest grid of one try is the middle one of the next. No other is needed again.
+  let finest: GridSolution | undefined;
   const solveOn = async (steps: number, part: number): Promise<GridSolution> => {
     const within = {
       ...settings,
@@ -46,9 +47,8 @@ export async function chooseGrid(
       checkedPoints: CHECKED_POINTS,
       task: task.part(part / 3, (part + 1) / 3),
     };
-    if (!solved.has(steps))
-      solved.set(steps, (await solveOnGrid([offOrigin(equation, steps)], steps, within))[0]);
-    return solved.get(steps) as GridSolution;
+    if (finest?.later.count === steps) return finest;
+    return (await solveOnGrid([offOrigin(equation, steps)], steps, within))[0];
   };
   const routes = sizes.map((steps) => ({
     name: `${steps} steps`,
@@ -59,7 +59,7 @@ export async function chooseGrid(
   const [chosen] = await runRoutes(routes, settings, async ({ route: { steps } }) => {
     // The middle grid is nested, so that it places a jump differently. The coarsest is not, to show aliasing.
     const coarser = [await solveOn(steps / 16 + 1, 0), await solveOn(steps / 4, 1)].reverse();
-    const solution = await solveOn(steps, 2);
+    const solution = (finest = await solveOn(steps, 2));
     const noise = solution.info.format === 'qtt' ? rounding : arithmeticError(solution, settings);
     const grid = { ...solution, ...assessGrid([solution, ...coarser], equation, tolerance, noise) };
     if (grid.error <= tolerance * grid.peak) return grid;
