@@ -1,25 +1,17 @@
 // A linear equation by the adaptive solver.
 import { solveLinear } from '../../solvers/adaptive/solve.js';
-import type { Result } from '../../solvers/adaptive/system.js';
 import { solveConvolution } from '../../solvers/adaptive/volterra/solve.js';
 import type { Curve } from '../../base/curve.js';
 import type { LinearEquation } from '../../problems/equation.js';
 import { forcingFunction } from '../../problems/forcing.js';
 import type { Provenance } from '../../solution/solution.js';
 import { recordAsFunction } from '../../problems/record.js';
+import { adaptiveInfo, keepingPartial } from '../adaptive-result.js';
 import type { Settings } from '../options.js';
 
 export interface SolvedCurve {
   readonly curve: Curve;
   readonly info: Provenance;
-}
-
-export function adaptiveCurve(
-  { curves, error }: Result,
-  { warnings }: LinearEquation,
-): SolvedCurve {
-  const info = { format: 'adaptive', device: 'cpu', method: 'collocation', warnings } as const;
-  return { curve: curves[0], info: error === undefined ? info : { ...info, error } };
 }
 
 export async function solveAdaptively(
@@ -36,11 +28,10 @@ export async function solveAdaptively(
     tEnd,
   };
   const settings = { tolerance, estimate, maxStep, maxIntervals };
-  if (equation.kind === 'volterra')
-    return adaptiveCurve(
-      await solveConvolution({ ...equation, ...known }, settings, task),
-      equation,
-    );
-  const { terms, initial } = equation;
-  return adaptiveCurve(await solveLinear({ terms, initial, ...known }, settings, task), equation);
+  const solving =
+    equation.kind === 'volterra'
+      ? solveConvolution({ ...equation, ...known }, settings, task)
+      : solveLinear({ terms: equation.terms, initial: equation.initial, ...known }, settings, task);
+  const result = await keepingPartial(solving, true, equation.warnings);
+  return { curve: result.curves[0], info: adaptiveInfo(result, equation.warnings) };
 }

@@ -1,12 +1,10 @@
 // Checked linear equations to solutions: on the grid that was given, or to a tolerance.
-import { StoppedShort } from '../../solvers/adaptive/system.js';
 import type { LinearEquation } from '../../problems/equation.js';
 import { gridCurve } from '../../solvers/grid/grid-curve.js';
-import { NonlinearError } from '../../solution/nonlinear-error.js';
 import { Solution } from '../../solution/solution.js';
 import { estimateError } from './estimate-error.js';
 import { settle, SOLVER_KEYS, type Settings, type SolveOptions } from '../options.js';
-import { adaptiveCurve, type SolvedCurve } from './solve-adaptively.js';
+import type { SolvedCurve } from './solve-adaptively.js';
 import { solveOnGrid } from './solve-on-grid.js';
 import { solveWithRecord } from './solve-record.js';
 import { solveToTolerance } from './solve-to-tolerance.js';
@@ -52,17 +50,10 @@ async function solveAlone(
   stated?: number,
 ): Promise<SolvedCurve> {
   const { forcing } = equation;
-  try {
-    if (forcing.kind === 'record')
-      return await solveWithRecord(equation, steps, settings, estimate);
-    if (forcing.kind !== 'samples') return await solveToTolerance(equation, settings, estimate);
-    const [solved] = await solveOnSteps([equation], forcing.values.length - 1, settings, estimate);
-    return warnedOfSamples(solved, stated);
-  } catch (error) {
-    if (!(error instanceof StoppedShort)) throw error;
-    const { curve, info } = adaptiveCurve(error.partial, equation);
-    throw new NonlinearError(error, error.time, new Solution(curve, info));
-  }
+  if (forcing.kind === 'record') return await solveWithRecord(equation, steps, settings, estimate);
+  if (forcing.kind !== 'samples') return await solveToTolerance(equation, settings, estimate);
+  const [solved] = await solveOnSteps([equation], forcing.values.length - 1, settings, estimate);
+  return warnedOfSamples(solved, stated);
 }
 
 export async function solveLinearEquations(
