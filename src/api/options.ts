@@ -64,8 +64,11 @@ export interface ToeplitzOptions extends EngineOptions {
 export interface SolveOptions extends ToeplitzOptions {
   /** From 1 to 2^50, for the grid t_j = j · tEnd / steps. Left out, the solver meets `tolerance` on a grid of its own. */
   steps?: number;
-  /** Whether to put the error against the true solution in `info.error`. By default, only without `steps`. */
-  estimate?: boolean;
+  /**
+   * Whether to put the error against the true solution in `info.error`. By default, only without `steps`.
+   * With `steps`, `'if-cheap'` leaves it out where it would take long or fails.
+   */
+  estimate?: boolean | 'if-cheap';
   /** Without `steps`: no interval is longer. `Infinity` sets no limit. */
   maxStep?: number;
 }
@@ -112,6 +115,7 @@ export type Settings = Omit<CommonSettings, 'estimate'> &
   Required<Pick<ToeplitzOptions, 'format' | 'method' | 'convolution' | 'precision' | 'maxRank'>> & {
     readonly epsilon?: number;
     readonly maxStep?: number;
+    readonly onlyCheapEstimate?: boolean;
     /** At how many evenly spaced points, at least, QTT checks a function on a grid. By default the format decides. */
     readonly checkedPoints?: number;
   };
@@ -121,13 +125,17 @@ export type SolverSettings = Settings & { readonly steps?: number; readonly esti
 
 /** Checks the options of any call that takes some of a solver's, and fills in the defaults. */
 export function settle(options: SolveOptions, keys: readonly string[]): SolverSettings {
-  const common = checkCommonOptions(options, keys, { estimate: options?.steps === undefined });
+  const ifCheap = options?.estimate === 'if-cheap';
+  const common = checkCommonOptions(ifCheap ? { ...options, estimate: true } : options, keys, {
+    estimate: options?.steps === undefined,
+  });
   const { steps, epsilon, maxStep = Infinity } = options;
   if (epsilon !== undefined && !(checkFinite('epsilon', epsilon) > 0 && epsilon < 1)) {
     throw invalid('epsilon', 'between 0 and 1, exclusive', epsilon);
   }
   const settings: SolverSettings = {
     ...common,
+    onlyCheapEstimate: ifCheap && steps !== undefined,
     steps: steps === undefined ? undefined : checkSteps(steps),
     maxStep: maxStep === Infinity ? undefined : checkPositive('maxStep', maxStep),
     format: checkChoice('format', options.format, ['auto', 'full', 'qtt']),

@@ -60,6 +60,8 @@ const CHECKED_POINTS = 2 ** 20;
 
 const INACCURATE = ['ACCURACY_LOST', 'NOT_CONVERGED'] as const;
 export const NUMERICAL = [...INACCURATE, 'OVERFLOW', 'RANK_LIMIT', 'SINGULAR'] as const;
+/** After these, another way of solving may still succeed. */
+export const GAVE_UP = [...NUMERICAL, 'SIZE_LIMIT'] as const;
 const CURED_BY_CPU = [
   ...INACCURATE,
   'OVERFLOW',

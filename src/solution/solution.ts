@@ -69,6 +69,12 @@ export class Solution {
     return storeSolution(this.#curve, this.info);
   }
 
+  /** @internal The same values, with an estimate of their error and any doubts about it. */
+  withError(error: number, doubts: SolutionInfo['warnings']): Solution {
+    const warnings = [...this.info.warnings, ...doubts];
+    return new Solution(this.#curve, { ...this.info, error, warnings });
+  }
+
   /** The time of grid point j. */
   time(j: number): number {
     return this.#curve.time(checkInteger('j', j, 0, this.steps));

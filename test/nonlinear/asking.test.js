@@ -114,3 +114,27 @@ describe.each(ON_AND_OFF_GRID)('with %o', (options) => {
     );
   });
 });
+
+describe("estimate: 'if-cheap'", () => {
+  test.each(Object.entries(SOLVERS))('in %s gives the true error of a grid', async (_, solver) => {
+    const y = await solver(DECAY, { steps: 100, estimate: 'if-cheap' });
+    const errors = y.toArray().map((value, j) => value - mittagLeffler(-Math.sqrt(y.time(j)), 0.5));
+    expect(y.info.error / Math.max(...errors.map(Math.abs))).toBeCloseTo(1, 2);
+  });
+
+  test('leaves the solution standing where the estimate fails', async () => {
+    const onGridOnly = (t, y) => (Number.isInteger(8 * t) ? -y : NaN);
+    const problem = { ...DECAY, rhs: onGridOnly };
+    const plain = await solveNonlinear(problem, { steps: 8 });
+    const y = await solveNonlinear(problem, { steps: 8, estimate: 'if-cheap' });
+    expect([y.toArray(), y.info.error]).toEqual([plain.toArray(), undefined]);
+    await expect(solveNonlinear(problem, { steps: 8, estimate: true })).rejects.toThrow(/NaN/);
+  });
+
+  test('still hears a signal during the estimate', () => {
+    const controller = new AbortController();
+    const onProgress = (done) => done > 0.7 && controller.abort();
+    const options = { steps: 8, estimate: 'if-cheap', signal: controller.signal, onProgress };
+    return expectFailure(() => SOLVERS.solveNonlinear(DECAY, options), 'ABORTED', /signal/);
+  });
+});

@@ -2,8 +2,9 @@
 import { MAX_FULL_LENGTH, MAX_STEPS } from '../../base/bits.js';
 import type { ErrorCode } from '../../base/errors.js';
 import type { LinearEquation } from '../../problems/equation.js';
+import type { Reference } from '../estimate-error.js';
 import { wantsGpu } from '../options.js';
-import { NUMERICAL, type Choices, type Route } from '../plan.js';
+import { GAVE_UP, type Choices, type Route } from '../plan.js';
 
 export type ToleranceRoute = Route &
   (
@@ -14,12 +15,6 @@ export type ToleranceRoute = Route &
         readonly format: 'full' | 'qtt';
         readonly sizes: readonly number[];
       }
-  );
-
-export type ReferenceRoute = Route &
-  (
-    | { readonly grid: 'adaptive'; readonly maxIntervals: number }
-    | { readonly grid: 'uniform'; readonly steps: number }
   );
 
 /** By about this many intervals the adaptive solver has taken as long as a checked solve in QTT. */
@@ -34,7 +29,7 @@ const QTT_SIZES = [2 ** 40, MAX_STEPS];
 /** QTT-FFT, which Bini's methods need, takes seconds from 2^28 on. */
 const SPECTRAL_SIZES = [16, 22, 28].map((bits) => 2 ** bits);
 
-const GAVE_UP: readonly ErrorCode[] = [...NUMERICAL, 'SIZE_LIMIT'];
+const REFERENCE_TOLERANCE = 1e-11;
 
 function intervalBudget({ breakpoints }: LinearEquation): number {
   return INTERVALS_WORTH_A_GRID + INTERVALS_PER_BREAKPOINT * breakpoints.length;
@@ -78,20 +73,12 @@ export function planTolerance(
 }
 
 /** Solutions to measure a grid's error against, the best first. */
-export function planReference(steps: number, equation: LinearEquation): ReferenceRoute[] {
-  const uniform = (size: number): ReferenceRoute => ({
-    name: `${size} steps`,
-    device: 'cpu',
-    cures: GAVE_UP,
-    grid: 'uniform',
-    steps: size,
-  });
+export function planReference(steps: number, equation: LinearEquation): Reference[] {
   const sampled = equation.forcing.kind === 'samples';
-  const closest: ReferenceRoute = {
-    name: 'the adaptive solver',
-    device: 'cpu',
-    cures: [],
+  const uniform = (size: number): Reference => ({ grid: 'uniform', steps: size });
+  const closest: Reference = {
     grid: 'adaptive',
+    tolerances: [REFERENCE_TOLERANCE],
     maxIntervals: intervalBudget(equation),
   };
   return [

@@ -1,9 +1,13 @@
 // Checked linear equations to solutions: on the grid that was given, or to a tolerance.
+import { advise } from '../../base/cures.js';
+import { hasCode } from '../../base/errors.js';
+import { warning } from '../../base/warnings.js';
 import type { LinearEquation } from '../../problems/equation.js';
 import { gridCurve } from '../../solvers/grid/grid-curve.js';
 import { Solution } from '../../solution/solution.js';
-import { estimateError } from './estimate-error.js';
 import { settle, SOLVER_KEYS, type Settings, type SolveOptions } from '../options.js';
+import { GAVE_UP } from '../plan.js';
+import { linearGridError } from './grid-error.js';
 import type { SolvedCurve } from './solve-adaptively.js';
 import { solveOnGrid } from './solve-on-grid.js';
 import { solveWithRecord } from './solve-record.js';
@@ -24,9 +28,8 @@ async function solveOnSteps(
   for (const [row, grid] of grids.entries()) {
     const [equation, start, share] = [equations[row], 0.5, 0.5 / grids.length];
     const part = partOf(settings, start + row * share, start + (row + 1) * share);
-    const info = estimate
-      ? { ...grid.info, error: await estimateError(equation, grid, part) }
-      : grid.info;
+    const error = estimate ? await linearGridError(equation, grid, part) : undefined;
+    const info = error === undefined ? grid.info : { ...grid.info, error };
     solved.push({ curve: gridCurve(grid.first, grid.later, equation.tEnd), info });
   }
   return solved;
@@ -35,11 +38,12 @@ async function solveOnSteps(
 /** Samples bring their own grid, which may not reach a tolerance that was asked for. */
 function warnedOfSamples({ curve, info }: SolvedCurve, tolerance?: number): SolvedCurve {
   if (tolerance === undefined || !(info.error && info.error > tolerance)) return { curve, info };
-  const message = `the samples fix the grid, whose error of about ${info.error.toExponential(0)} passes the tolerance; give the forcing as a record { t, y }`;
-  return {
-    curve,
-    info: { ...info, warnings: [...(info.warnings ?? []), { code: 'UNRESOLVED', message }] },
-  };
+  const doubt = warning(
+    'UNRESOLVED',
+    `the samples fix the grid, whose error of about ${info.error.toExponential(0)} passes the tolerance`,
+    [advise('give the forcing as a record { t, y }')],
+  );
+  return { curve, info: { ...info, warnings: [...(info.warnings ?? []), doubt] } };
 }
 
 async function solveAlone(
@@ -50,8 +54,14 @@ async function solveAlone(
   stated?: number,
 ): Promise<SolvedCurve> {
   const { forcing } = equation;
-  if (forcing.kind === 'record') return await solveWithRecord(equation, steps, settings, estimate);
-  if (forcing.kind !== 'samples') return await solveToTolerance(equation, settings, estimate);
+  if (forcing.kind === 'record') {
+    // Here the estimate is a check within the solve, so going without it takes a second solve.
+    return solveWithRecord(equation, steps, settings, estimate).catch((error: unknown) => {
+      if (!(settings.onlyCheapEstimate && hasCode(error, ...GAVE_UP))) throw error;
+      return solveWithRecord(equation, steps, settings, false);
+    });
+  }
+  if (forcing.kind !== 'samples') return solveToTolerance(equation, settings, estimate);
   const [solved] = await solveOnSteps([equation], forcing.values.length - 1, settings, estimate);
   return warnedOfSamples(solved, stated);
 }

@@ -29,7 +29,7 @@ export interface NonlinearOptions extends Omit<SolveOptions, 'device' | 'format'
   /** Without `steps`: the error allowed, relative to each component's largest value. 1e-10 by default, down to 1e-12. */
   tolerance?: number;
   /** Whether to estimate the error, as `info.error`. True by default without `steps`, and false with it. */
-  estimate?: boolean;
+  estimate?: boolean | 'if-cheap';
   /** Without `steps`: no interval is longer. `Infinity` sets no limit. */
   maxStep?: number;
   device?: 'auto' | 'cpu';
@@ -39,6 +39,8 @@ export interface NonlinearOptions extends Omit<SolveOptions, 'device' | 'format'
   /** With `steps`: `'full'` by default. */
   memory?: Memory;
 }
+
+export type GridOptions = GridSettings & Pick<SolverSettings, 'onlyCheapEstimate'>;
 
 function onlyLinear(option: string, value: unknown): VolterraError {
   return new VolterraError(
@@ -51,7 +53,7 @@ function onlyLinear(option: string, value: unknown): VolterraError {
 /** `grid` is set if `steps` was given. */
 export function settleNonlinear(
   options: NonlinearOptions,
-): SolverSettings & { readonly grid?: GridSettings } {
+): SolverSettings & { readonly grid?: GridOptions } {
   checkKeys('options', options, [...SOLVER_KEYS, 'memory']);
   const { method: named, memory, ...shared } = options;
   const settings = settle(shared, SOLVER_KEYS);
@@ -59,11 +61,11 @@ export function settleNonlinear(
   if (settings.format === 'qtt') throw onlyLinear('format', 'qtt');
   if (TOEPLITZ_METHODS.some((name: string) => name === named)) throw onlyLinear('method', named);
   const method = checkChoice('method', named, ['auto', ...STEPPING_METHODS]);
-  const { steps } = settings;
+  const { steps, onlyCheapEstimate } = settings;
   if (steps !== undefined)
     return {
       ...settings,
-      grid: { steps, method: method === 'auto' ? 'trapezoid' : method, memory },
+      grid: { steps, method: method === 'auto' ? 'trapezoid' : method, memory, onlyCheapEstimate },
     };
   const needsSteps = 'left out unless steps is given, since it belongs to a uniform grid';
   if (method !== 'auto') throw invalid('method', needsSteps, method);

@@ -2,7 +2,6 @@ import {
   NonlinearError,
   solve,
   solveEquations,
-  VolterraError,
   type EquationOptions,
   type Problem,
   type Solution,
@@ -27,35 +26,6 @@ const OPTIONS = [
   ...(['tolerance', 'maxStep', 'estimate', 'format', 'device', 'method'] as const),
   ...(['convolution', 'precision', 'epsilon', 'maxRank'] as const),
 ];
-
-/** Processor time for an estimate that nobody asked for. It repeats the solve, which may take half. */
-const ESTIMATE_MS = 2000;
-const WATCH_MS = 50;
-
-function processorMs(): number {
-  const { user, system } = process.cpuUsage();
-  return (user + system) / 1000;
-}
-
-/** If the estimate is slow or fails, the solution stands without it, and the summary says so. */
-async function withCheapEstimate(attempt: Attempt, signal?: AbortSignal): Promise<Solved> {
-  const started = processorMs();
-  const plain = await attempt({});
-  const solved = processorMs();
-  if (solved - started > ESTIMATE_MS / 2) return plain;
-  const controller = new AbortController();
-  const watch = setInterval(() => {
-    if (signal?.aborted || processorMs() - solved > ESTIMATE_MS) controller.abort();
-  }, WATCH_MS);
-  try {
-    return await attempt({ estimate: true, signal: controller.signal, onProgress: undefined });
-  } catch (error) {
-    if (error instanceof VolterraError && !signal?.aborted) return plain;
-    throw error;
-  } finally {
-    clearInterval(watch);
-  }
-}
 
 /** Where the check fails, as in a chaotic system, gives the trajectory with a warning. */
 async function withWholeTrajectory(
@@ -110,5 +80,5 @@ export function runCase(
 
   if (flags.estimate !== undefined) return attempt({});
   if (steps === undefined) return withWholeTrajectory(attempt, flags.tolerance, file?.origin);
-  return wantsEstimate ? withCheapEstimate(attempt, task.signal) : attempt({});
+  return attempt(wantsEstimate ? { estimate: 'if-cheap' } : {});
 }
