@@ -123,3 +123,18 @@ gpuTest('a buffer that the device did not fill is destroyed, and the call fails'
   const error = await failureOf(solveToBuffer([RELAXATION], { steps: 1000, device })).finally(mend);
   expect([error.code, destroyed]).toEqual(['GPU_FAILED', 1]);
 });
+
+gpuTest('a buffer of many problems takes as few uploads as one of few', async () => {
+  const [device, real] = [await sharedGpu(), await commonDevice()];
+  const problems = Array.from({ length: 300 }, (_, j) => ({ ...RELAXATION, y0: j - 7.1 }));
+  await expectSolved(problems, { steps: 16, device });
+  let [writes, scopes] = [0, 0];
+  const restores = [
+    intercept(real.queue, 'writeBuffer', (write, ...rest) => ++writes && write(...rest)),
+    intercept(real, 'pushErrorScope', (push, filter) => ++scopes && push(filter)),
+  ];
+  const solving = solveToBuffer(problems, { steps: 16, device });
+  (await solving.finally(() => restores.forEach((restore) => restore()))).buffer.destroy();
+  expect(writes).toBeLessThan(20);
+  expect(scopes).toBeLessThan(100);
+});

@@ -1,11 +1,13 @@
 // Keeps the results of a batch on the GPU, and gathers them as f32 in one buffer.
 import { maxAbs, timesExp } from '../../base/arrays.js';
 import { VolterraError } from '../../base/errors.js';
+import { sequenceOf } from '../../base/sequence.js';
 import { sampleIndices } from '../../solvers/grid/early-values.js';
 import { partsOf, type GridValues } from '../../solvers/grid/grid-values.js';
 import { ResidentEngine, type ResidentRow } from '../../engines/gpu/resident-engine.js';
 import { testKernel } from '../../engines/gpu/self-tests.js';
 import type { GpuSession } from '../../engines/gpu/session.js';
+import { uploadRows } from '../../engines/gpu/transfer.js';
 import type { GpuVector } from '../../engines/gpu/vector.js';
 import { writeF32, type Stretch } from '../../engines/gpu/write-f32.js';
 import type { FullBackend } from '../backends.js';
@@ -80,9 +82,20 @@ export class BufferWriter {
       recorder.write({ buffer }, word, new Float32Array(values));
     };
 
-    for (const [problem, { first, later }] of solved.entries()) {
+    // The values at 0 lie far apart in the buffer, so they go up as one vector that the kernel scatters.
+    const firsts = solved.map(({ first }) => sequenceOf(Float64Array.of(first)));
+    const scattered = solved.map((_, row) => ({
+      problem: row,
+      row,
+      start: 0,
+      end: 1,
+      growth: 0,
+      place: row * (steps + 1),
+    }));
+    if (solved.length > 0) stretches.set(await uploadRows(recorder, firsts, 1), scattered);
+
+    for (const [problem, { later }] of solved.entries()) {
       const place = problem * (steps + 1) + 1;
-      writeFromHost(problem, place - 1, Float64Array.of(first));
       let start = 0;
       for (const { values, growth } of partsOf(later).toReversed()) {
         const [end, resident] = [values.count, this.residents.get(values)];
