@@ -24,7 +24,7 @@ export function isOperation(expression: Expression): expression is Operation {
   return typeof expression === 'object' && 'operands' in expression;
 }
 
-function isKnown(expression: Expression): boolean {
+export function isKnown(expression: Expression): boolean {
   if (isOperation(expression)) return expression.known;
   return typeof expression === 'number' || expression === TIME;
 }
@@ -40,7 +40,8 @@ function shortcut(operator: string, [a, b, c]: readonly Expression[]): Expressio
 
 export function operation(operator: string, ...operands: Expression[]): Expression {
   const apply = (OPERATORS.get(operator) ?? FUNCTIONS.get(operator)) as Arithmetic;
-  if (operands.every((operand) => typeof operand === 'number')) return apply(...operands);
+  if (operator !== 'complex' && operands.every((operand) => typeof operand === 'number'))
+    return apply(...operands);
   return (
     shortcut(operator, operands) ?? { operator, apply, operands, known: operands.every(isKnown) }
   );
@@ -65,4 +66,47 @@ export function partsOf(
 /** All variables but the time. */
 export function variablesOf(...expressions: Expression[]): Variable[] {
   return partsOf(expressions, true).filter((part): part is Variable => !isOperation(part));
+}
+
+/** The same operation on other operands. */
+export function withOperands(node: Operation, operands: readonly Expression[]): Expression {
+  if (operands.every((operand, k) => operand === node.operands[k])) return node;
+  if (node.operator !== '') return operation(node.operator, ...operands);
+  if (operands.every((operand) => typeof operand === 'number')) return node.apply(...operands);
+  return { ...node, operands, known: operands.every(isKnown) };
+}
+
+/** A function that puts `replacement(part)` in place of each part that has one, from the outside in. */
+export function replacing(
+  replacement: (part: Variable | Operation) => Expression | undefined,
+): (expression: Expression) => Expression {
+  const done = new Map<Expression, Expression>();
+  return function replaced(part): Expression {
+    if (typeof part === 'number') return part;
+    const result =
+      done.get(part) ??
+      replacement(part) ??
+      (isOperation(part) ? withOperands(part, part.operands.map(replaced)) : part);
+    done.set(part, result);
+    return result;
+  };
+}
+
+export function substitute(
+  expression: Expression,
+  variable: Variable,
+  value: Expression,
+): Expression {
+  return replacing((part) => (part === variable ? value : undefined))(expression);
+}
+
+export function holds(expression: Expression, variable: Variable): boolean {
+  return partsOf([expression]).includes(variable);
+}
+
+/** Whether two expressions are written alike. */
+export function isSame(a: Expression, b: Expression): boolean {
+  if (a === b) return true;
+  if (!isOperation(a) || !isOperation(b) || a.apply !== b.apply) return false;
+  return a.operands.every((operand, k) => isSame(operand, b.operands[k]));
 }

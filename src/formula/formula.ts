@@ -1,12 +1,14 @@
 import { invalid } from '../base/validate.js';
+import { isComplex } from './complex.js';
 import { TIME, type Expression } from './expression.js';
 import { interpret } from './interpret.js';
 import { functionOfTime } from './program.js';
-import { FormulaParser, type Source } from './syntax.js';
+import { errorAt, FormulaParser, type Source } from './syntax.js';
 
-export function readFormula(source: Source): Expression {
+/** In t and the `names`. The value may be complex. */
+export function readFormula(source: Source, names?: ReadonlyMap<string, Expression>): Expression {
   return interpret(new FormulaParser(source).gobbleRest(), source, (node) =>
-    node.type === 'Identifier' && node.name === 't' ? TIME : undefined,
+    node.type !== 'Identifier' ? undefined : node.name === 't' ? TIME : names?.get(node.name),
   );
 }
 
@@ -27,5 +29,9 @@ export function readFormula(source: Source): Expression {
  */
 export function parseFormula(text: string): (t: number) => number {
   if (typeof text !== 'string') throw invalid('the formula', 'a string', text);
-  return functionOfTime(readFormula({ text, title: 'the formula' }));
+  const source = { text, title: 'the formula' };
+  const value = readFormula(source);
+  if (isComplex(value))
+    throw errorAt(source, 0, 'the value is complex', 'use re(…), im(…) or abs(…)');
+  return functionOfTime(value);
 }

@@ -57,5 +57,7 @@ export const OPERATORS = new Map<string, Arithmetic>([
   ['/', (x, y) => x / y],
   ['^', (x, y) => x ** y],
   ['negate', (x) => -x],
+  // Its two operands are taken apart before anything is worked out.
+  ['complex', () => NaN],
   ['?', (test, yes, no) => (test ? yes : test === 0 ? no : NaN)],
 ]);

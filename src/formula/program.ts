@@ -9,6 +9,7 @@ import {
   type Variable,
 } from './expression.js';
 import { less, type Arithmetic } from './functions.js';
+import { safeForms } from './safe-form.js';
 
 /** The operators that `run` works out in place. It calls the others. */
 const INLINE = [
@@ -73,8 +74,10 @@ export class Program {
   ) {
     this.start = inputs.map(() => 0);
     this.places = new Map(inputs.map((input, place) => [input, place]));
-    for (const [variable, value] of definitions) this.places.set(variable, this.placeOf(value));
-    this.outputs = results.map((result) => this.placeOf(result));
+    const safe = safeForms();
+    for (const [variable, value] of definitions)
+      this.places.set(variable, this.placeOf(safe(value)));
+    this.outputs = results.map((result) => this.placeOf(safe(result)));
     this.registers = Float64Array.from(this.start);
   }
 

@@ -1,9 +1,12 @@
 import { MAX_STEPS } from '../base/bits.js';
 import { invalid } from '../base/validate.js';
+import { plainText } from './notation.js';
 
 /** A count as people write it: 300000, 300_000, 1e6, 2^40 or 2**40. `name` is for the error. */
 export function parseSize(name: string, text: string): number {
-  const plain = text.trim().replace(/(?<=\d)_(?=\d)/g, '');
+  const plain = plainText(text)
+    .text.trim()
+    .replace(/(?<=\d)_(?=\d)/g, '');
   const power = /^(\d+)(?:\^|\*\*)(\d+)$/.exec(plain);
   let size = NaN;
   if (power) size = Math.round(Number(power[1]) ** Number(power[2]));

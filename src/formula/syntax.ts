@@ -1,15 +1,20 @@
 // jsep reads JavaScript. Its parser is narrowed here, in a subclass, to the formulas of mathematics:
 // its operator tables are shared by everyone who imports it, so they stay as they are.
 import jsep from 'jsep';
+import { advise, type Cure } from '../base/cures.js';
 import { VolterraError } from '../base/errors.js';
+import { FUNCTIONS } from './functions.js';
+import { NAME_PATTERN, plainText } from './notation.js';
 
 const MAX_LENGTH = 2000;
 const MAX_NESTING = 64;
 
+/** `at` is a place in the plain text; `errorAt` finds it in the typed one. */
 export type Syntax = { at: number; grouped?: boolean } & (
-  | { type: 'Literal'; value: number }
+  | { type: 'Literal'; value: number; imaginary?: boolean }
   | { type: 'Identifier'; name: string }
-  | { type: 'CallExpression'; name: string; arguments: Syntax[] }
+  /** `primes` is 1 in y'(0). */
+  | { type: 'CallExpression'; name: string; arguments: Syntax[]; primes?: number }
   /** Equations only: a derivative D or an integral I. A prime is a D of order 1. */
   | { type: 'Operator'; symbol: 'D' | 'I'; order: Syntax; argument: Syntax }
   | { type: 'UnaryExpression'; operator: string; argument: Syntax }
@@ -26,7 +31,6 @@ interface BaseParser {
   gobbleExpression(): Syntax;
   gobbleBinaryOp(): string | false;
   gobbleToken(): Syntax;
-  gobbleNumericLiteral(): { value: number };
   gobbleArguments(closing: number): Syntax[];
   throwError(message: string): never;
 }
@@ -35,22 +39,51 @@ const { Jsep } = jsep as unknown as { Jsep: new (text: string) => BaseParser };
 
 const OPERATORS = new Set('+ - * / < <= > >= == != && ||'.split(' '));
 
-const NAME = /[\p{L}_][\p{L}\p{M}\p{Nd}_\u2080-\u2089]*/uy;
+export const NUMBER = /(\d+\.?\d*|\.\d+)(e[-+]?\d+)?/iy;
+const NAME = /* @__PURE__ */ new RegExp(NAME_PATTERN, 'uy');
+const IMAGINARY_UNIT = /^i(?![\p{L}\p{N}_])/u;
+/** After these, as in 1/2 y or e^-k t, a reader cannot tell where an unwritten product belongs. */
+const OPEN_DIVISOR_OR_EXPONENT = /(\/|\^ *-) *[\p{L}\d_.]+ *$/u;
 
 /** Typed text, and how a message speaks of it. */
 export interface Source {
   readonly text: string;
   /** Such as "the formula" or "equation 2". */
   readonly title: string;
+  /** False where dy/dt is the quotient of two names. */
+  readonly leibniz?: boolean;
 }
 
-export function errorAt({ text, title }: Source, at: number, problem: string): VolterraError {
+export function errorAt(
+  { text, title, leibniz }: Source,
+  plainAt: number,
+  problem: string,
+  ...cures: (string | Cure)[]
+): VolterraError {
+  const at = plainText(text, leibniz).origins[plainAt] ?? text.length;
   const from = Math.max(0, at - 30);
   const excerpt = `${from > 0 ? '...' : ''}${text.slice(from, at + 30)}${at + 30 < text.length ? '...' : ''}`;
   const place = at < text.length ? `at character ${at + 1}` : 'at the end';
   return new VolterraError(
     'INVALID_ARGUMENT',
     `${place} of ${title} "${excerpt}": ${problem}`.replace(/[\s\p{Cc}]/gu, ' '),
+    { cures: cures.map((cure) => (typeof cure === 'string' ? advise(cure) : cure)) },
+  );
+}
+
+export function childrenOf(node: Syntax): Syntax[] {
+  if (node.type === 'Operator') return [node.order, node.argument];
+  if (node.type === 'CallExpression') return node.arguments;
+  if (node.type === 'UnaryExpression') return [node.argument];
+  if (node.type === 'BinaryExpression') return [node.left, node.right];
+  return node.type === 'ConditionalExpression' ? [node.test, node.consequent, node.alternate] : [];
+}
+
+function checkedText({ text, title, leibniz }: Source): string {
+  if (text.length <= MAX_LENGTH) return plainText(text, leibniz).text;
+  throw new VolterraError(
+    'SIZE_LIMIT',
+    `${title} may have at most ${MAX_LENGTH} characters; got ${text.length}`,
   );
 }
 
@@ -62,15 +95,12 @@ export function startOf(node: Syntax): number {
 export class FormulaParser extends Jsep {
   /** What may follow a whole expression. */
   protected readonly closers: string = ',):';
+  protected readonly isLatex: boolean;
   private depth = 0;
 
   constructor(private readonly source: Source) {
-    super(source.text);
-    if (source.text.length <= MAX_LENGTH) return;
-    throw new VolterraError(
-      'SIZE_LIMIT',
-      `${source.title} may have at most ${MAX_LENGTH} characters; got ${source.text.length}`,
-    );
+    super(checkedText(source));
+    this.isLatex = source.text.includes('\\');
   }
 
   override throwError(problem: string, at = this.index): never {
@@ -85,6 +115,10 @@ export class FormulaParser extends Jsep {
   }
 
   unexpected(expected: string): never {
+    if (/^\d,\d/.test(this.expr.slice(this.index - 1)))
+      throw errorAt(this.source, this.index, 'found a comma in a number', 'write 0.5, not 0,5');
+    if (this.char === '|')
+      throw errorAt(this.source, this.index, 'bars are not brackets here', 'write abs(y) for |y|');
     const found = this.char === '' ? '' : `, found ${JSON.stringify(this.char)}`;
     return this.throwError(`expected ${expected}${found}`);
   }
@@ -98,9 +132,16 @@ export class FormulaParser extends Jsep {
 
   override gobbleBinaryOp(): string | false {
     const operator = super.gobbleBinaryOp();
+    if (!operator && this.isUnwrittenProduct()) return '*';
     if (!operator || OPERATORS.has(operator)) return operator;
     this.index -= operator.length;
     return this.throwError(`unknown operator ${operator}`);
+  }
+
+  /** LaTeX writes k y for k*y. */
+  private isUnwrittenProduct(): boolean {
+    if (!this.isLatex || !/[\p{L}(]/u.test(this.char)) return false;
+    return !OPEN_DIVISOR_OR_EXPONENT.test(this.expr.slice(0, this.index));
   }
 
   /** A signed power. The exponent is one too, which makes ^ bind from the right. */
@@ -122,16 +163,34 @@ export class FormulaParser extends Jsep {
       if (!this.accept(')')) this.unexpected(')');
       return { ...inner, at, grouped: true };
     }
-    if (/^\.?\d/.test(this.expr.slice(at, at + 2))) {
-      const factor = /^[\d.]+(?=[a-df-z])/i.exec(this.expr.slice(at));
-      if (factor) this.throwError(`write * after the number ${factor[0].slice(0, 20)}`);
-      const { value } = this.gobbleNumericLiteral();
-      if (Number.isFinite(value)) return { type: 'Literal', at, value };
-      this.throwError('the number passes the range of doubles', at);
-    }
+    const digits = this.gobbleMatch(NUMBER);
+    if (digits) return this.literal(digits, at);
     const name = this.gobbleName() ?? this.unexpected('a number, a name or (');
-    if (!this.accept('(')) return { type: 'Identifier', at, name };
-    return { type: 'CallExpression', at, name, arguments: this.gobbleArguments(')'.charCodeAt(0)) };
+    if (this.accept('(')) return { type: 'CallExpression', at, name, arguments: this.gobbleList() };
+    // As in sin t and sin^2(t). LaTeX's \gamma y is a product.
+    if (
+      FUNCTIONS.has(name) &&
+      name !== 'gamma' &&
+      /^([\p{L}\d]|\^ *\d+ *\()/u.test(this.expr.slice(this.index))
+    )
+      throw errorAt(this.source, at, `${name} needs brackets`, `write ${name}(t) or ${name}(t)^2`);
+    return { type: 'Identifier', at, name };
+  }
+
+  private literal(digits: string, at: number): Syntax {
+    const value = Number(digits);
+    if (!Number.isFinite(value)) this.throwError('the number passes the range of doubles', at);
+    const rest = this.expr.slice(this.index);
+    if (IMAGINARY_UNIT.test(rest) && this.accept('i'))
+      return { type: 'Literal', at, value, imaginary: true };
+    if (/^\p{L}/u.test(rest) && !this.isLatex)
+      this.throwError(`write * after the number ${digits.slice(0, 20)}`, at);
+    return { type: 'Literal', at, value };
+  }
+
+  /** The arguments of a call, after its opening bracket. */
+  protected gobbleList(): Syntax[] {
+    return this.gobbleArguments(')'.charCodeAt(0));
   }
 
   protected gobbleName(): string | undefined {
