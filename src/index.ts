@@ -56,10 +56,6 @@ export { Qtt, type QttOptions } from './engines/qtt/qtt.js';
 export type { TimeRecord } from './problems/record.js';
 export { mittagLeffler } from './math/mittag-leffler.js';
 export type { EquationParameters } from './text/parameters.js';
-export {
-  parseEquations,
-  type EquationProblem,
-  type EquationValues,
-  type ParsedEquations,
-} from './text/parse-equations.js';
+export { parseEquations } from './text/parse-equations.js';
+export type { EquationProblem, EquationValues, ParsedEquations } from './text/types.js';
 export { solveEquations, type EquationOptions } from './text/solve-equations.js';

@@ -1,6 +1,8 @@
 // The formula grammar, with an equals sign, primes, D^order and I^order.
 import { FUNCTIONS } from '../formula/functions.js';
-import { FormulaParser, type Source, type Syntax } from '../formula/syntax.js';
+import { childrenOf, FormulaParser, NUMBER, type Source, type Syntax } from '../formula/syntax.js';
+
+export type Call = Syntax & { type: 'CallExpression' };
 
 export interface Equation {
   readonly source: Source;
@@ -8,32 +10,63 @@ export interface Equation {
   readonly right: Syntax;
 }
 
-const NUMBER = /(\d+\.?\d*|\.\d+)(e[-+]?\d+)?/iy;
 /** Also as word processors set them. */
 const PRIMES = /['’′″‴]+/y;
 const OPERAND = /^[\p{L}_(]/u;
 
-class EquationParser extends FormulaParser {
+/** Whether `name` stands in the syntax by itself, and not as the name of a call. */
+export function holdsName(node: Syntax, name: string): boolean {
+  if (node.type === 'Identifier') return node.name === name;
+  return childrenOf(node).some((child) => holdsName(child, name));
+}
+
+/** Such as y(0) and y'(0); in a field, u(x, 0) and u(0, t). */
+function isValueAtPoint(node: Syntax): boolean {
+  if (node.type !== 'CallExpression' || isBuiltIn(node)) return false;
+  return node.arguments.some((argument) => !holdsName(argument, 't'));
+}
+
+/** `int`, `re`, `im` and `conj` may also name inputs, as in re(t). */
+export function isBuiltIn({ name, arguments: list, primes }: Call): boolean {
+  if (primes) return false;
+  if (name === 'int') return list.length > 1;
+  const isAtTime = list[0]?.type === 'Identifier' && list[0].name === 't';
+  return FUNCTIONS.has(name) || (['re', 'im', 'conj'].includes(name) && !isAtTime);
+}
+
+export class EquationParser extends FormulaParser {
   protected override readonly closers = ',):=';
 
-  gobbleSides(): [Syntax, Syntax] {
-    const left = this.gobbleExpression();
+  /** Two sides, or more in a chain of conditions such as y(0) = y'(0) = 0. */
+  gobbleSides(): Syntax[] {
+    const sides = [this.gobbleExpression()];
     if (!this.accept('=')) this.unexpected("=, as in y' = -y");
-    return [left, this.gobbleRest()];
+    do sides.push(this.gobbleExpression());
+    while (sides.every(isValueAtPoint) && this.accept('='));
+    if (this.index < this.expr.length) this.unexpected('an operator');
+    return sides;
   }
 
   protected override gobbleAtom(): Syntax {
     const at = this.index;
     const atom = this.gobbleOperator() ?? super.gobbleAtom();
-    const primes = this.gobbleMatch(PRIMES);
+    if (
+      atom.type === 'Identifier' &&
+      atom.name === 'D' &&
+      /\p{L}/u.test(this.char) &&
+      !this.isLatex
+    )
+      this.throwError("write y' or D^0.5 y for a derivative, or D*y for a product", at);
+    const primes = this.gobbleMatch(PRIMES)?.normalize('NFKC').length;
     if (!primes) return atom;
-    // As in y'(t).
-    if (this.accept('(') && !(this.accept('t') && this.accept(')')))
-      this.throwError(
-        "a derivative is taken at t; write y', and give the initial value y'(0) in y0",
-        at,
-      );
-    const order: Syntax = { type: 'Literal', at, value: primes.normalize('NFKC').length };
+    if (this.accept('(')) {
+      const list = this.gobbleList();
+      const isNow = list.length === 1 && list[0].type === 'Identifier' && list[0].name === 't';
+      if (!isNow && atom.type !== 'Identifier') this.throwError('a product needs *', at);
+      if (!isNow && atom.type === 'Identifier')
+        return { type: 'CallExpression', at, name: atom.name, arguments: list, primes };
+    }
+    const order: Syntax = { type: 'Literal', at, value: primes };
     return { type: 'Operator', at, symbol: 'D', order, argument: atom };
   }
 
@@ -75,7 +108,6 @@ class EquationParser extends FormulaParser {
     this.gobbleSpaces();
     const at = this.index;
     if (this.char === '(') return this.nested(() => super.gobbleAtom());
-    if (this.char === '{') this.throwError('write an order in round brackets, as in D^(1/2) y');
     if (/^- *[\d.]+ +[\p{L}_(]/u.test(this.expr.slice(at)))
       this.throwError('an order is not negative; an integral is written I^0.5 y');
     const number = this.gobbleMatch(NUMBER);
@@ -86,7 +118,18 @@ class EquationParser extends FormulaParser {
   }
 }
 
-export function parseEquation(source: Source): Equation {
-  const [left, right] = new EquationParser(source).gobbleSides();
-  return { source, left, right };
+/** A statement such as y'(0) = w, or u(x, 0) = sin(x) in a field. */
+export interface Condition extends Equation {
+  readonly left: Call;
+}
+
+export function isCondition(statement: Equation): statement is Condition {
+  return isValueAtPoint(statement.left);
+}
+
+/** One equation or condition; a chain of conditions gives one for each link. */
+export function parseStatement(source: Source): Equation[] {
+  const sides = new EquationParser(source).gobbleSides();
+  const right = sides.pop() as Syntax;
+  return sides.map((left) => ({ source, left, right }));
 }

@@ -1,8 +1,10 @@
 // An expression as a sum of coefficient · variable, and a rest.
+import { product, quotient, sum } from '../formula/algebra.js';
 import {
   isOperation,
-  operation,
+  substitute,
   TIME,
+  withOperands,
   type Expression,
   type Variable,
 } from '../formula/expression.js';
@@ -13,36 +15,24 @@ export interface LinearForm {
   readonly rest: Expression;
 }
 
-export function sum(a: Expression, b: Expression): Expression {
-  return a === 0 ? b : b === 0 ? a : operation('+', a, b);
-}
-
-export function product(a: Expression, b: Expression): Expression {
-  if (a === 0 || b === 0) return 0;
-  return a === -1 ? operation('negate', b) : operation('*', a, b);
-}
-
-export function quotient(a: Expression, b: Expression): Expression {
-  return a === 0 ? 0 : b === -1 ? operation('negate', a) : operation('/', a, b);
-}
-
 export function mapped({ terms, rest }: LinearForm, f: (a: Expression) => Expression): LinearForm {
   return { terms: new Map([...terms].map(([variable, a]) => [variable, f(a)])), rest: f(rest) };
 }
 
-/** Adds to the terms of `a` in place. Coefficients that cancel to round-off, like 0.1 + 0.2 - 0.3, are zero. */
+/** Coefficients that cancel to round-off, like 0.1 + 0.2 - 0.3, are zero. */
 export function added(a: LinearForm, b: LinearForm): LinearForm {
+  const terms = new Map(a.terms);
   for (const [variable, coefficient] of b.terms) {
-    const total = sum(a.terms.get(variable) ?? 0, coefficient);
+    const total = sum(terms.get(variable) ?? 0, coefficient);
     const cancels =
       typeof total === 'number' &&
       typeof coefficient === 'number' &&
       Math.abs(total) <= 4 * Number.EPSILON * Math.abs(coefficient) &&
       Number.isFinite(total);
-    if (cancels) a.terms.delete(variable);
-    else a.terms.set(variable, total);
+    if (cancels) terms.delete(variable);
+    else terms.set(variable, total);
   }
-  return { terms: a.terms, rest: sum(a.rest, b.rest) };
+  return { terms, rest: sum(a.rest, b.rest) };
 }
 
 export function expressionOf({ terms, rest }: LinearForm): Expression {
@@ -53,6 +43,20 @@ export function expressionOf({ terms, rest }: LinearForm): Expression {
 export function linearForm(
   expression: Expression,
   chosen: (variable: Variable) => boolean,
+): LinearForm | undefined {
+  // Complex products use each operand twice, so a shared part is worked out only once.
+  const found = new Map<Expression, LinearForm | undefined>();
+  const formOf = (part: Expression): LinearForm | undefined => {
+    if (!found.has(part)) found.set(part, combined(part, chosen, formOf));
+    return found.get(part);
+  };
+  return formOf(expression);
+}
+
+function combined(
+  expression: Expression,
+  chosen: (variable: Variable) => boolean,
+  formOf: (operand: Expression) => LinearForm | undefined,
 ): LinearForm | undefined {
   if (!isOperation(expression)) {
     const isChosen = typeof expression !== 'number' && expression !== TIME && chosen(expression);
@@ -65,15 +69,14 @@ export function linearForm(
   if (expression.known) return { terms: new Map(), rest: expression };
   const forms: LinearForm[] = [];
   for (const operand of operands) {
-    const form = linearForm(operand, chosen);
+    const form = formOf(operand);
     if (!form) return undefined;
     forms.push(form);
   }
   const isFree = (form: LinearForm): boolean => form.terms.size === 0;
   if (forms.every(isFree)) {
-    const same = forms.every(({ rest }, j) => rest === operands[j]);
-    const rest = same ? expression : operation(operator, ...forms.map((form) => form.rest));
-    return { terms: new Map(), rest };
+    const rests = forms.map(({ rest }) => rest);
+    return { terms: new Map(), rest: withOperands(expression, rests) };
   }
   const [a, b] = forms;
   const times = (form: LinearForm, factor: Expression): LinearForm =>
@@ -95,4 +98,17 @@ export function constantForm(
   const form = linearForm(expression, chosen);
   if (!form || [...form.terms.values()].some((a) => typeof a !== 'number')) return undefined;
   return { terms: form.terms as Map<Variable, number>, rest: form.rest };
+}
+
+/** The coefficients of the variables, which may include the time, and then the constant, if all are numbers. */
+export function affineForm(
+  expression: Expression,
+  variables: readonly Variable[],
+): number[] | undefined {
+  const time: Variable = { ...TIME };
+  const form = constantForm(substitute(expression, TIME, time));
+  if (typeof form?.rest !== 'number') return undefined;
+  const chosen = variables.map((variable) => (variable === TIME ? time : variable));
+  if ([...form.terms.keys()].some((variable) => !chosen.includes(variable))) return undefined;
+  return [...chosen.map((variable) => form.terms.get(variable) ?? 0), form.rest];
 }

@@ -1,134 +1,101 @@
-// Equations with values in place of their parameters: expressions in t and the unknowns' derivatives.
-import {
-  isOperation,
-  operation,
-  TIME,
-  type Expression,
-  type Variable,
-} from '../formula/expression.js';
-import { interpret, type Fail } from '../formula/interpret.js';
-import { errorAt, type Source, type Syntax } from '../formula/syntax.js';
-import { gamma } from '../math/gamma.js';
-import type { Equation } from './equation-syntax.js';
-import { constantForm, expressionOf, product, sum } from './linear-form.js';
-import { nameOf } from './names.js';
+// Equations with values in place of their parameters: real expressions in t and the unknowns' derivatives.
+import { difference } from '../formula/algebra.js';
+import { isComplex, pairOf } from '../formula/complex.js';
+import { operation, type Expression, type Variable } from '../formula/expression.js';
+import { errorAt } from '../formula/syntax.js';
+import { readConditions, type StatedValue } from './conditions.js';
+import { FirstKind } from './first-kind.js';
+import { Interpreter } from './interpreter.js';
+import type { Reading } from './reading.js';
+import type { Residual, Variables } from './variables.js';
 
-/** Every whole order below the highest costs a component. */
-const MAX_ORDER = 10;
-const ROUND_OFF = 4 * Number.EPSILON;
+export type { Residual };
 
-/** An equation as an expression that is zero. */
-export interface Residual {
-  readonly source: Source;
-  readonly expression: Expression;
+export interface ModelSettings {
+  /** Without it, inputs are not searched for jumps, so the model serves only to ask about its form. */
+  readonly tEnd?: number;
+  /** Unknowns whose initial values or past are complex. */
+  readonly complex?: Iterable<string>;
+}
+
+/** An unknown is complex if its equation is. That may make other equations complex, so all are read again. */
+function readEquations(
+  reading: Reading,
+  values: ReadonlyMap<string, Expression>,
+  split: Set<string>,
+  tEnd?: number,
+): { interpreter: Interpreter; typed: Residual[] } {
+  const { unknowns } = reading.names;
+  const partsOf = (name: string): string[] =>
+    split.has(name) ? [`${name}.re`, `${name}.im`] : [name];
+  const interpreter = new Interpreter(
+    new Map(unknowns.map((name) => [name, partsOf(name)])),
+    values,
+    tEnd,
+  );
+  const before = split.size;
+  const typed = reading.equations.flatMap(({ source, left, right }, row) => {
+    const [a, b] = [left, right].map((side) => interpreter.read(side, source));
+    if (isComplex(a) || isComplex(b)) {
+      split.add(unknowns[row]);
+      return pairOf(a).map((part, k) => ({ source, expression: difference(part, pairOf(b)[k]) }));
+    }
+    if (!split.has(unknowns[row])) return [{ source, expression: operation('-', a, b) }];
+    throw errorAt(source, left.at, `${unknowns[row]} is complex, but its equation is real`);
+  });
+  return split.size > before ? readEquations(reading, values, split, tEnd) : { interpreter, typed };
 }
 
 export class Model {
-  /** The typed equations, then one for each integral that became an unknown of its own. */
-  readonly residuals: Residual[];
-  /** For each unknown, the derivatives and integrals of it that were written, and itself. */
-  private readonly variables: Map<string, Variable[]>;
-  private readonly integrals: Residual[] = [];
+  /** The typed equations, a complex one as two, then one for each unknown that was added. */
+  readonly residuals: readonly Residual[];
+  /** Equations that were differentiated, and must also hold at t = 0 as they were. */
+  readonly atStart: readonly Residual[];
+  readonly variables: Variables;
+  /** The real unknowns of each typed one: itself, or its two parts. */
+  readonly parts: ReadonlyMap<string, readonly string[]>;
+  /** The initial values in the text, under keys such as y and y'. They may be complex. */
+  readonly conditions: ReadonlyMap<string, StatedValue>;
+  readonly hasOpenOrder: boolean;
+  readonly hasInt: boolean;
 
+  /** A value may also be a `Variable`, which then stays in the expressions. */
   constructor(
-    equations: readonly Equation[],
-    unknowns: readonly string[],
-    private readonly values: ReadonlyMap<string, Expression>,
+    reading: Reading,
+    values: ReadonlyMap<string, Expression>,
+    settings: ModelSettings = {},
   ) {
-    this.variables = new Map(unknowns.map((name) => [name, [{ name, order: 0 }]]));
-    const typed = equations.map(({ source, left, right }) => ({
-      source,
-      expression: operation('-', this.read(left, source), this.read(right, source)),
-    }));
-    this.residuals = [...typed, ...this.integrals];
+    this.conditions = readConditions(reading, values);
+    const split = new Set(settings.complex);
+    for (const { name, value } of this.conditions.values()) if (isComplex(value)) split.add(name);
+    const { interpreter, typed } = readEquations(reading, values, split, settings.tEnd);
+    this.parts = interpreter.parts;
+    this.variables = interpreter.variables;
+    this.hasOpenOrder = interpreter.hasOpenOrder;
+    this.hasInt = interpreter.hasInt;
+    const { differentiation } = interpreter;
+    const firstKind = new FirstKind(this.variables, differentiation, settings.tEnd);
+    this.residuals = firstKind.differentiated(differentiation.withInputsAbsorbed(typed));
+    this.atStart = firstKind.atStart;
   }
 
-  /** The typed unknowns come first. */
+  /** The real unknowns. The typed ones come first. */
   get unknowns(): string[] {
-    return [...this.variables.keys()];
+    return this.variables.unknowns;
   }
 
-  /** The highest order that was written, even with a coefficient of zero. */
-  statedOrder(name: string): number {
-    return Math.max(...(this.variables.get(name) as Variable[]).map(({ order }) => order));
+  /** The real unknowns that the text names, which are the names of its solutions. */
+  get components(): string[] {
+    return [...this.parts.values()].flat();
   }
 
-  /** Orders that differ by round-off, like 0.1 + 0.2 and 0.3, give the same variable. */
+  /** How many initial values a typed unknown takes. */
+  initialCount(name: string): number {
+    const orders = (this.parts.get(name) ?? []).map((part) => this.variables.statedOrder(part));
+    return Math.ceil(Math.max(...orders));
+  }
+
   variable(name: string, order: number): Variable {
-    const known = this.variables.get(name) as Variable[];
-    const isClose = (other: number): boolean =>
-      Math.abs(other - order) <= ROUND_OFF * Math.max(1, Math.abs(order));
-    const found = known.find((variable) => isClose(variable.order));
-    if (found) return found;
-    known.push({ name, order: isClose(Math.round(order)) ? Math.round(order) : order });
-    return known[known.length - 1];
-  }
-
-  private read(syntax: Syntax, source: Source): Expression {
-    return interpret(syntax, source, (node, fail) => {
-      if (node.type === 'Operator') return this.readOperator(node, source, fail);
-      const name = nameOf(node);
-      if (name === undefined) return undefined;
-      if (this.variables.has(name)) return this.variable(name, 0);
-      const value = name === 't' ? TIME : this.values.get(name);
-      if (node.type === 'CallExpression' && (typeof value !== 'object' || name === 't'))
-        fail(`${name} is not a function; a product needs *, as in ${name}*t`);
-      return value;
-    });
-  }
-
-  private readOperator(
-    node: Syntax & { type: 'Operator' },
-    source: Source,
-    fail: Fail,
-  ): Expression {
-    const order = this.read(node.order, source);
-    if (typeof order !== 'number' || !(order >= 0 && order <= MAX_ORDER)) {
-      const got = typeof order === 'number' ? `got ${order}` : 'it cannot vary';
-      throw errorAt(source, node.order.at, `an order is a number from 0 to ${MAX_ORDER}; ${got}`);
-    }
-    const operand = this.read(node.argument, source);
-    if (order <= ROUND_OFF) return operand;
-    return node.symbol === 'D'
-      ? this.derivative(operand, order, fail)
-      : this.integral(operand, order, source);
-  }
-
-  /** Caputo's D^a y' is D^(a + 1) y, and that of a constant is 0. No other orders add up. */
-  private derivative(operand: Expression, order: number, fail: Fail): Expression {
-    const form = constantForm(operand);
-    if (!form || typeof form.rest !== 'number' || form.terms.size === 0)
-      return fail('a derivative acts on unknowns, or on a sum of them with constant coefficients');
-    const terms = [...form.terms].map(([inner, coefficient]) => {
-      if (!Number.isInteger(inner.order) || inner.order < 0)
-        fail('these orders do not add up; give the inner term a name and an equation of its own');
-      if (inner.order + order > MAX_ORDER) fail(`an order is at most ${MAX_ORDER}`);
-      return [this.variable(inner.name, inner.order + order), coefficient] as const;
-    });
-    return expressionOf({ terms: new Map(terms), rest: 0 });
-  }
-
-  private integral(operand: Expression, order: number, source: Source): Expression {
-    const form = constantForm(operand);
-    const isTerm = (inner: Variable): boolean =>
-      inner.order <= 0 && order - inner.order <= MAX_ORDER;
-    if (
-      form &&
-      !isOperation(form.rest) &&
-      form.rest !== TIME &&
-      [...form.terms.keys()].every(isTerm)
-    ) {
-      const terms = [...form.terms].map(
-        ([inner, a]) => [this.variable(inner.name, inner.order - order), a] as const,
-      );
-      const ofOne = operation('/', operation('^', TIME, order), gamma(order + 1));
-      return sum(expressionOf({ terms: new Map(terms), rest: 0 }), product(form.rest, ofOne));
-    }
-    // v = I^a f solves D^a v = f from rest. No typed name holds a space.
-    const name = `integral ${this.integrals.length + 1}`;
-    this.variables.set(name, [{ name, order: 0 }]);
-    const expression = operation('-', this.variable(name, order), operand);
-    this.integrals.push({ source, expression });
-    return this.variable(name, 0);
+    return this.variables.variable(name, order);
   }
 }

@@ -1,37 +1,29 @@
-// Any model as a problem of solveNonlinear. A derivative that a right side reads becomes a component,
-// and the components of an unknown form a chain (Diethelm, The Analysis of Fractional Differential
-// Equations, chapter 8). An integral is a chain that starts from rest.
-import type { NonlinearMultiTermProblem, NonlinearSystem } from '../problems/nonlinear.js';
-import { TIME, variablesOf, type Expression, type Variable } from '../formula/expression.js';
+// Any model as a problem of solveNonlinear.
+import { TIME, variablesOf, type Expression } from '../formula/expression.js';
 import { Program } from '../formula/program.js';
-import { explicitForm, type Definitions } from './explicit.js';
+import type { NonlinearMultiTermProblem, NonlinearSystem } from '../problems/nonlinear.js';
+import type { InitialValues } from './initial-values.js';
 import { constantForm } from './linear-form.js';
 import { MAX_TERM_ORDER } from './linear-problem.js';
+import type { MemoryForm } from './memory-terms.js';
 import type { Model } from './model.js';
+import { startOf, type SystemForm } from './system-form.js';
 
-type InitialValues = ReadonlyMap<string, readonly number[]>;
 type SeveralTerms = Omit<NonlinearMultiTermProblem, 'tEnd'>;
 type System = Omit<NonlinearSystem, 'tEnd'>;
 
-/** D^(rate.order - state.order) state = rate */
-interface Link {
-  readonly state: Variable;
-  readonly rate: Variable;
-}
-
-/** The highest order of a component. */
-const MAX_LINK_ORDER = 2;
 /** A band pays once it is at most this share of the matrix. */
 const NARROW = 1 / 4;
 
 /** One equation whose derivatives and integrals all have constant coefficients needs no chain. */
 function severalTerms(
   model: Model,
-  definitions: Definitions,
+  { definitions, links }: SystemForm,
   initial: InitialValues,
 ): SeveralTerms | undefined {
+  if (definitions.size !== 1 || links.some(({ order }) => order === 0)) return undefined;
   const [[highest, value]] = definitions;
-  const form = definitions.size === 1 ? constantForm(value, ({ order }) => order !== 0) : undefined;
+  const form = constantForm(value, ({ order }) => order !== 0);
   if (!form) return undefined;
   const lower = [...form.terms].map(([{ order }, a]) => ({ order, coefficient: -a }));
   const terms = [{ order: highest.order, coefficient: 1 }, ...lower];
@@ -41,7 +33,7 @@ function severalTerms(
   const [result] = program.outputs;
   return {
     terms,
-    y0: initial.get(highest.name)?.slice(0, Math.ceil(highest.order)) ?? [],
+    y0: (initial.get(highest.name) as number[]).slice(0, Math.ceil(highest.order)),
     rhs(t, y) {
       registers[0] = t;
       registers[1] = y;
@@ -51,20 +43,8 @@ function severalTerms(
   };
 }
 
-/** A chain of several links stops at every whole order, since the initial values enter there. */
-function chainOf(model: Model, highest: Variable, read: readonly Variable[]): Link[] {
-  const stops = new Set([model.variable(highest.name, 0), highest, ...read]);
-  if (stops.size > 2 || highest.order > MAX_LINK_ORDER) {
-    const lowest = Math.min(...[...stops].map(({ order }) => order));
-    for (let order = Math.ceil(lowest); order < highest.order; order++)
-      stops.add(model.variable(highest.name, order));
-  }
-  const sorted = [...stops].sort((a, b) => a.order - b.order);
-  return sorted.slice(1).map((rate, k) => ({ state: sorted[k], rate }));
-}
-
 /** How far below and above its own place each link reads, if that is a narrow band. */
-function bandOf(links: readonly Link[], definitions: Definitions): [number, number] | undefined {
+function bandOf({ links, definitions }: SystemForm): [number, number] | undefined {
   const reach = new Map<Expression, number[]>(links.map(({ state }, i) => [state, [i, i]]));
   for (const [variable, value] of definitions) {
     const places = variablesOf(value).flatMap((read) => reach.get(read) ?? []);
@@ -78,27 +58,21 @@ function bandOf(links: readonly Link[], definitions: Definitions): [number, numb
   return lower + upper + 1 <= NARROW * links.length ? [lower, upper] : undefined;
 }
 
-/** The first components are the unknowns, in their order. */
-function system(model: Model, definitions: Definitions, initial: InitialValues): System {
-  const read = new Map(model.unknowns.map((name): [string, Variable[]] => [name, []]));
-  for (const variable of variablesOf(...definitions.values()))
-    read.get(variable.name)?.push(variable);
-  const chains = new Map(
-    [...definitions.keys()].map((top) => [top.name, chainOf(model, top, read.get(top.name) ?? [])]),
-  );
-  const all = model.unknowns.flatMap((name) => chains.get(name) ?? []);
-  const links = [
-    ...all.filter(({ state }) => state.order === 0),
-    ...all.filter(({ state }) => state.order !== 0),
-  ];
-  // Fractional derivatives and integrals start at zero.
+function system(form: SystemForm, initial: InitialValues, memory?: MemoryForm): System {
+  const { links, definitions, implicit } = form;
+  const { integrals = [], delayed = [] } = memory ?? {};
   const start = (above: number): number[] =>
-    links.map(({ state }) => initial.get(state.name)?.[state.order + above] ?? 0);
-  const alpha = links.map(({ state, rate }) => rate.order - state.order);
-  const band = bandOf(links, definitions);
+    links.map(({ state }) => startOf(state, initial, above) as number);
+  const alpha = links.map(({ order }) => order);
+  const band = memory || implicit.size > 0 ? undefined : bandOf(form);
 
   const program = new Program(
-    [TIME, ...links.map(({ state }) => state)],
+    [
+      TIME,
+      ...links.map(({ state }) => state),
+      ...integrals,
+      ...delayed.map(({ variable }) => variable),
+    ],
     links.map(({ rate }) => rate),
     definitions,
   );
@@ -109,9 +83,14 @@ function system(model: Model, definitions: Definitions, initial: InitialValues):
     y0: start(0),
     ...(alpha.some((order) => order > 1) && { dy0: start(1) }),
     ...(band && { band }),
-    rhs(t, y) {
-      registers[0] = t;
-      for (let i = 0; i < rates.length; i++) registers[i + 1] = y[i];
+    ...memory?.problem,
+    rhs(t, y, earlier) {
+      let place = 0;
+      registers[place++] = t;
+      for (let i = 0; i < rates.length; i++) registers[place++] = y[i];
+      for (let k = 0; k < integrals.length; k++) registers[place++] = earlier.integrals[k];
+      for (const { delay, component } of delayed)
+        registers[place++] = earlier.delayed[delay][component];
       program.run();
       for (let i = 0; i < rates.length; i++) rates[i] = registers[outputs[i]];
       return rates;
@@ -119,7 +98,11 @@ function system(model: Model, definitions: Definitions, initial: InitialValues):
   };
 }
 
-export function nonlinearProblem(model: Model, initial: InitialValues): SeveralTerms | System {
-  const definitions = explicitForm(model);
-  return severalTerms(model, definitions, initial) ?? system(model, definitions, initial);
+export function nonlinearProblem(
+  model: Model,
+  form: SystemForm,
+  initial: InitialValues,
+  memory?: MemoryForm,
+): SeveralTerms | System {
+  return (memory ? undefined : severalTerms(model, form, initial)) ?? system(form, initial, memory);
 }

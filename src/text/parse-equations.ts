@@ -1,171 +1,187 @@
+import { omit } from '../base/cures.js';
 import { VolterraError } from '../base/errors.js';
-import { checkBreakpoints, checkKeys, invalid, type Numbers } from '../base/validate.js';
+import { checkBreakpoints, checkKeys, invalid } from '../base/validate.js';
+import { isComplex } from '../formula/complex.js';
+import type { Expression, Variable } from '../formula/expression.js';
 import { checkEnd } from '../problems/forcing.js';
-import type { NonlinearMultiTermProblem, NonlinearSystem } from '../problems/nonlinear.js';
-import type { MultiTermProblem, Problem } from '../problems/linear.js';
 import { breakpointsOf } from './breakpoints.js';
-import { parseEquation, type Equation } from './equation-syntax.js';
-import { checkInitialValues } from './initial-values.js';
+import { checkStart } from './first-kind.js';
+import { initialValuesOf, neededKeys, readY0, type InitialValues } from './initial-values.js';
+import { cornersOf } from './inputs.js';
 import { linearEquation, linearProblem } from './linear-problem.js';
+import { memoryOf } from './memory-terms.js';
 import { Model } from './model.js';
-import { namesOf, type Names } from './names.js';
 import { nonlinearProblem } from './nonlinear-problem.js';
-import { bindParameters, type EquationParameters } from './parameters.js';
+import { bindParameters, bindPast, type EquationParameters } from './parameters.js';
+import { readText, type Reading } from './reading.js';
+import { startOf, systemOf, type SystemForm } from './system-form.js';
+import type { EquationProblem, EquationValues, ParsedEquations } from './types.js';
 
-/**
- * What equations need besides their text.
- *
- * @example
- * ```ts
- * import type { EquationValues } from 'volterra-qtt';
- * const values: EquationValues = { y0: { x: 1, y: [0, 2] }, tEnd: 10, parameters: { k: 3 } };
- * ```
- */
-export interface EquationValues {
-  /**
-   * For each unknown y(0), or [y(0), y'(0), ...]: as many as its highest order, rounded up. One
-   * unknown may go without its name.
-   */
-  readonly y0?: Readonly<Record<string, number | Numbers>> | number | Numbers;
+/** A model with all its values. */
+interface Stated {
+  readonly model: Model;
   readonly tEnd: number;
-  readonly parameters?: EquationParameters;
-  /** Times of jumps or spikes, besides those that comparisons, `step` and the like in t give. */
-  readonly breakpoints?: Numbers;
+  readonly past: ReadonlyMap<string, Expression>;
+  /** `implicit` are the unknowns that take a guess. */
+  readonly initialOf: (implicit?: ReadonlySet<string>) => InitialValues;
 }
 
-/**
- * Equations as a problem, and the name of the function that solves it. In a system, the first
- * components are the unknowns; any others are derivatives and integrals that the equations read.
- *
- * @example
- * ```ts
- * import { parseEquations, solveBatch, type EquationProblem } from 'volterra-qtt';
- * const stated: EquationProblem = parseEquations('D^0.5 y = -y').problem({ y0: 1, tEnd: 10 });
- * if (stated.solver === 'solve') await solveBatch([stated.problem], { steps: 100 });
- * ```
- */
-export type EquationProblem =
-  | { readonly solver: 'solve'; readonly problem: Problem }
-  | { readonly solver: 'solveMultiTerm'; readonly problem: MultiTermProblem }
-  | {
-      readonly solver: 'solveNonlinear';
-      readonly problem: NonlinearMultiTermProblem | NonlinearSystem;
-    };
-
-/**
- * Equations that have been read, and wait for values.
- *
- * @example
- * ```ts
- * import { parseEquations, type ParsedEquations } from 'volterra-qtt';
- * const equations: ParsedEquations = parseEquations('D^a y = -k*y');
- * console.log(equations.initialCounts({ a: 1.5, k: 2 }).y); // 2
- * ```
- */
-export interface ParsedEquations {
-  /** One for each equation. */
-  readonly unknowns: readonly string[];
-  /** The other names, which need values, in the order written. */
-  readonly parameters: readonly string[];
-  /** How many initial values each unknown takes. */
-  initialCounts(parameters?: EquationParameters): Record<string, number>;
-  /** Whether this is one linear equation with constant coefficients, which QTT and the GPU take. */
-  isLinear(parameters?: EquationParameters): boolean;
-  /** The problem to give to a solver. */
-  problem(values: EquationValues): EquationProblem;
+/** A system with no memory, in which some parameters are still variables. */
+export interface SymbolicSystem extends SystemForm {
+  /** For each link its value at 0, and above order 1 its slope. */
+  readonly starts: readonly (readonly Expression[])[];
+  /** The names of the first links, which are the solutions. */
+  readonly outputs: readonly string[];
 }
 
-const MAX_EQUATIONS = 1000;
-/** Far more than a person types, and still read within a second. */
-const MAX_CHARACTERS = 100_000;
-
-function readEquations(texts: unknown): Equation[] {
-  const list: unknown[] = Array.isArray(texts) ? Array.from(texts) : [texts];
-  if (!list.every((text) => typeof text === 'string'))
-    throw invalid('the equations', 'a string or an array of strings', texts);
-  const length = list.reduce((sum, text) => sum + text.length, 0);
-  const lines =
-    length > MAX_CHARACTERS
-      ? undefined
-      : list.flatMap((text) => text.split(/[;\r\n]/)).filter((line) => line.trim() !== '');
-  if (!lines || lines.length > MAX_EQUATIONS) {
-    throw new VolterraError(
-      'SIZE_LIMIT',
-      `text may hold at most ${MAX_EQUATIONS} equations and ${MAX_CHARACTERS} characters; give solveNonlinear a function for a larger system`,
-    );
-  }
-  if (lines.length === 0)
-    throw new VolterraError('INVALID_ARGUMENT', "there is no equation; write one like y' = -y");
-  return lines.map((line, row) =>
-    parseEquation({
-      // Pasted text brings minus signs, dots for products and no-break spaces.
-      text: line.replace(/−/g, '-').replace(/[·⋅×]/g, '*').replace(/\s/g, ' '),
-      title: lines.length > 1 ? `equation ${row + 1}` : 'the equation',
-    }),
-  );
+export function namesIn(parameters: unknown): string[] {
+  const entries = typeof parameters === 'object' && parameters ? Object.entries(parameters) : [];
+  return entries.filter(([, value]) => value !== undefined).map(([name]) => name);
 }
 
 export class Equations implements ParsedEquations {
   readonly unknowns: readonly string[];
   readonly parameters: readonly string[];
-  readonly #equations: readonly Equation[];
-  readonly #names: Names;
+  readonly hints: ReadonlyMap<string, string>;
+  readonly #texts: unknown;
+  readonly #reading: Reading;
 
-  constructor(texts: unknown) {
-    this.#equations = readEquations(texts);
-    this.#names = namesOf(this.#equations);
-    this.unknowns = Object.freeze(this.#names.unknowns);
-    this.parameters = Object.freeze(this.#names.parameters);
+  /** `known` are the names that will have values. */
+  constructor(texts: unknown, known: readonly string[] = []) {
+    this.#texts = Array.isArray(texts) ? [...texts] : texts;
+    this.#reading = readText(texts, known);
+    const { unknowns, parameters, hints } = this.#reading.names;
+    this.unknowns = Object.freeze(unknowns);
+    this.parameters = Object.freeze(parameters);
+    this.hints = hints ?? new Map();
   }
 
   initialCounts(parameters?: EquationParameters): Record<string, number> {
-    return Object.fromEntries(this.#countsOf(this.#modelOf(parameters)));
+    const model = this.#modelOf(parameters);
+    return Object.fromEntries(this.unknowns.map((name) => [name, model.initialCount(name)]));
+  }
+
+  initialNames(parameters?: EquationParameters): string[] {
+    const model = this.#modelOf(parameters);
+    return this.unknowns
+      .flatMap((name) => neededKeys(model, name))
+      .filter((key) => !model.conditions.has(key));
+  }
+
+  solutionNames(parameters?: EquationParameters): string[] {
+    return this.#modelOf(parameters).components;
   }
 
   isLinear(parameters?: EquationParameters): boolean {
-    return linearEquation(this.#modelOf(parameters)) !== undefined;
+    return Boolean(linearEquation(this.#modelOf(parameters))?.terms.length);
   }
 
   problem(values: EquationValues): EquationProblem {
-    return this.problemFor(values, true);
+    return this.problemFor(values, true).stated;
   }
 
-  problemFor(values: EquationValues, linearSolvers: boolean): EquationProblem {
-    checkKeys('the problem', values, ['y0', 'tEnd', 'parameters', 'breakpoints']);
-    const tEnd = checkEnd(values.tEnd);
-    const bindings = bindParameters(values.parameters, this.#names, tEnd);
-    const model = new Model(this.#equations, this.unknowns, bindings.values);
-    const initial = checkInitialValues(values.y0, this.#countsOf(model));
-    const span = (corners: readonly number[]): { tEnd: number; breakpoints?: number[] } => {
-      const given = [...checkBreakpoints(values.breakpoints, tEnd), ...corners];
-      const expressions = model.residuals.map(({ expression }) => expression);
+  /** Also gives the names of the solutions. */
+  problemFor(
+    values: EquationValues,
+    linearSolvers: boolean,
+  ): { stated: EquationProblem; outputs: string[] } {
+    const { model, tEnd, past, initialOf } = this.#stated(values);
+    const outputs = model.components;
+    const residuals = model.residuals.map(({ expression }) => expression);
+    const span = (
+      expressions: readonly Expression[],
+      withCorners: boolean,
+    ): { tEnd: number; breakpoints?: number[] } => {
+      const given = [
+        ...checkBreakpoints(values.breakpoints, tEnd),
+        ...(withCorners ? cornersOf(expressions) : []),
+      ];
       const breakpoints = breakpointsOf(expressions, given, tEnd);
       return breakpoints.length > 0 ? { tEnd, breakpoints } : { tEnd };
     };
 
-    const linear = linearSolvers ? linearEquation(model) : undefined;
-    if (!linear) {
-      const problem = { ...nonlinearProblem(model, initial), ...span(bindings.corners) };
-      return { solver: 'solveNonlinear', problem };
+    const linear = linearEquation(model);
+    if (linear && (linearSolvers || linear.terms.length === 0)) {
+      const { solver, problem } = linearProblem(linear, [...initialOf().values()][0] as number[]);
+      const isSampled =
+        typeof problem.forcing === 'function' ||
+        ('kernel' in problem && typeof problem.kernel === 'function');
+      const spanned = { ...problem, ...span([linear.forcing, linear.kernel ?? 0], isSampled) };
+      return { stated: { solver, problem: spanned } as EquationProblem, outputs };
     }
-    const { solver, problem } = linearProblem(linear, [...initial.values()][0], bindings.records);
-    const corners = typeof problem.forcing === 'function' ? bindings.corners : [];
-    return { solver, problem: { ...problem, ...span(corners) } } as EquationProblem;
+    const form = systemOf(model);
+    const memory = memoryOf(model, form.links, past, tEnd);
+    const problem = {
+      ...nonlinearProblem(model, form, initialOf(form.implicit), memory),
+      ...span([...residuals, ...(memory?.timed ?? [])], true),
+    };
+    return { stated: { solver: 'solveNonlinear', problem }, outputs };
+  }
+
+  /**
+   * With a variable for each parameter that is `open`. Undefined where there are integrals, delays or
+   * unknowns with no derivative. It throws where an open parameter must be a number, as an order must.
+   */
+  symbolicSystem(
+    values: EquationValues,
+    open: ReadonlyMap<string, Variable>,
+  ): SymbolicSystem | undefined {
+    const { model, initialOf } = this.#stated(values, open);
+    const { samples, integrals } = model.variables;
+    if (samples.size + integrals.size + model.atStart.length > 0) return undefined;
+    const form = systemOf(model);
+    if (form.links.some(({ order }) => order === 0)) return undefined;
+    const initial = initialOf();
+    const starts = form.links.map(({ state, order }) =>
+      (order > 1 ? [0, 1] : [0]).map((above) => startOf(state, initial, above)),
+    );
+    return { ...form, starts, outputs: model.components };
+  }
+
+  #stated(given: EquationValues, open: ReadonlyMap<string, Variable> = new Map()): Stated {
+    checkKeys('the problem', given, ['y0', 'tEnd', 'parameters', 'past', 'breakpoints']);
+    const tEnd = checkEnd(given.tEnd);
+    const reading = this.#readingFor(given.parameters);
+    const { names } = reading;
+    const values = new Map([...bindParameters(given.parameters, names, tEnd).values, ...open]);
+    const y0 = readY0(given.y0, names.unknowns);
+    const past = bindPast(given.past, names.unknowns, values);
+    if (past.size > 0 && !names.unknowns.some((name) => names.shifted?.has(name))) {
+      throw new VolterraError(
+        'INVALID_ARGUMENT',
+        'past is given, but no equation reads an earlier value; derivatives and I start at t = 0',
+        { option: 'past', cures: [omit('past')] },
+      );
+    }
+    const starts = [...[...y0.values()].map(({ name, value }) => [name, value] as const), ...past];
+    const complex = starts.filter(([, value]) => isComplex(value)).map(([name]) => name);
+    const model = new Model(reading, values, { tEnd, complex });
+    const initialOf: Stated['initialOf'] = (implicit) => {
+      const initial = initialValuesOf(model, y0, past, implicit);
+      for (const residual of model.atStart)
+        checkStart(residual, (one) => startOf(one, initial), tEnd);
+      return initial;
+    };
+    return { model, tEnd, past, initialOf };
+  }
+
+  /** A value for dt shows that dy/dt is a quotient after all. */
+  #readingFor(parameters: unknown): Reading {
+    const known = namesIn(parameters);
+    const isQuotient = known.includes('dt') && !this.#reading.names.mentions.has('dt');
+    return isQuotient ? readText(this.#texts, known) : this.#reading;
   }
 
   #modelOf(parameters: unknown): Model {
-    const { values } = bindParameters(parameters, this.#names);
-    return new Model(this.#equations, this.unknowns, values);
-  }
-
-  #countsOf(model: Model): Map<string, number> {
-    return new Map(this.unknowns.map((name) => [name, Math.ceil(model.statedOrder(name))]));
+    const reading = this.#readingFor(parameters);
+    return new Model(reading, bindParameters(parameters, reading.names).values);
   }
 }
 
 /**
  * Reads equations without solving them: to learn their names, or to make problems for `solveBatch`
- * or `fit`. It takes the same text as {@link solveEquations}.
+ * or `fit`. It takes the same text as {@link solveEquations}. `known` lists names that will have values,
+ * which settles the unknown where the text leaves it open, as in `stress = D^0.5 strain`.
  *
  * @example
  * ```ts
@@ -175,6 +191,11 @@ export class Equations implements ParsedEquations {
  * const { solver, problem } = equations.problem({ y0: 1, tEnd: 10, parameters: { a: 0.5, k: 2 } });
  * ```
  */
-export function parseEquations(texts: string | readonly string[]): ParsedEquations {
-  return new Equations(texts);
+export function parseEquations(
+  texts: string | readonly string[],
+  known: readonly string[] = [],
+): ParsedEquations {
+  if (!Array.isArray(known) || !known.every((name) => typeof name === 'string'))
+    throw invalid('known', 'an array of names', known);
+  return new Equations(texts, known);
 }

@@ -1,5 +1,5 @@
 import type { SolveOptions } from '../api/options.js';
-import { solve, solveMultiTerm } from '../api/linear/solve.js';
+import { solve, solveMultiTerm, solveVolterra } from '../api/linear/solve.js';
 import { isSteppingMethod } from '../base/methods.js';
 import {
   NonlinearError,
@@ -10,7 +10,8 @@ import {
 } from '../api/nonlinear/solve-nonlinear.js';
 import type { Solution } from '../solution/solution.js';
 import { entriesOf } from './parameters.js';
-import { Equations, type EquationValues } from './parse-equations.js';
+import { Equations, namesIn } from './parse-equations.js';
+import type { EquationValues } from './types.js';
 
 /**
  * The options of `solve` for one linear equation with constant coefficients, and of `solveNonlinear`
@@ -39,13 +40,33 @@ async function solveUnknowns(
   }
 }
 
+export async function solveParsed(
+  equations: Equations,
+  values: EquationValues,
+  options?: EquationOptions,
+): Promise<Record<string, Solution>> {
+  const given = entriesOf('options', options === undefined ? {} : options);
+  const stepping = isSteppingMethod(given.get('method')) || given.has('memory');
+  const { stated, outputs } = equations.problemFor(values, !stepping);
+  const { solver, problem } = stated;
+  const linear = options as SolveOptions;
+  const solutions =
+    solver === 'solveNonlinear'
+      ? await solveUnknowns(problem, outputs.length, options as NonlinearOptions)
+      : solver === 'solveVolterra'
+        ? [await solveVolterra(problem, linear)]
+        : [await (solver === 'solve' ? solve(problem, linear) : solveMultiTerm(problem, linear))];
+  return Object.fromEntries(outputs.map((name, k) => [name, solutions[k]]));
+}
+
 /**
  * Solves equations written as text, and gives each unknown's solution under its name. The text is
  * parsed, never run as code.
  *
  * An equation has the grammar of {@link parseFormula}, with `y'`, `y''`, Caputo's derivative `D^0.8 y`
- * and the integral `I^0.5 y` on either side. A system is an array, or has `;` or a new line between
- * its equations.
+ * and the integral `I^0.5 y` on either side, as well as `int(k(t - s)*y(s), s)`, delays such as `y(t - 1)`
+ * and imaginary numbers such as `2i`. Equations and conditions such as `y(0) = 1` come as an array, or
+ * have `;`, a comma or a new line between them.
  *
  * @example
  * ```ts
@@ -62,15 +83,5 @@ export async function solveEquations(
   values: EquationValues,
   options?: EquationOptions,
 ): Promise<Record<string, Solution>> {
-  const equations = new Equations(texts);
-  const given = entriesOf('options', options === undefined ? {} : options);
-  const stepping = isSteppingMethod(given.get('method')) || given.has('memory');
-  const { solver, problem } = equations.problemFor(values, !stepping);
-  const solutions =
-    solver === 'solveNonlinear'
-      ? await solveUnknowns(problem, equations.unknowns.length, options as NonlinearOptions)
-      : solver === 'solve'
-        ? [await solve(problem, options as SolveOptions)]
-        : [await solveMultiTerm(problem, options as SolveOptions)];
-  return Object.fromEntries(equations.unknowns.map((name, k) => [name, solutions[k]]));
+  return solveParsed(new Equations(texts, namesIn(values?.parameters)), values, options);
 }
