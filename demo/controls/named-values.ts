@@ -20,7 +20,7 @@ function ifReadable<T>(state: State, read: () => T): T | undefined {
 function initialValuesOf(statement: Statement, state: State): NamedValue[] {
   const top = Number(state.sweepTo);
   const widest = state.view === 'sweep' && top > 0 ? statement.with(state.swept, top) : statement;
-  return widest.initialValues().flat();
+  return widest.initialValues();
 }
 
 function offer(id: string, names: readonly string[], chosen: string): void {
@@ -67,7 +67,8 @@ export function bindNamedValues(store: Store): void {
       show(state.values.get(named[k].name) ?? named[k].text);
     });
 
-    const { unknowns } = statement.equations;
+    const unknowns =
+      ifReadable(state, () => statement.solutionNames()) ?? statement.equations.unknowns;
     offer('across', unknowns, chosenOf(unknowns, state.across));
     offer('up', unknowns, chosenOf(unknowns, state.up, 1));
     offer('drawn', unknowns, chosenOf(unknowns, state.drawn));

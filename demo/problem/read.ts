@@ -18,12 +18,15 @@ export interface NamedValue {
 export interface Values {
   readonly y0: Record<string, number[]>;
   readonly tEnd: number;
-  /** Text is a formula in t. */
+  /** Text is a formula in t, or a complex number. */
   readonly parameters: Record<string, number | string>;
 }
 
 const DEFAULT_TEXTS = { order: '0.5', parameter: '1', initial: '1' };
-const ORDER = /(?<![\p{L}\d_])[DI]\s*\^\s*\(?\s*([\p{L}_][\p{L}\d_]*)/gu;
+const ORDER = /(?<![\p{L}\d])[DId](?:_\S|_\{[^}]*\})?\s*\^\s*[({]?\s*\\?([\p{L}_][\p{L}\d_]*)/gu;
+/** As in k(t - s): the name stands for a function. */
+const CALLED = /([\p{L}_][\p{L}\d_]*)'*\s*\(/gu;
+const IMAGINARY = /[\d.]i(?![\p{L}\d_])/u;
 
 /** Every t that is a name by itself. */
 export const TIMES = /(?<![\p{L}\d_])t(?![\p{L}\d_])/gu;
@@ -57,9 +60,18 @@ export class Statement {
   constructor(private readonly state: State) {
     this.equations = parseEquations(state.equations);
     const orders = [...state.equations.matchAll(ORDER)].map(([, name]) => name);
-    this.parameters = this.equations.parameters.map((name) =>
-      this.named(name, orders.includes(name) ? 'order' : 'parameter'),
-    );
+    const called = [...state.equations.matchAll(CALLED)].map(([, name]) => name);
+    this.parameters = this.equations.parameters.map((name) => {
+      // What may be a slip, such as Sin(t), gets no value of its own, so that its hint shows.
+      const unset = this.equations.hints.has(name)
+        ? ''
+        : called.includes(name)
+          ? 'exp(-t)'
+          : undefined;
+      return orders.includes(name)
+        ? this.named(name, 'order')
+        : this.named(name, 'parameter', unset);
+    });
   }
 
   /** The same, with one value changed. */
@@ -68,14 +80,16 @@ export class Statement {
     return new Statement({ ...this.state, values });
   }
 
-  /** For each unknown, as many as its order asks for. */
-  initialValues(): NamedValue[][] {
-    const counts = this.equations.initialCounts(this.readParameters());
-    return this.equations.unknowns.map((unknown) =>
-      Array.from({ length: counts[unknown] }, (_, k) =>
-        this.named(`${unknown}${"'".repeat(k)}(0)`, 'initial', k > 0 ? '0' : undefined),
-      ),
-    );
+  /** Those that the orders ask for and the text does not give. */
+  initialValues(): NamedValue[] {
+    return this.equations
+      .initialNames(this.readParameters())
+      .map((key) => this.named(`${key}(0)`, 'initial', key.endsWith("'") ? '0' : undefined));
+  }
+
+  /** The unknowns, with h.re and h.im for a complex h. */
+  solutionNames(): string[] {
+    return this.equations.solutionNames(this.readParameters());
   }
 
   isLinear(): boolean {
@@ -83,10 +97,15 @@ export class Statement {
   }
 
   values(): Values {
-    const y0 = this.initialValues().map((list, k) => [
-      this.equations.unknowns[k],
-      list.map(({ name, text }) => readNumber(keyOf(name), text)),
-    ]);
+    // y'(0) joins the list of y(0), if the text gives neither.
+    const y0 = new Map<string, number[]>();
+    for (const { name, text } of this.initialValues()) {
+      const key = name.replace('(0)', '');
+      const [first, list] = [...y0].find(
+        ([own, { length }]) => own + "'".repeat(length) === key,
+      ) ?? [key, []];
+      y0.set(first, [...list, readNumber(keyOf(name), text)]);
+    }
     const isEnd = (time: number): boolean => time > 0 && time < Infinity;
     const tEnd = readNumber('tEnd', this.state.tEnd, 'a positive number', isEnd);
     return { y0: Object.fromEntries(y0), tEnd, parameters: this.readParameters() };
@@ -100,6 +119,10 @@ export class Statement {
     const read = ({ name, kind, text }: NamedValue): number | string => {
       const field = keyOf(name);
       if (kind === 'order') return readNumber(field, text, 'a number, 0 or more', (a) => a >= 0);
+      const hint = text === '' ? this.equations.hints.get(name) : undefined;
+      if (hint)
+        throw new FieldError('equations', `${name} has no value; ${hint}, or else give it one`);
+      if (IMAGINARY.test(text)) return text;
       if (!text.match(TIMES)) return readNumber(field, text);
       constantOf(field, text);
       return text;

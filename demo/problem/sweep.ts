@@ -42,7 +42,7 @@ export function readSweep(state: State): { axes: SweepAxes; rows: Statement[] } 
   );
   const rows = values.map((value) => statement.with(name, value));
   const last = rows[ROWS - 1];
-  if (![...last.parameters, ...last.initialValues().flat()].some((value) => value.name === name))
+  if (![...last.parameters, ...last.initialValues()].some((value) => value.name === name))
     throw new FieldError(
       'equations',
       'there is nothing to vary; write a name in place of a number',
@@ -52,7 +52,7 @@ export function readSweep(state: State): { axes: SweepAxes; rows: Statement[] } 
     const share = k / (COLUMNS - 1);
     return tEnd * (log ? LOG_TIME_FROM ** (1 - share) : share);
   });
-  const unknown = chosenOf(statement.equations.unknowns, state.drawn);
+  const unknown = chosenOf(last.solutionNames(), state.drawn);
   return { axes: { name, values, unknown, t, log }, rows };
 }
 

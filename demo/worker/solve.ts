@@ -26,7 +26,7 @@ let current: (Solved & { summary: Summary }) | undefined;
 
 async function solveState(state: State, signal: AbortSignal, estimate: boolean): Promise<Summary> {
   const statement = new Statement(state);
-  const [values, { unknowns }] = [statement.values(), statement.equations];
+  const [values, unknowns] = [statement.values(), statement.solutionNames()];
   const { options, note } = readOptions(state, statement.isLinear());
   const start = performance.now();
   const named = await solveEquations(state.equations, values, { ...options, estimate, signal });

@@ -20,6 +20,16 @@ export function readConstant(flag: string, text: string): number {
   throw usageError(`${flag} must be a finite number; got ${quoted(text)}`);
 }
 
+/** As in 2i and 1 + 0.5i. */
+export function hasImaginary(text: string): boolean {
+  return /(?<![\p{L}\d_])[\d.]+(e[-+]?\d+)?i(?![\p{L}\d_])/u.test(text);
+}
+
+export function readComplex(flag: string, text: string): number | { re: number; im: number } {
+  if (!hasImaginary(text)) return readConstant(flag, text);
+  return { re: readConstant(flag, `re(${text})`), im: readConstant(flag, `im(${text})`) };
+}
+
 export function readPositive(flag: string, text: string): number {
   const value = readConstant(flag, text);
   if (value > 0) return value;
@@ -31,7 +41,7 @@ export function splitList(text: string): string[] {
   const items = [''];
   let depth = 0;
   for (const character of text) {
-    depth += character === '(' ? 1 : character === ')' ? -1 : 0;
+    depth += '([{'.includes(character) ? 1 : ')]}'.includes(character) ? -1 : 0;
     if (character === ',' && depth <= 0) items.push('');
     else items[items.length - 1] += character;
   }
@@ -77,4 +87,30 @@ export function addOptions(command: Command, groups: Record<string, Option[]>): 
   for (const [heading, options] of Object.entries(groups)) {
     for (const option of options) command.addOption(option.helpGroup(`${heading}:`));
   }
+}
+
+/** Commander would take an equation that starts with a minus sign for a flag, but not after a space. */
+export function withEquationsKept(program: Command, args: readonly string[]): string[] {
+  const command = program.commands.find((one) => one.name() === args[0]);
+  if (!command?.registeredArguments.some((one) => one.name() === 'equation')) return [...args];
+  if (args.includes('='))
+    throw usageError(`put each equation in double quotes, as in "D^0.5 y = -y"`);
+  const isValue = (k: number): boolean =>
+    command.options.some(({ long, required }) => required && long === args[k - 1]);
+  return args.map((arg, k) => (/^-(?!-).*=/s.test(arg) && !isValue(k) ? ` ${arg}` : arg));
+}
+
+/** Commander suggests the flag with the fewest edits, which for --tol is --to. People shorten flags more often. */
+export function withLongerFlag(message: string, command: Command | undefined): string {
+  const [whole, typed] = /^.*unknown option '--([\w-]{3,})(=.*)?'/.exec(message) ?? [];
+  if (!whole || !command) return message;
+  // Other programs say rtol and atol.
+  const start = typed
+    .toLowerCase()
+    .replace(/[-_]/g, '')
+    .replace(/^[ar](?=tol)/, '');
+  const longer = command.options.flatMap(({ long = '' }) =>
+    long.replaceAll('-', '').startsWith(start) ? long : [],
+  );
+  return longer.length > 0 ? `${whole}\n(Did you mean ${longer.join(' or ')}?)` : message;
 }

@@ -95,6 +95,24 @@ describe('solve EQUATION', () => {
     expect(Number(/estimated error (\S+);/.exec(stderr)[1]) / error).toBeCloseTo(1, 0);
   });
 
+  test('conditions, notation and complex values need no flag of their own', () => {
+    const table = result(
+      `solve "dh/dt = k·h, h(0) = c" "x'' = −x; x(0) = 0" --set k=2i,c=2 --y0 "x′(0)=1" --at 1`,
+      't,h.re,h.im,x',
+    );
+    const exact = [2 * Math.cos(2), 2 * Math.sin(2), Math.sin(1)];
+    expect(relativeError([table['h.re'][0], table['h.im'][0], table.x[0]], exact)).toBeLessThan(
+      1e-9,
+    );
+  });
+
+  test('a shortened flag is completed, and fit takes an equation with a leading minus', () => {
+    expect(run(`solve "y' = -y" --tol 1e-6`).stderr).toMatch(/Did you mean --tolerance\?/);
+    put('d.csv', `t,y\n${[0, 1, 2, 3].map((t) => `${t},${Math.exp(-t / 2)}`).join('\n')}`);
+    const { stdout, stderr } = run(`fit d.csv "-y' = k*y" --start k=1 --y0 1`);
+    expect(Number(/^k,([^,]+)/m.exec(stdout)?.[1]), stderr).toBeCloseTo(0.5, 6);
+  });
+
   test('a blow-up is an error', () => {
     const { status, stdout, stderr } = run(`solve "y' = y^2" --y0 1 --t-end 2 --tolerance 1e-4`);
     expect([status, stdout]).toEqual([1, '']);
@@ -107,6 +125,8 @@ describe('solve EQUATION', () => {
       `"y'' = -k*y + c" "x' = y"`,
       /--set k=\.\.\.,c=\.\.\.; --y0 y=\.\.\.,y'=\.\.\.,x=\.\.\.; --t-end/,
     ],
+    [`"y' = Sin(t)" --y0 1 --at 1`, /^Sin has no value; write sin if/],
+    [`"Dy = -y" --y0 1 --at 1`, /^y has no value; write y' if/],
     [`"y'' = 1" --y0 1 --at 1`, /--y0 must be 2 numbers, y\(0\),y'\(0\); got 1/],
     [`"y' = 1" --y0 y=0,5 --at 1`, /--y0 gives y'\(0\), but the equations take y\(0\)/],
     [`"y' = 1" --y0 y=1,y=2 --at 1`, /gives y twice/],

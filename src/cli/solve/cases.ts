@@ -4,10 +4,12 @@ import {
   type EquationParameters,
   type EquationValues,
   type ParsedEquations,
+  type TimeRecord,
 } from 'volterra-qtt';
+import { pastOf } from '../assignments.js';
 import { usageError } from '../errors.js';
 import type { ForcingFile } from '../table/forcing-file.js';
-import type { SolveFlags } from './flags.js';
+import type { InitialValue, SolveFlags } from './flags.js';
 
 /** The equation of --alpha, --mass and --forcing. */
 const STANDARD = 'D^alpha y = mass*y + forcing';
@@ -18,6 +20,8 @@ export interface Statement {
   readonly equations: ParsedEquations;
   readonly typed: boolean;
   readonly parameters: ReadonlyMap<string, number | string>;
+  /** The records of --table. */
+  readonly tables: ReadonlyMap<string, TimeRecord>;
   /** The name that stands for the table of --forcing-file. */
   readonly input?: string;
 }
@@ -27,8 +31,6 @@ export interface Case {
   readonly label?: string;
   readonly values: EquationValues;
 }
-
-type Counts = readonly (readonly [name: string, count: number])[];
 
 const assigning = (names: readonly string[]): string => names.map((name) => `${name}=...`).join();
 
@@ -54,36 +56,47 @@ function parametersOf(typed: boolean, flags: SolveFlags): Map<string, number | s
   return sweep ? parameters.set(sweep.name, sweep.values[0]) : parameters;
 }
 
-/** The names that lack an initial value, such as x and y'. */
-function missingInitial(counts: Counts, given: SolveFlags['y0'] = new Map()): string[] {
-  if (given.has('')) return [];
-  const has = new Set([...given].flatMap(([name, values]) => primed(name, values.length)));
-  return counts.flatMap(([name, count]) => primed(name, count)).filter((name) => !has.has(name));
+/** The names that lack an initial value, such as x and y'. The past gives the value where it ends. */
+function missingInitial(needed: readonly string[], { y0 = new Map(), past }: SolveFlags): string[] {
+  if (y0.has('')) return [];
+  const has = new Set([...y0].flatMap(([name, values]) => primed(name, values.length)));
+  const isInPast = (name: string): boolean =>
+    Boolean(past?.has(name) || (past?.has('') && !name.endsWith("'")));
+  return needed.filter((name) => !has.has(name) && !isInPast(name));
 }
 
 /** With 1 for each `open` parameter, which is right unless an order depends on one. */
-function likelyCounts(
+function likelyInitialNames(
   equations: ParsedEquations,
-  parameters: Statement['parameters'],
+  given: EquationParameters,
   open: readonly string[],
-): Counts {
-  const guessed = Object.fromEntries([...parameters, ...open.map((name) => [name, 1])]);
+): string[] {
   try {
-    return Object.entries(equations.initialCounts(guessed));
+    return equations.initialNames({
+      ...given,
+      ...Object.fromEntries(open.map((name) => [name, 1])),
+    });
   } catch (error) {
     // The guess may be at fault. A true fault shows again with the real values.
     if (open.length === 0) throw error;
-    return equations.unknowns.map((name) => [name, 0]);
+    return [];
   }
 }
 
 /** Fails with everything that the command line lacks. */
-export function readStatement(args: readonly string[], flags: SolveFlags): Statement {
+export function readStatement(
+  args: readonly string[],
+  flags: SolveFlags,
+  tables: Statement['tables'] = new Map(),
+): Statement {
   const typed = args.length > 0;
   const texts = typed ? args.map((text) => text.trim()) : [STANDARD];
-  const equations = parseEquations(texts);
   const parameters = parametersOf(typed, flags);
-  const open = equations.parameters.filter((name) => !parameters.has(name));
+  const twice = [...tables.keys()].find((name) => parameters.has(name));
+  if (twice) throw usageError(`--table gives ${twice} its values, so give it no other`);
+  const given = Object.fromEntries<EquationParameters[string]>([...parameters, ...tables]);
+  const equations = parseEquations(texts, Object.keys(given));
+  const open = equations.parameters.filter((name) => !Object.hasOwn(given, name));
   const hasFile = flags.forcingFile !== undefined;
   if (hasFile && open.length === 0) {
     throw usageError(
@@ -98,31 +111,39 @@ export function readStatement(args: readonly string[], flags: SolveFlags): State
     const names = unset.map((name) => `--${name}`);
     missing.push(...(names.length < 2 ? names : ['an equation (or --alpha and --mass)']));
   } else if (unset.length > 0) {
-    const hint = open.includes('dt') ? " (write y' for dy/dt)" : '';
-    missing.push(`--set ${assigning(open)}${hasFile ? " (all but the table's name)" : hint}`);
+    missing.push(`--set ${assigning(open)}${hasFile ? " (all but the table's name)" : ''}`);
   }
-  const counts = likelyCounts(equations, parameters, open);
-  const initial = missingInitial(counts, flags.y0);
+  const hints = new Set(unset.flatMap((name) => equations.hints.get(name) ?? []));
+  if (hints.size > 0) {
+    const names = `${unset.join(', ')} ${unset.length > 1 ? 'have' : 'has'}`;
+    throw usageError(
+      `${names} no value; ${[...hints].join(', or ')}, or else give --set ${assigning(unset)}`,
+    );
+  }
+  const initial = missingInitial(likelyInitialNames(equations, given, open), flags);
   if (initial.length > 0) missing.push(typed ? `--y0 ${assigning(initial)}` : '--y0');
   if (!hasFile && flags.tEnd === undefined && !flags.at?.some((time) => time > 0))
     missing.push('--t-end');
   if (missing.length > 0) throw usageError(`missing ${missing.join('; ')}; see solve --help`);
-  return { texts, equations, typed, parameters, input };
+  return { texts, equations, typed, parameters, tables, input };
 }
 
 /** Values without a name go to the unknowns in their order. */
-function initialValues(counts: Counts, given: SolveFlags['y0'] = new Map()): Map<string, number> {
-  const needed = counts.flatMap(([name, count]) => primed(name, count));
+function initialValues(needed: readonly string[], flags: SolveFlags): Map<string, InitialValue> {
+  const { y0: given = new Map<string, InitialValue[]>() } = flags;
   const wanted = needed.map((name) => `${name}(0)`).join();
   const bare = given.get('');
   if (bare) {
     if (given.size > 1) throw usageError('--y0 must name every value or none');
     if (bare.length === needed.length) return new Map(needed.map((name, k) => [name, bare[k]]));
-    if (needed.length === 0) throw usageError('an equation with no derivative takes no --y0');
+    if (needed.length === 0)
+      throw usageError(
+        'leave --y0 out, since the equations have no derivative or give their initial values',
+      );
     const count = needed.length === 1 ? 'one number' : `${needed.length} numbers`;
     throw usageError(`--y0 must be ${count}, ${wanted}; got ${bare.length}`);
   }
-  const values = new Map<string, number>();
+  const values = new Map<string, InitialValue>();
   for (const [first, list] of given) {
     for (const [k, name] of primed(first, list.length).entries()) {
       if (values.has(name)) throw usageError(`--y0 gives ${name}(0) twice`);
@@ -131,7 +152,7 @@ function initialValues(counts: Counts, given: SolveFlags['y0'] = new Map()): Map
       values.set(name, list[k]);
     }
   }
-  const missing = needed.filter((name) => !values.has(name));
+  const missing = missingInitial(needed, flags);
   if (missing.length > 0) throw usageError(`missing --y0 ${assigning(missing)}`);
   return values;
 }
@@ -139,30 +160,31 @@ function initialValues(counts: Counts, given: SolveFlags['y0'] = new Map()): Map
 export function casesOf(statement: Statement, flags: SolveFlags, file?: ForcingFile): Case[] {
   const { equations, input } = statement;
   const { sweep } = flags;
-  const fixed = [...statement.parameters, ...(file ? [[input, file.record]] : [])];
+  const fixed = [
+    ...statement.parameters,
+    ...statement.tables,
+    ...(file ? [[input, file.record]] : []),
+  ];
   const settings = (sweep?.values ?? [undefined]).map((value) => {
     const parameters: EquationParameters = Object.fromEntries(
       sweep ? [...fixed, [sweep.name, value]] : fixed,
     );
     const label = sweep && `${sweep.name}=${value}`;
-    return { label, parameters, counts: equations.initialCounts(parameters) };
+    return { label, parameters, needed: equations.initialNames(parameters) };
   });
   // A swept order may pass a whole number; the lower orders then use the first initial values.
-  const most = (name: string): number => Math.max(...settings.map(({ counts }) => counts[name]));
+  const all = new Set(settings.flatMap(({ needed }) => needed));
+  const placeOf = (key: string): number => equations.unknowns.indexOf(key.replace(/'+$/, ''));
   const initial = initialValues(
-    equations.unknowns.map((name) => [name, most(name)]),
-    flags.y0,
+    [...all].sort((a, b) => placeOf(a) - placeOf(b) || a.length - b.length),
+    flags,
   );
+  const past = flags.past && pastOf(flags.past, equations.unknowns);
   const latest = flags.at?.reduce((a, b) => Math.max(a, b));
   const tEnd = file?.tEnd ?? flags.tEnd ?? (latest as number);
   const breakpoints = flags.breakpoints?.map((time) => time - (file?.origin ?? 0));
-  return settings.map(({ label, parameters, counts }) => {
-    const y0 = Object.fromEntries(
-      equations.unknowns.map((name) => [
-        name,
-        primed(name, counts[name]).map((key) => initial.get(key) as number),
-      ]),
-    );
-    return { label, values: { y0, tEnd, parameters, breakpoints } };
+  return settings.map(({ label, parameters, needed }) => {
+    const y0 = Object.fromEntries([...initial].filter(([key]) => needed.includes(key)));
+    return { label, values: { y0, tEnd, parameters, past, breakpoints } };
   });
 }

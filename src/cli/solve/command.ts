@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { VolterraError } from 'volterra-qtt';
+import { VolterraError, type TimeRecord } from 'volterra-qtt';
 import type { Figure, Series } from '../../plot/figure.js';
 import { usageError } from '../errors.js';
 import { addOptions } from '../flags.js';
@@ -7,6 +7,7 @@ import { checkOutputs, runJob, type Column } from '../job.js';
 import { inCommandWords } from '../messages.js';
 import { tableOptions } from '../table/flags.js';
 import { readForcingFile, type ForcingFile } from '../table/forcing-file.js';
+import { readRecord } from '../table/record.js';
 import { casesOf, readStatement, type Statement } from './cases.js';
 import { DEFAULT_SAMPLES, solveOptions, type SolveFlags } from './flags.js';
 import { planRows, sampledRows, type Rows } from './rows.js';
@@ -26,6 +27,10 @@ Writing equations (put each in double quotes):
   y', y''               the first and second derivative by the time t
   D^0.8 y, D^(1/3) y    Caputo's fractional derivative of that order
   I^0.5 y               the fractional integral from 0
+  int(k(t - s)*y(s), s) an integral over s from 0 to t; int(f, s, from, to) has other limits
+  y(t - 1), y(t/2)      a delay; see --past
+  y(0) = 1, y'(0) = w   initial values, in place of --y0
+  2i, re(h), abs(h)     complex values
   + - * / ^             a product needs its *: 2*y, not 2y
   t < 1, t < 1 ? a : b  a comparison is 1 or 0
   sin, exp, log, sqrt, abs, step, gamma, erf, mittagLeffler(z, alpha) and more; pi, e
@@ -42,18 +47,30 @@ type Curve = Series & { readonly unknown: string };
 
 function checkTableFlags(flags: SolveFlags): void {
   const stray = tableOptions().find((option) => option.attributeName() in flags);
-  if (!stray || flags.forcingFile !== undefined) return;
+  if (!stray || flags.forcingFile !== undefined || flags.table) return;
   const hint = stray.long === '--step' ? '; the number of steps is --steps' : '';
   throw usageError(`${stray.long} needs --forcing-file${hint}`);
 }
 
+async function readTables(flags: SolveFlags): Promise<Map<string, TimeRecord>> {
+  const tables = new Map<string, TimeRecord>();
+  for (const [name, path] of flags.table ?? []) {
+    checkOutputs(flags, path);
+    // The flags that pick columns and rows belong to --forcing-file, if there is one.
+    const { t, y } = await readRecord(path, flags.forcingFile === undefined ? flags : {});
+    tables.set(name, { t, y });
+  }
+  return tables;
+}
+
 function figureOf(
-  { texts, typed, equations: { unknowns }, parameters }: Statement,
+  { texts, typed, parameters }: Statement,
   { sweep, spacing }: SolveFlags,
   curves: readonly Curve[],
   note: string,
   file?: ForcingFile,
 ): Figure {
+  const unknowns = [...new Set(curves.map(({ unknown }) => unknown))];
   const name = file?.timeName ?? 't';
   const shifted = spacing === 'log' && file && file.origin !== 0;
   const x = { label: shifted ? `${name} since ${file.origin}` : name, scale: spacing };
@@ -82,7 +99,7 @@ function inCase({ typed }: Statement, label: string | undefined, error: unknown)
 
 async function run(args: string[], flags: SolveFlags): Promise<void> {
   checkTableFlags(flags);
-  const statement = readStatement(args, flags);
+  const statement = readStatement(args, flags, await readTables(flags));
   const { forcingFile, spacing } = flags;
   checkOutputs(flags, forcingFile);
   const file = forcingFile === undefined ? undefined : await readForcingFile(forcingFile, flags);
@@ -117,11 +134,11 @@ async function run(args: string[], flags: SolveFlags): Promise<void> {
       const dense = rows.t.length > points && spacing !== 'log' && !flags.at;
       const drawn = flags.plot && (dense ? rows : sampledRows(first, points, flags, origin));
       for (const [k, solution] of solved.solutions.entries()) {
-        const unknown = unknowns[k];
+        const unknown = solved.names[k];
         const name = label ? `${unknown}(${label})` : unknown;
         columns.push({ name, values: rows.valuesOf(solution) });
         work.push({ steps: solution.steps, info: solution.info });
-        const legend = label || unknowns.length > 1 ? name : undefined;
+        const legend = label || solved.names.length > 1 ? name : undefined;
         if (drawn) curves.push({ unknown, label: legend, x: drawn.t, y: drawn.valuesOf(solution) });
       }
       const prefix = label ? `for "${label}": ` : '';
@@ -137,17 +154,6 @@ async function run(args: string[], flags: SolveFlags): Promise<void> {
       figure: () => figureOf(statement, flags, curves, summary, file),
     };
   });
-}
-
-/** Commander would take an equation that starts with a minus sign for a flag, but not after a space. */
-export function withEquationsKept(args: readonly string[]): string[] {
-  if (args[0] !== 'solve') return [...args];
-  if (args.includes('='))
-    throw usageError('put each equation in double quotes, as in solve "D^0.5 y = -y"');
-  const options = Object.values(solveOptions()).flat();
-  const isValue = (k: number): boolean =>
-    options.some(({ long, required }) => required && long === args[k - 1]);
-  return args.map((arg, k) => (/^-(?!-).*=/s.test(arg) && !isValue(k) ? ` ${arg}` : arg));
 }
 
 export function addSolveCommand(program: Command): void {

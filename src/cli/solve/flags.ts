@@ -1,12 +1,13 @@
 import { Option } from 'commander';
 import { STEPPING_METHODS, TOEPLITZ_METHODS } from '../../base/methods.js';
 import { parseSize } from '../../formula/size.js';
-import { readAssignments, readValues, setOption } from '../assignments.js';
+import { pastOption, readAssignments, readValues, setOption, tableOption } from '../assignments.js';
 import { quoted, usageError } from '../errors.js';
 import {
   choiceOption,
   deviceOption,
   outputOptions,
+  readComplex,
   readConstant,
   readFormula,
   readPositive,
@@ -23,13 +24,18 @@ export interface Sweep {
   readonly values: readonly number[];
 }
 
+export type InitialValue = ReturnType<typeof readComplex>;
+
 export interface SolveFlags extends OutputFlags, ForcingFileFlags {
   alpha?: number;
   mass?: number;
   forcing?: string;
   forcingFile?: string;
   /** Values without a name are under ''. */
-  y0?: Map<string, number[]>;
+  y0?: Map<string, InitialValue[]>;
+  past?: Map<string, string>;
+  /** The file of each name. */
+  table?: Map<string, string>;
   set?: Map<string, number | string>;
   sweep?: Sweep;
   breakpoints?: number[];
@@ -45,10 +51,10 @@ export const SMALL_GRID = 10_000;
 export const DEFAULT_SAMPLES = 1001;
 const MAX_SWEEP = 1000;
 
-function readInitial(flag: string, text: string): [string, number[]][] {
+function readInitial(flag: string, text: string): [string, InitialValue[]][] {
   return [...readAssignments(flag, text)].map(([name, items]) => [
     name,
-    items.map((item) => readConstant(flag, item)),
+    items.map((item) => readComplex(flag, item)),
   ]);
 }
 
@@ -86,11 +92,13 @@ export function solveOptions(): Record<string, Option[]> {
     Problem: [
       repeatedOption(
         '--y0 <values>',
-        "initial values: y(0), or y(0),y'(0) for an order above 1; in a system x=1,y=2",
+        "initial values that the equations do not give: y(0), or y(0),y'(0) for an order above 1; in a system x=1,y=2",
         readInitial,
       ),
       valueOption('--t-end <time>', 'solve from t = 0 to this time', readPositive),
       setOption(),
+      pastOption(),
+      tableOption(),
       sweepOption(),
       valueOption(
         '--breakpoints <times>',

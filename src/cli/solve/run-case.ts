@@ -15,7 +15,9 @@ import type { SolveFlags } from './flags.js';
 import { verifiedUntil } from './verified-until.js';
 
 export interface Solved {
-  /** One for each unknown. */
+  /** The unknowns, with h.re and h.im for a complex h. */
+  readonly names: readonly string[];
+  /** One for each name. */
   readonly solutions: readonly Solution[];
   readonly warnings: readonly string[];
 }
@@ -37,12 +39,13 @@ async function withWholeTrajectory(
     return await attempt({});
   } catch (error) {
     if (!(error instanceof NonlinearError && error.code === 'ACCURACY_LOST')) throw error;
-    const { solutions, warnings } = await attempt({ estimate: false });
+    const solved = await attempt({ estimate: false });
+    const { solutions, warnings } = solved;
     const time = origin + Number(verifiedUntil(error, solutions, tolerance).toPrecision(4));
     const cures = error.cures.filter(({ option }) => option !== 'estimate');
     const cause = inCommandWords({ message: error.reason, cures });
     const warning = `the solution is not verified from t = ${time} on, since ${cause}`;
-    return { solutions, warnings: [warning, ...warnings] };
+    return { ...solved, warnings: [warning, ...warnings] };
   }
 }
 
@@ -56,26 +59,24 @@ export function runCase(
 ): Promise<Solved> {
   const steps = file ? file.steps : flags.steps;
   const given = OPTIONS.filter((key) => flags[key] !== undefined).map((key) => [key, flags[key]]);
-  const solutionsOf = async (options: EquationOptions): Promise<Solution[]> => {
-    if (typed || file?.steps === undefined) {
-      const named = await solveEquations(texts, values, options);
-      return equations.unknowns.map((name) => named[name]);
-    }
+  const solutionsOf = async (options: EquationOptions): Promise<Record<string, Solution>> => {
+    if (typed || file?.steps === undefined) return solveEquations(texts, values, options);
     // The Toeplitz solvers take the table's own samples.
     const problem = { ...equations.problem(values).problem, forcing: file.forcing };
-    return [await solve(problem as Problem, options as SolveOptions)];
+    return { y: await solve(problem as Problem, options as SolveOptions) };
   };
   const attempt: Attempt = async (changes) => {
-    const solutions = await solutionsOf({
+    const named = await solutionsOf({
       ...Object.fromEntries(given),
       steps,
       ...task,
       ...changes,
     });
+    const solutions = Object.values(named);
     const messages = solutions.flatMap(({ info }) =>
       info.warnings.map((one) => inCommandWords(one)),
     );
-    return { solutions, warnings: [...new Set(messages)] };
+    return { names: Object.keys(named), solutions, warnings: [...new Set(messages)] };
   };
 
   if (flags.estimate !== undefined) return attempt({});
