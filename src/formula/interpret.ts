@@ -1,14 +1,13 @@
 // From syntax to an expression: the operators and functions here, the names by a scope.
-import type { Cure } from '../base/cures.js';
-import { hasCode } from '../base/errors.js';
 import { complex, COMPLEX_FUNCTIONS, complexOperation, isComplex } from './complex.js';
-import { operation, type Expression } from './expression.js';
+import type { Expression } from './expression.js';
 import { COMPARISONS, FUNCTIONS } from './functions.js';
-import { childrenOf, errorAt, startOf, type Source, type Syntax } from './syntax.js';
+import { mittagLefflerCall } from './mittag-leffler-call.js';
+import { childrenOf, type Fail, errorAt, startOf, type Source, type Syntax } from './syntax.js';
 
 export const CONSTANTS = new Map(Object.entries({ pi: Math.PI, π: Math.PI, e: Math.E }));
 
-export type Fail = (problem: string, ...cures: (string | Cure)[]) => never;
+export type { Fail };
 
 export function failAt(source: Source, at: number): Fail {
   return (problem, ...cures) => {
@@ -76,21 +75,6 @@ function binary(
     (right === 0 && operator === '*' && holdsCondition(node.right));
   const value = applied(operator, [left, right], fail);
   return !isOff ? value : isComplex(value) ? complex(0, 0) : 0;
-}
-
-function mittagLefflerCall(operands: Expression[], fail: Fail): Expression {
-  if (operands.length < 2 || operands.length > 3)
-    fail('mittagLeffler takes (z, alpha) or (z, alpha, beta)');
-  const [z, alpha, beta = 1] = operands;
-  if (operands.some(isComplex)) return applied('mittagLeffler', operands, fail);
-  try {
-    // Orders out of range fail here, where the place is known.
-    operation('mittagLeffler', 0, alpha, beta);
-    return operation('mittagLeffler', z, alpha, beta);
-  } catch (error) {
-    if (!hasCode(error, 'INVALID_ARGUMENT')) throw error;
-    return fail(`in mittagLeffler, ${error.message}`);
-  }
 }
 
 function call(name: string, operands: Expression[], fail: Fail): Expression {

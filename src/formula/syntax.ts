@@ -54,6 +54,9 @@ export interface Source {
   readonly leibniz?: boolean;
 }
 
+/** Refuses the text, at a place that the function knows. */
+export type Fail = (problem: string, ...cures: (string | Cure)[]) => never;
+
 export function errorAt(
   { text, title, leibniz }: Source,
   plainAt: number,
