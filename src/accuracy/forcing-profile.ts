@@ -1,8 +1,8 @@
 // What some of its grid values tell of a forcing. Times are shares of the interval.
 import type { SampledForcing } from '../solvers/grid/grid.js';
 
-/** Places that are probed on every grid, and on one that is in doubt. */
-const [FEW, MANY] = [8, 4096];
+/** How many places are probed on every grid, and how many on one that may be too coarse. */
+const [QUICK_PROBES, THOROUGH_PROBES] = [8, 4096];
 
 export interface ForcingProfile {
   /** About the largest |f|. */
@@ -23,7 +23,9 @@ export function valueOnGrid({ first, later }: SampledForcing, j: number): number
 
 /** Spread by the golden ratio, so that no period of the forcing hides between them. */
 export function probedPlaces(steps: number): number[] {
-  return Array.from({ length: FEW }, (_, k) => Math.floor((((k + 1) * 0.6180339887) % 1) * steps));
+  return Array.from({ length: QUICK_PROBES }, (_, k) =>
+    Math.floor((((k + 1) * 0.6180339887) % 1) * steps),
+  );
 }
 
 function once<T>(compute: () => T): () => T {
@@ -34,7 +36,7 @@ function once<T>(compute: () => T): () => T {
 function newProfile(forcing: SampledForcing, steps: number): ForcingProfile {
   const at = (j: number): number => valueOnGrid(forcing, Math.max(0, Math.min(steps, j)));
   const marks = (forcing.later.breakpoints ?? []).map((place) => Math.floor(place + 2));
-  const stride = Math.ceil(steps / MANY);
+  const stride = Math.ceil(steps / THOROUGH_PROBES);
   const strided = once(() =>
     Float64Array.from({ length: Math.floor(steps / stride) + 1 }, (_, j) => at(j * stride)),
   );

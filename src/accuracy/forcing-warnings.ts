@@ -10,7 +10,10 @@ import { roundSteps, SUGGESTED_ERROR, VISIBLE_ERROR } from './verdict.js';
 /** The grid places a jump only to within a step, so a pulse of fewer steps may be a sixth off in area. */
 const PULSE_STEPS = 6;
 
-/** Straight lines through a wave lose a twelfth of its second difference. A jump or a kink touches few places. */
+/**
+ * Whether the forcing oscillates too fast for the grid. Straight lines miss a wave by a twelfth of
+ * its second difference. Half the probes must show that, since a jump or a kink reaches only a few.
+ */
 function swingsWithinSteps(forcing: SampledForcing, steps: number): boolean {
   if (steps < 2) return false;
   let size = 0;

@@ -19,10 +19,10 @@ import {
   type GridJudge,
 } from './verdict.js';
 
-/** Every grid is of first order at a jump of the forcing. It is warned of where y covers this share of its size in that step. */
+/** A jump of the forcing gets a warning if, within one step, it moves y by more than this share of y's size. */
 const JUMP_SHARE = 1 / 3;
 /** A mode that turns or grows by more than this in a step is not followed at all. */
-const LOST = 2;
+const MAX_CHANGE_A_STEP = 2;
 
 interface Mode {
   /** log s */
@@ -68,8 +68,10 @@ function modeError(
   amplitude: number,
 ): number {
   const x = { re: s.re / steps, im: s.im / steps };
-  // One step of Newton's method from the true zero moves the mode. A double zero splits instead.
-  const residual = modulus(x) < LOST ? modulus(columnSymbol(characteristic, steps, x)) : Infinity;
+  // One step of Newton's method from the true zero gives how far the rule shifts the mode. A double
+  // zero splits in two instead.
+  const residual =
+    modulus(x) < MAX_CHANGE_A_STEP ? modulus(columnSymbol(characteristic, steps, x)) : Infinity;
   const [shift, split] = [(modulus(s) * residual) / slope, (modulus(s) ** 2 * residual) / bend];
   const lostAt = Math.max(2 / shift, Math.sqrt(2 / split));
   const t = s.re >= 0 ? 1 : Math.max(1 / steps, Math.min(1, -1 / s.re, lostAt));
@@ -143,7 +145,7 @@ function judgeByModes(
     return (computed[0] - exact[1]) * (y0 - exact[0]) < 0 && growth < 1 ? 'ringing' : 'start';
   };
 
-  const followsJump = (steps: number, limit: number): boolean => {
+  const jumpIsTooFast = (steps: number, limit: number): boolean => {
     if (forcing.constant || top === 0) return false;
     const response = Math.abs(valueAt(powersOf([[top, 1]], tEnd), 1 / steps)) / limit;
     const mayMatter = 2 * profile.size() * response;
@@ -171,9 +173,10 @@ function judgeByModes(
     );
 
   const isUnstable = (steps: number): boolean => {
-    // The rule may grow twice as fast as the equation, and double once more, before that is its own doing.
+    // The rule counts as unstable only if it grows by more than 2 · e^(2 · growth) over the
+    // interval, where the equation grows by e^growth.
     const exponent = 2 * growth + Math.LN2;
-    if (exponent > LOST * steps) return false;
+    if (exponent > MAX_CHANGE_A_STEP * steps) return false;
     if (!relaxation) return growing(steps, exponent) > 0;
     // With one power, a mode can leave the unit circle only at z = -1.
     const atNyquist = { re: exponent / steps, im: Math.PI };
@@ -184,8 +187,11 @@ function judgeByModes(
     );
   };
 
-  /** Beside true growth, a mode of the rule's own may outgrow it for a time. A far finer grid has none. */
-  const growsBeside = (steps: number): boolean =>
+  /**
+   * Whether the rule has more growing modes than on a far finer grid, which has only the equation's
+   * own. The test for instability misses one that is slower than the true growth.
+   */
+  const hasSpuriousGrowth = (steps: number): boolean =>
     growth > 0.1 &&
     !relaxation &&
     growing(steps, 2 * Math.LN2) > growing(steps * 2 ** 40, Math.LN2);
@@ -204,8 +210,9 @@ function judgeByModes(
       if (isUnstable(steps)) return 'unstable';
       return (
         startFlaw(steps, VISIBLE_ERROR) ??
-        (followsJump(steps, JUMP_SHARE) ? 'jump' : undefined) ??
-        (modes.some((mode) => drifts(mode, steps, VISIBLE_ERROR, amplitude)) || growsBeside(steps)
+        (jumpIsTooFast(steps, JUMP_SHARE) ? 'jump' : undefined) ??
+        (modes.some((mode) => drifts(mode, steps, VISIBLE_ERROR, amplitude)) ||
+        hasSpuriousGrowth(steps)
           ? 'drift'
           : undefined)
       );
@@ -219,15 +226,18 @@ function judgeByModes(
             drifts(mode, steps, SUGGESTED_ERROR, forcing.constant ? amplitude : () => 1),
           ) &&
           !startFlaw(steps, SUGGESTED_ERROR) &&
-          !followsJump(steps, JUMP_SHARE / 4) &&
+          !jumpIsTooFast(steps, JUMP_SHARE / 4) &&
           growth < steps &&
           !isUnstable(steps) &&
-          !growsBeside(steps),
+          !hasSpuriousGrowth(steps),
       ),
   };
 }
 
-/** Settles the usual grid of `solve` at once. With z = |mass| h^α, the first step errs by z² / 6, and a mode by steps · z^(3/α) / 12. */
+/**
+ * A quick test that passes most grids of `solve`. With z = |mass| h^α, the first step errs by z² /
+ * 6, and a mode by steps · z^(3/α) / 12.
+ */
 function isPlainlyFine({ relaxation, tEnd }: FractionalEquation, steps: number): boolean {
   if (!relaxation) return false;
   const { alpha, mass } = relaxation;
@@ -242,12 +252,12 @@ export function fractionalJudge(
   sampledSteps: number,
 ): GridJudge {
   let judge: GridJudge | undefined;
-  const thorough = (): GridJudge => (judge ??= judgeByModes(equation, forcing, sampledSteps));
+  const byModes = (): GridJudge => (judge ??= judgeByModes(equation, forcing, sampledSteps));
   return {
     flaw: (steps) =>
       equation.terms.length === 1 || isPlainlyFine(equation, steps)
         ? undefined
-        : thorough().flaw(steps),
-    cure: (steps) => thorough().cure(steps),
+        : byModes().flaw(steps),
+    cure: (steps) => byModes().cure(steps),
   };
 }

@@ -9,10 +9,16 @@ import type { Backend, SystemSolution } from '../solvers/grid/solve-systems.js';
 import { damped } from '../solvers/toeplitz/growth.js';
 import { ERROR_PER_ROUNDOFF, solutionSensitivity } from '../solvers/toeplitz/sensitivity.js';
 
-/** Full format inverts half the column, and a second half that is not damped is at most this much larger. */
-const SECOND_HALF = 16;
-/** Early entries of a growing solution are solved again only where they lie this far below their bound. */
-const EARLY_ENTRIES = 100;
+/**
+ * Full format inverts only half the column, so the condition number of the whole may be up to this
+ * much larger than the measured one.
+ */
+const SECOND_HALF_FACTOR = 16;
+/**
+ * Early entries of a growing solution are solved again only once they are this much smaller than
+ * the peak, so their relative error may be this much larger.
+ */
+const EARLY_ENTRY_FACTOR = 100;
 
 /** The error that rounding the matrix may cause. A residual cannot show it, since it uses the rounded matrix. */
 export async function roundingErrorBound<V, K, R extends Float64Array | Train>(
@@ -22,8 +28,8 @@ export async function roundingErrorBound<V, K, R extends Float64Array | Train>(
   task: Task,
 ): Promise<number> {
   const rounding = ERROR_PER_ROUNDOFF * engine.roundoff;
-  const early = growth > 0 && column.values ? EARLY_ENTRIES : 1;
-  if (y instanceof Float64Array) return rounding * early * SECOND_HALF * condition;
+  const early = growth > 0 && column.values ? EARLY_ENTRY_FACTOR : 1;
+  if (y instanceof Float64Array) return rounding * early * SECOND_HALF_FACTOR * condition;
   const [a] = await engine.levelPeaks(await engine.load([damped(column, growth)], 2 ** y.length));
   return rounding * early * solutionSensitivity(a, gain, await finishWith(task, levelPeaks(y)));
 }

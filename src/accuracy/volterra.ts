@@ -12,10 +12,13 @@ import {
   type GridJudge,
 } from './verdict.js';
 
-/** Steps of a trial. The first settles most equations; the last is for a grid in doubt, and takes milliseconds. */
-const [QUICK, SHORT, LONG] = [32, 128, 1024];
-/** Each trial of the search covers this much less than the one before. */
-const ZOOM = 4;
+/**
+ * The steps of the coarsest grid that is tried, of an ordinary trial, and of the trial for a grid
+ * in doubt, which takes milliseconds.
+ */
+const [COARSEST_GRID, SHORT_TRIAL, LONG_TRIAL] = [32, 128, 1024];
+/** Each trial of the search has a step this many times shorter than the one before. */
+const REFINEMENT = 4;
 /** A trial ends before its values overflow. */
 const HUGE = 1e100;
 
@@ -99,7 +102,7 @@ function errors({ coarse, fine }: Trial, steps: number): { within: number; overa
 }
 
 /** The share of the last values at which they turn round: 1 where they alternate. */
-function turning(values: Float64Array): number {
+function shareOfTurns(values: Float64Array): number {
   const last = values.subarray(-Math.max(4, values.length >> 2));
   let turns = 0;
   for (let j = 2; j < last.length; j++)
@@ -116,7 +119,9 @@ function isUnstable({ coarse, fine }: Trial, steps: number): boolean {
   // A trial that is only a part of the grid cannot tell slow growth from a beat.
   const overall = own * (own > 0.2 ? (2 * steps) / count : 1);
   if (!(overall > Math.log(4))) return false;
-  return turning(coarse) > 0.5 || (own > 2 * Math.max(0, halved) + 0.1 && turning(coarse) > 0);
+  return (
+    shareOfTurns(coarse) > 0.5 || (own > 2 * Math.max(0, halved) + 0.1 && shareOfTurns(coarse) > 0)
+  );
 }
 
 export function volterraJudge(
@@ -124,16 +129,19 @@ export function volterraJudge(
   forcing: SampledForcing,
   grid: Grid,
 ): GridJudge {
-  /** Steps that resolve the responses to 1, t and t², by the longest trial that does. At most `most`. */
-  const enough = (most: number): number | undefined => {
+  /**
+   * The steps needed for the responses to 1, t and t², extrapolated from the coarsest trial that
+   * resolves them. Undefined if no grid up to `most` does.
+   */
+  const stepsNeeded = (most: number): number | undefined => {
     // A rough kernel is integrated cell by cell, so its cells must be short.
-    const fewest = kernel.rough ? grid.steps : QUICK;
-    for (let steps = fewest; steps <= most; steps *= ZOOM) {
-      const run = trials(kernel, grid.tEnd / steps, Math.min(steps, SHORT));
+    const fewest = kernel.rough ? grid.steps : COARSEST_GRID;
+    for (let steps = fewest; steps <= most; steps *= REFINEMENT) {
+      const run = trials(kernel, grid.tEnd / steps, Math.min(steps, SHORT_TRIAL));
       // A stiff equation hides its slow modes from a constant, but not from a ramp.
       const found = [0, 1, 2].map((power) =>
         errors(
-          run((j) => (j / SHORT) ** power),
+          run((j) => (j / SHORT_TRIAL) ** power),
           steps,
         ),
       );
@@ -146,8 +154,8 @@ export function volterraJudge(
   };
 
   const flaw = (steps: number): Flaw | undefined => {
-    if ((enough(steps) ?? Infinity) <= steps) return undefined;
-    const count = Math.min(steps, LONG);
+    if ((stepsNeeded(steps) ?? Infinity) <= steps) return undefined;
+    const count = Math.min(steps, LONG_TRIAL);
     const run = trials(kernel, grid.step, count);
     const response = run();
     if (isUnstable(response, steps)) return 'unstable';
@@ -159,13 +167,13 @@ export function volterraJudge(
     if (errors(trial, steps).overall <= VISIBLE_ERROR) return undefined;
     const start = { coarse: trial.coarse.subarray(0, 3), fine: trial.fine.subarray(0, 3) };
     if (errors(start, 0).within <= VISIBLE_ERROR) return 'drift';
-    return turning(start.coarse) > 0 ? 'ringing' : 'start';
+    return shareOfTurns(start.coarse) > 0 ? 'ringing' : 'start';
   };
 
   return {
     flaw,
     cure(from) {
-      const steps = roundSteps(Math.max(2 * from, enough(MAX_STEPS) ?? Infinity));
+      const steps = roundSteps(Math.max(2 * from, stepsNeeded(MAX_STEPS) ?? Infinity));
       return steps <= MAX_STEPS ? steps : undefined;
     },
   };

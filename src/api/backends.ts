@@ -28,9 +28,15 @@ const FULL_ACCURACY: Record<'cpu' | Settings['precision'], Accuracy> = {
 /** Entries of a growing solution may be off by this many times the limit, relative to the size so far. */
 const POINTWISE_FACTOR = 10;
 
-/** The condition number magnifies errors in the residual, whatever tolerance the caller is content with. */
+/**
+ * The residual is rounded at least this finely, however loose the tolerance, since the condition
+ * number magnifies its errors.
+ */
 const COARSEST_RESIDUAL = 1e-7;
-/** A coarser inverse fails on stiff problems, and a finer one only keeps more of its own noise. */
+/**
+ * How finely the inverse is rounded in QTT. A coarser one fails on stiff problems, and a finer one
+ * only keeps more of its own noise.
+ */
 const INVERSE_ROUNDOFF = 1e-12;
 
 export interface FullSettings extends Settings {

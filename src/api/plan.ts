@@ -12,9 +12,9 @@ export interface Route {
   readonly device: 'cpu' | 'hardware' | 'gpu' | Gpu;
   /** The failures after which it is worth trying. */
   readonly cures: readonly ErrorCode[];
-  /** Set where it only varies the route that failed last, which must then be of this name. */
+  /** Set on a variation of another route. It is tried only if the route of this name failed last. */
   readonly varies?: string;
-  /** False takes no exponential growth out of the series. Such a route follows only one that did. */
+  /** False solves without damping exponential growth. Such a route is tried only after one that did damp. */
   readonly damping?: boolean;
 }
 
@@ -52,10 +52,16 @@ export interface Workload {
 const RESCUE_COUNT = 2 ** 15;
 /** Past this rank, full format is faster at every size that it holds. */
 const WORTHWHILE_RANK = 64;
-/** A limit this low may be passed by the closed form's spare digits alone, and a second try costs little. */
+/**
+ * With a maxRank up to this, the closed form may fail only because it keeps spare digits, so an
+ * inversion is tried too.
+ */
 const TIGHT_RANK = 32;
 
-/** A function of a few operations gives this many values in about the time of a solve in QTT. */
+/**
+ * The most points at which QTT checks a function. A simple one gives this many values in about the
+ * time of the solve.
+ */
 const CHECKED_POINTS = 2 ** 20;
 
 const INACCURATE = ['ACCURACY_LOST', 'NOT_CONVERGED'] as const;
@@ -74,8 +80,8 @@ const CURED_BY_CPU = [
 ] as const;
 
 /**
- * How far apart QTT may check a function on a grid. Whoever leaves the format open gets the answer
- * of full format wherever that could run. Format 'qtt' only samples.
+ * How far apart QTT may check a function on a grid. With format 'auto' it looks closely enough to
+ * agree with full format, wherever that could run. Format 'qtt' only samples.
  */
 export function checkSpacing(
   { format, checkedPoints }: Pick<Settings, 'format' | 'checkedPoints'>,

@@ -59,7 +59,7 @@ export async function runRoutes<R extends Route, T>(
     } catch (error) {
       if (!(error instanceof VolterraError)) throw error;
       failures.push({ route, error });
-      // Where going without damping fails too, the failure with it says more.
+      // If the retry without damping fails too, report the damped route's failure, which is nearer the cause.
       last =
         last && !damping.allowed && hasCode(error, ...NUMERICAL)
           ? { ...last, damped: false }

@@ -33,9 +33,9 @@ export interface Expansion {
 /** On a 64th of a level, eight terms of Taylor's series are exact to round-off. */
 const BLOCKS_PER_LEVEL = 64;
 const BLOCK_TERMS = 8;
-/** In a shorter block, the shift costs more than it saves. */
+/** A shorter block is evaluated directly, since shifting the polynomial to its centre would cost more than it saves. */
 const SHORTEST_BLOCK = 16;
-/** A mode is an exponential at every multiple of this, times a table in between. */
+/** A mode is computed in full at every multiple of this index, and by a table of its powers in between. */
 const MODE_RUN = 128;
 
 /** The t with 2^t ≤ index < 2^(t+1), and -1 for index 0. */

@@ -3,7 +3,7 @@
 import { lower } from './cures.js';
 import { VolterraError } from './errors.js';
 
-/** Two operands and two results. */
+/** The most arrays kept: enough for two operands and two results. */
 const MOST_SPARES = 4;
 /** The allocator reuses shorter arrays by itself. */
 const SHORTEST_SPARE = 2 ** 10;

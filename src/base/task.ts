@@ -79,7 +79,10 @@ export class Task {
     return Date.now() >= this.shared.nextPause || this.shared.signal?.aborted === true;
   }
 
-  /** Await this between pieces of work of some tens of milliseconds at most. It is cheap. */
+  /**
+   * Lets the event loop run if a time slice has passed, and throws after an abort. It is cheap;
+   * await it between pieces of work of some tens of milliseconds at most.
+   */
   async breathe(): Promise<void> {
     if (Date.now() >= this.shared.nextPause) {
       await nextTurn();

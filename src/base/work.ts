@@ -1,6 +1,6 @@
 import type { Task } from './task.js';
 
-/** A computation that yields wherever it may pause, so that one text serves synchronous and abortable callers. */
+/** A computation that yields wherever it may pause, so that the same code serves synchronous and abortable callers. */
 export type Work<T = void> = Generator<void, T, void>;
 
 export function finishNow<T>(work: Work<T>): T {

@@ -64,7 +64,10 @@ export function checkRange(peak: number): number {
   );
 }
 
-/** Columns that give all others, up to entries of size 1, with coefficients of order 1. */
+/**
+ * An interpolative decomposition: a few columns of which all others are combinations, with
+ * coefficients of order 1 and errors below 1. The caller scales the matrix by its threshold.
+ */
 export function skeletonColumns(
   a: Matrix,
   freeRank = 0,

@@ -1,4 +1,4 @@
-// Neighbours among the doubles, and the ladder of widths for which tables are kept.
+// Neighbouring doubles, and the fixed set of interval widths for which the adaptive solver keeps tables.
 
 /** With rounding to nearest, this share of a double is just over half the gap to its neighbour. */
 const HALF_GAP = 2 ** -53 + 2 ** -105;
@@ -19,7 +19,7 @@ export function octaveOf(x: number): number {
   return 2 ** octave > x ? octave - 1 : octave;
 }
 
-/** The ladder's rungs are 1, 1.25, 1.5 and 1.75 times a power of two. */
+/** Those widths, the rungs, are 1, 1.25, 1.5 and 1.75 times a power of two. */
 export const RUNGS_PER_OCTAVE = 4;
 
 export function rungBelow(width: number): number {

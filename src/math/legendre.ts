@@ -46,7 +46,7 @@ export function exponentialMoments(x: number, count: number, out: Float64Array, 
     }
     return;
   }
-  // The ratios i_n / i_(n-1), by their continued fraction from where its start is forgotten.
+  // The ratios i_n / i_(n-1), by their continued fraction, begun so far out that its start does not matter.
   let ratio = 0;
   for (let n = count + 6 + Math.ceil(Math.sqrt(40 * z)); n > 0; n--) {
     ratio = z / (2 * n + 1 + z * ratio);

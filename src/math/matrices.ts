@@ -1,4 +1,4 @@
-// Square matrices of the order of the nodes, row after row.
+// Small dense square matrices, stored row after row, such as those of a collocation rule.
 import { Lu } from './lu.js';
 
 export function identity(size: number): Float64Array {

@@ -2,8 +2,9 @@ import { legendreIntegrals, legendreValues } from './legendre.js';
 import { dot, inverse, product } from './matrices.js';
 
 /**
- * Nodes are multiples of this, so that their times are mostly doubles and a forcing is sampled
- * just where the rule assumes. The rule's own error changes by as small a share.
+ * Nodes are rounded to multiples of this, so that start + node · width is mostly exact and a
+ * forcing is sampled just where the rule assumes. That changes the rule's own error by as small a
+ * share.
  */
 const NODE_GRAIN = 2 ** -30;
 

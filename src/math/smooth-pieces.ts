@@ -8,14 +8,17 @@ export { scanOf } from './scan.js';
 /** The number of coefficients of a piece. */
 export const PIECE_TERMS = 16;
 
-/** Not a half, so that no round number becomes an edge and hides a jump there. */
+/**
+ * Where a piece is split. It is not 1/2, so that no edge falls on a round number, where jumps tend
+ * to be and would go unnoticed.
+ */
 const SPLIT = 0.4937;
-/** What 16 rounded values leave in the last coefficients, with room for a few operations in the function. */
+/** The round-off in the last coefficients, relative to the values, with room for a few operations in the function. */
 const ROUNDOFF = 32 * Number.EPSILON;
 /** A jump keeps one piece unresolved at each level of bisection. This many at once mean noise or a fast oscillation. */
 const MANY_UNRESOLVED = 64;
-/** Bounds the work on one interval to some million calls. */
-const MAX_OPEN = 2048;
+/** The most unresolved pieces at one level, which bounds the work on an interval to some million calls. */
+const MAX_UNRESOLVED = 2048;
 /** A piece this much narrower than the interval, and than its neighbours, holds a jump, a kink or a spike. */
 const SHARP = 2 ** -10;
 
@@ -99,7 +102,7 @@ function bisect(
       done.push(piece);
       return [];
     });
-    if (cuts.length > MAX_OPEN) return undefined;
+    if (cuts.length > MAX_UNRESOLVED) return undefined;
     open = cuts.flatMap(({ piece, cut }) =>
       [fit(f, piece.from, cut, rules), fit(f, cut, piece.to, rules)].map((half) => ({
         piece: half,

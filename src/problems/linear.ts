@@ -1,7 +1,8 @@
 // The linear problems as users state them, and their checks.
+import { advise } from '../base/cures.js';
 import { errorWithin, VolterraError } from '../base/errors.js';
 import { checkFinite, checkKeys, guardFunction, invalid, type Numbers } from '../base/validate.js';
-import type { Warning } from '../base/warnings.js';
+import { warning, type Warning } from '../base/warnings.js';
 import type { FractionalEquation, LinearEquation, Term, VolterraEquation } from './equation.js';
 import { checkForcing, dividedForcing, type CheckedForcing, type Forcing } from './forcing.js';
 import { checkInitialOfOrder, checkInitialOfTerms, checkSpan, checkTerms } from './parts.js';
@@ -109,7 +110,8 @@ function fractionalEquation(
   } as const;
   if (alpha === 0 || alpha >= 2 || terms.slice(1).some(({ order }) => order !== 0)) return equation;
   const mass = terms.length === 1 ? 0 : -terms[1].coefficient;
-  // An unstable equilibrium is a solution, but round-off would leave it.
+  // A start exactly at an unstable equilibrium stays there, but round-off would grow away from it.
+  // So solve D^alpha y = 0.
   if (
     mass > 0 &&
     forcing.kind === 'constant' &&
@@ -169,11 +171,17 @@ export function checkMultiTermProblem(problem: MultiTermProblem): FractionalEqua
   return fractionalEquation(terms, initial, checkCommon(forcing, problem));
 }
 
-const SECOND_ARGUMENT: Warning = {
-  code: 'IGNORED_ARGUMENT',
-  message:
-    'kernel takes more than one argument, but is called with the lag t - s alone; write it as a function of that lag, since a general kernel k(t, s) is not supported',
-};
+function secondArgumentWarning(): Warning {
+  return warning(
+    'IGNORED_ARGUMENT',
+    'kernel takes more than one argument, but is called with the lag t - s alone',
+    [
+      advise(
+        'write it as a function of that lag, since a general kernel k(t, s) is not supported here',
+      ),
+    ],
+  );
+}
 
 /** A kernel that uses its missing argument gives NaN. The error then says why. */
 function explained(kernel: (t: number) => number): (t: number) => number {
@@ -182,8 +190,9 @@ function explained(kernel: (t: number) => number): (t: number) => number {
       return kernel(t);
     } catch (error) {
       if (!(error instanceof VolterraError)) throw error;
-      const message = `${error.message}; ${SECOND_ARGUMENT.message}`;
-      throw new VolterraError(error.code, message, { cause: error.cause });
+      const { reason, cures } = secondArgumentWarning();
+      const { code, cause, option } = error;
+      throw new VolterraError(code, `${error.reason}; ${reason}`, { cause, option, cures });
     }
   };
 }
@@ -196,7 +205,7 @@ export function checkVolterraProblem(problem: VolterraProblem): VolterraEquation
   const guarded = guardFunction('kernel', 't', problem.kernel);
   const ignores = problem.kernel.length > 1;
   const kernel = ignores ? explained(guarded) : guarded;
-  const warnings = ignores ? [SECOND_ARGUMENT] : [];
+  const warnings = ignores ? [secondArgumentWarning()] : [];
   return {
     ...checkCommon(problem.forcing, problem),
     kind: 'volterra',

@@ -55,8 +55,11 @@ const FORMAT = 'volterra-qtt-solution';
 /** Room for the longest grid in full format, in a string that every JavaScript engine can hold. */
 const MAX_BYTES = 320 * 2 ** 20;
 const MAX_CHARACTERS = 450 * 2 ** 20;
-/** Numbers are packed in strings, so only damaged text makes the parser build millions of values. */
-const MAX_MARKS = 2 ** 17;
+/**
+ * Numbers are packed in strings, so a sound file has few JSON values. The limit keeps damaged text
+ * from making the parser build millions.
+ */
+const MAX_JSON_NODES = 2 ** 17;
 const MAX_PARTS = 512;
 const MAX_HEADS = 128;
 const MAX_RANK = 1024;
@@ -78,7 +81,7 @@ function checksumOf(root: unknown): number {
   const pending: [unknown, number][] = [[root, 0x811c9dc5]];
   let sum = 0;
   for (const [value, path] of pending) {
-    if (pending.length > MAX_MARKS) throw damaged(`it has over ${MAX_MARKS} parts`);
+    if (pending.length > MAX_JSON_NODES) throw damaged(`it has over ${MAX_JSON_NODES} parts`);
     if (typeof value === 'object' && value !== null)
       for (const [key, part] of Object.entries(value))
         pending.push([part, hashed(path, `${key}/`)]);
@@ -103,7 +106,8 @@ function parse(text: string): unknown {
   if (text.length > MAX_CHARACTERS) throw tooLarge();
   const marks = /[[{,]/g;
   for (let count = 0; marks.test(text); count++)
-    if (count === MAX_MARKS) throw damaged(`it has over ${MAX_MARKS} commas and brackets`);
+    if (count === MAX_JSON_NODES)
+      throw damaged(`it has over ${MAX_JSON_NODES} commas and brackets`);
   return parseStored(text, damaged);
 }
 
@@ -142,7 +146,7 @@ function readInfo(data: unknown): SolutionJson['info'] {
     ...(stats !== undefined && { stats: readStats(stats) }),
     ...(fallback !== undefined && { fallback: storedText('info.fallback', fallback) }),
     ...(error !== undefined && { error: storedNumber('info.error', error, 0) }),
-    warnings: storedArray('info.warnings', warnings, 0, MAX_MARKS).map(readWarning),
+    warnings: storedArray('info.warnings', warnings, 0, MAX_JSON_NODES).map(readWarning),
   };
 }
 

@@ -43,7 +43,7 @@ type Mode = NonNullable<ConvolveOptions['mode']>;
 
 /** With an operand this short, plain sums are faster than transforms, and accurate in every entry. */
 const DIRECT_TAPS = 64;
-/** On the CPU, so many terms take a fraction of a millisecond, which that accuracy is worth. */
+/** Up to this many products, plain sums are used as well: they take a fraction of a millisecond. */
 const DIRECT_TERMS = 2 ** 20;
 
 async function ofArrays(

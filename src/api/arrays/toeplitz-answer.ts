@@ -62,7 +62,7 @@ export async function checkedResult(
   if (errorBound <= limit) return asAnswered();
   const inQtt = !(answer.damped instanceof Float64Array);
   if (asTrain && inQtt && count > LONGEST_EXPANDED) {
-    // The bound takes every rounding at its worst. A second solve shows what they really do.
+    // The bound assumes the worst of every rounding. A second, finer solve measures the real error.
     const second = await sharper();
     if (!second) throw accuracyLost(errorBound, limit);
     const result = (await deliver(second.damped, count, second.growth, true, settings)) as Qtt;

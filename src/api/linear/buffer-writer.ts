@@ -20,7 +20,7 @@ function notOnHost(): never {
   throw new Error('these values are on the GPU');
 }
 
-/** Values that were not read back count as zero, so that the largest value so far is not overrated. */
+/** Values that were not read back count as zero, so that the largest value so far is not overestimated. */
 function sampledValues(samples: Float64Array, { indices }: ResidentRow, count: number): GridValues {
   let byIndex: Map<number, number> | undefined;
   return {

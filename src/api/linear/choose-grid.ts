@@ -12,7 +12,7 @@ export type ChosenGrid = GridSolution & Assessment;
 /** The share of the tolerance that QTT's rounding may take. */
 const ROUNDING_SHARE = 1 / 4;
 const FINEST_ROUNDING = 1e-12;
-/** Enough for QTT to find a pulse of tEnd / 50,000. */
+/** QTT checks a function at this many points, enough to find a pulse of tEnd / 50,000. */
 const CHECKED_POINTS = 2 ** 16;
 /** Below this error a grid has reached its order, so the error of finer grids can be predicted. */
 const ASYMPTOTIC_ERROR = 1e-3;
@@ -65,10 +65,10 @@ export async function chooseGrid(
     if (grid.error <= tolerance * grid.peak) return grid;
     const error = grid.error / grid.peak;
     const best = Math.max(noise / 2, error * (steps / sizes[sizes.length - 1]) ** 2);
-    const hopeless =
+    const finestWouldFail =
       error < ASYMPTOTIC_ERROR && best > tolerance && steps < sizes[sizes.length - 1];
     throw new VolterraError(
-      hopeless ? 'SIZE_LIMIT' : 'ACCURACY_LOST',
+      finestWouldFail ? 'SIZE_LIMIT' : 'ACCURACY_LOST',
       `no uniform grid in ${solution.info.format} format meets the tolerance: on 2^${Math.log2(steps)} steps the error is about ${error.toExponential(0)}`,
       { cures: [raise('tolerance')] },
     );

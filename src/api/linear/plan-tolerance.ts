@@ -18,7 +18,7 @@ export type ToleranceRoute = Route &
   );
 
 /** By about this many intervals the adaptive solver has taken as long as a checked solve in QTT. */
-const INTERVALS_WORTH_A_GRID = 20_000;
+const INTERVAL_BUDGET = 20_000;
 const INTERVALS_PER_BREAKPOINT = 100;
 /** The first grid that cannot step over a pulse of tEnd / 50,000. */
 const PULSE_STEPS = 2 ** 16;
@@ -32,7 +32,7 @@ const SPECTRAL_SIZES = [16, 22, 28].map((bits) => 2 ** bits);
 const REFERENCE_TOLERANCE = 1e-11;
 
 function intervalBudget({ breakpoints }: LinearEquation): number {
-  return INTERVALS_WORTH_A_GRID + INTERVALS_PER_BREAKPOINT * breakpoints.length;
+  return INTERVAL_BUDGET + INTERVALS_PER_BREAKPOINT * breakpoints.length;
 }
 
 function adaptive(cures: readonly ErrorCode[], maxIntervals?: number): ToleranceRoute {

@@ -25,8 +25,11 @@ interface Pass extends ContourPass<Float64Array | Train> {
   readonly pointwiseLimit: number;
 }
 
-/** A pass over a growing solution keeps these digits to spare, so that the next can start 1000 times lower. */
-const SPARE = 100;
+/**
+ * A growing solution is computed this many times more accurately than the limit, so that each pass
+ * serves three decades of its values.
+ */
+const GROWTH_MARGIN = 100;
 /** Up to this many early values are quicker in an array than in a train. */
 const EARLY_IN_FULL = 2 ** 15;
 
@@ -41,7 +44,13 @@ function passesOf(
     const canGrow = part.some(
       ({ problem, system }) => system.pointwiseDownTo !== undefined && !problem.forcing.constant,
     );
-    const passes = await solveByContour(backend, problems, count, task, canGrow ? SPARE : 1);
+    const passes = await solveByContour(
+      backend,
+      problems,
+      count,
+      task,
+      canGrow ? GROWTH_MARGIN : 1,
+    );
     return passes.map((pass) => ({
       ...pass,
       values: grown(backend.values(pass.damped, count), pass.growth),
@@ -53,7 +62,8 @@ function passesOf(
 /** How many leading values are too small for the error of their pass. */
 function earlyCount({ values, error, peak, growth, pointwiseLimit }: Pass, baseline = 0): number {
   const smallest = error / pointwiseLimit;
-  // Where digits are to spare, a few more short passes keep them.
+  // If it can, redo all that is below a thousandth of the peak: a few more short passes keep digits
+  // beyond the limit.
   for (const size of [Math.max(smallest, peak / 1000), smallest]) {
     const count = inaccuratePrefix(values, baseline, size, growth);
     if (count < values.count) return count;

@@ -31,13 +31,14 @@ interface Row extends Discretized {
   readonly problem?: ContourProblem;
 }
 
-/** Early values that QTT cannot hold to their own size go in an array, up to this many. */
+/** Where QTT cannot make early values accurate to their own size, up to this many are solved again in full format. */
 const MAX_EARLY_VALUES = 2 ** 18;
 
 /** Whether QTT is the faster format on the CPU; docs/performance.md has the measurements. */
 function isFasterInQtt({ grid, sampled, system, problem }: Row): boolean {
   if (problem) return !sampled && grid.steps > (problem.forcing.constant ? 2 ** 15 : 2 ** 19);
-  // Full format is quickest with a constant forcing and no refinement, and QTT is with almost no mass.
+  // QTT overtakes later where full format needs no refinement, unless the mass is so small that the
+  // ranks are low.
   const { rhs, condition = Infinity } = system;
   const easyInFull = rhs !== undefined && condition > 1.01 && condition <= TRUSTED_CONDITION;
   return !sampled && grid.steps > (easyInFull ? 2 ** 18 : 2 ** 17);
@@ -127,7 +128,7 @@ export async function solveOnGrid(
   const isRelaxation = (equation: LinearEquation): boolean =>
     equation.kind === 'fractional' && equation.relaxation !== undefined;
   if (method === 'contour' && !equations.every(isRelaxation)) throw noClosedForm();
-  // A choice of convolution is one for the inversions.
+  // convolution: 'fft' has an effect only on an inversion, so it rules out the closed form.
   const wanted = method === 'contour' || (method === 'auto' && convolution === 'direct');
   const rows: Row[] = (
     equations.length === 1 ? [discretize(equations[0], steps)] : discretizeBatch(equations, steps)

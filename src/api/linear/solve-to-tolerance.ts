@@ -9,11 +9,14 @@ import { planTolerance, type ToleranceRoute } from './plan-tolerance.js';
 import { runRoutes, type Adviser } from '../run-routes.js';
 import { solveAdaptively, type SolvedCurve } from './solve-adaptively.js';
 
-/** The promise starts at this share of tEnd. */
+/** The tolerance is promised only from this share of tEnd on. */
 const EARLIEST = 1e-30;
 const COARSEST_TOLERANCE = 1e-2;
 
-/** The grid from where it is accurate, and before that the start of the same problem, solved apart. */
+/**
+ * Solves on a uniform grid. Its first steps miss the tolerance, so that stretch is solved again as
+ * a shorter problem.
+ */
 async function solveUniformly(
   equation: LinearEquation,
   { format, sizes }: Extract<ToleranceRoute, { grid: 'uniform' }>,

@@ -39,7 +39,7 @@ function checkSize(equations: Equations, { steps, method }: GridSettings): void 
   }
 }
 
-function warningsOf({ grid, doubt, dampedSteps, outrunAt }: Outcome): Warning[] {
+function warningsOf({ grid, doubt, dampedSteps, skippedGrowthAt }: Outcome): Warning[] {
   const at = (step: number): string => `t = ${Number(timeOf(grid, step).toPrecision(6))}`;
   const warn = (code: Warning['code'], cause: string): Warning[] => [
     warning(code, cause, [raise('steps'), OWN_GRID]),
@@ -53,8 +53,11 @@ function warningsOf({ grid, doubt, dampedSteps, outrunAt }: Outcome): Warning[] 
       ? warn('RINGING', `${grid.steps} steps ring round the solution ${extent}`)
       : warn('UNRESOLVED', `${grid.steps} steps do not resolve the solution ${extent}`);
   }
-  if (outrunAt !== undefined) {
-    return warn('UNRESOLVED', `the step to t = ${outrunAt} skips growth that is too fast for it`);
+  if (skippedGrowthAt !== undefined) {
+    return warn(
+      'UNRESOLVED',
+      `the step to t = ${skippedGrowthAt} skips growth that is too fast for it`,
+    );
   }
   if (dampedSteps.length === 0) return [];
   return warn(

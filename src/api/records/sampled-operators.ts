@@ -80,7 +80,8 @@ function slopeOf(call: Call, interpolation?: string): Pieces & { sign: number } 
   const record = { t: timesOf(call), y: call.y };
   const [t, area] = [record.t, risesOf(call.y)];
   if (interpolation === 'linear') return { t, area, sign: keepDirection(area) };
-  // Above order 1 no sign is at stake, and on even steps a limiter would only cost accuracy.
+  // The limiter keeps the derivative of monotone data from changing sign. Above order 1 it may, so
+  // on even steps the limiter would only cost accuracy.
   const mayLimit = interpolation === undefined && (call.alpha <= 1 || call.uneven !== undefined);
   const limited = mayLimit && !isParabola(record);
   const tilt = parabolaTilts(record, limited);
@@ -128,8 +129,9 @@ async function derivative(
     if (values[j] * slope.sign < 0) values[j] = 0;
   if (alpha === 1) return finish(values, 1, -1, call);
 
-  // Riemann-Liouville's derivative also takes in the line that the samples start on, and Caputo's
-  // the part of their first slope that the given one leaves over.
+  // Add the derivative of the straight line that the samples start on. Riemann-Liouville's
+  // derivative has all of it, and Caputo's only the difference between the samples' first slope and
+  // the given one.
   const { t } = slope;
   const ownSlope = alpha > 1 ? firstSlope(t, slope.area, slope.tilt) : 0;
   const givenSlope =

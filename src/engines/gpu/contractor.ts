@@ -8,9 +8,9 @@ import { testKernel } from './self-tests.js';
 import { runSketches, sketchSizes } from './sketch.js';
 import { balance, runWalks, stateSize, walkSizes, type Walk } from './walk.js';
 
-/** Limits say what one buffer may take, not what the device has. */
+/** The most memory for one round. WebGPU reports the largest buffer, but not how much memory the device has. */
 const MAX_ROUND_BYTES = 2 ** 30;
-/** Keeps the host's conversion of one walk's entries short. */
+/** The most numbers in one walk, so that the host converts its entries without a long pause. */
 const MAX_WALK_STATE = 2 ** 22;
 
 interface Pending<Job, Result> {

@@ -11,7 +11,7 @@ import type { Recorder } from './recorder.js';
 import { rowExponent, scalesSpan } from './transfer.js';
 import { newVector, PEAK_EXPONENT, SCALE_CONSTANTS, viewParams, type GpuVector } from './vector.js';
 
-/** Entries a thread. */
+/** The entries that one thread handles. */
 const ENTRIES = 16;
 
 export type Term = readonly [PerRow, GpuVector];
@@ -117,7 +117,7 @@ export class Elementwise {
     return picked;
   }
 
-  /** To the 24 bits of the high parts. */
+  /** The largest size on each level, from the high f32 of each number alone. */
   levelPeaks(x: GpuVector): Promise<Float64Array[]> {
     const { recorder, rows } = this;
     const levels = bitsFor(x.length) + 1;

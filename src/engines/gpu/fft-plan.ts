@@ -23,7 +23,7 @@ export interface Pass {
 }
 
 const REGISTER_RADIX_BITS = { double: 2, single: 3 };
-/** Twice the radix runs faster, and takes three times as long to compile. That pays from here on. */
+/** From 2^20 points on, passes take twice the radix. That runs faster, but takes three times as long to compile. */
 const LONG_BITS = 20;
 const TILE_RADIX_BITS = 3;
 /** 128 threads, which compatibility mode allows too, and 16 KiB in double-single. */
@@ -55,7 +55,7 @@ export function planTransform(bits: number, target: Target, alone = false): Pass
   let doneBits = 0;
   for (let left = bits <= tileBits ? 1 : Math.ceil(bits / most); left > 0; left--) {
     const rest = bits - doneBits;
-    // Each radix in registers is a pipeline of its own, so there only the first pass is short.
+    // In registers each radix needs a pipeline of its own, so all passes but the first take the full radix.
     const passBits = tiled ? Math.floor(rest / left) : rest - (left - 1) * most;
     passes.push({
       kernel: tiled ? 'fft-tiles' : 'fft-registers',
@@ -71,7 +71,7 @@ export function planTransform(bits: number, target: Target, alone = false): Pass
   return passes;
 }
 
-/** There and back. The last forward pass and the first backward one are a single pass. */
+/** The passes of a forward and a backward transform. The last forward pass and the first backward one are fused. */
 export function roundTripOf(there: readonly Pass[]): Pass[] {
   const back = there.map((pass) => ({ ...pass, forward: false, backward: true })).reverse();
   return [...there.slice(0, -1), { ...back[0], forward: true }, ...back.slice(1)];
@@ -83,7 +83,7 @@ export function planRoundTrip(bits: number, target: Target): Pass[] {
 
 /**
  * A short transform that runs the same pipelines, forward and in a round trip: those of a first
- * pass, a middle one and a last one. A tile takes two stages, so that it meets its barriers.
+ * pass, a middle one and a last one. A tile gets two stages, so that its workgroup barriers are exercised.
  */
 export function smallestPlanLike(passes: readonly Pass[]): Pass[] {
   let doneBits = 0;

@@ -15,7 +15,7 @@ import { exponentOf, ROUNDOFF, splitInto } from './numbers.js';
 import type { Recorder } from './recorder.js';
 import { newVector, PEAK_EXPONENT, type GpuVector } from './vector.js';
 
-/** Up to this length the entries take no more room than their coefficients. */
+/** Up to this length a sequence is uploaded entry by entry, which takes no more room than its coefficients. */
 const LONGEST_LISTED = 256;
 /** A mode's power is the product of one tabulated factor for each digit of the index. */
 const DIGIT_BITS = 4;

@@ -12,7 +12,10 @@ import type { GpuKernel, GpuVector } from './vector.js';
 /** Full format on the GPU. Each operation records its work before it first waits; parts and padding are views. */
 export class GpuFullEngine implements Engine<GpuVector, GpuKernel, Float64Array> {
   readonly roundoff: number;
-  /** Longer substitutions would be serial, and their growth could leave the range of f32. */
+  /**
+   * Only a single entry is inverted directly. Forward substitution is serial, and its growth could
+   * leave the range of f32.
+   */
   readonly directLength = 1;
   private readonly elementwise: Elementwise;
   private readonly live = new Set<GpuKernel>();

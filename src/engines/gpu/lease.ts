@@ -59,7 +59,8 @@ export class Lease {
     try {
       const result = await new Promise<T>((resolve, reject) => {
         let refusal: { cause: unknown } | undefined;
-        // A refusal waits for the next poll, since news of a lost device or of an error comes after it.
+        // Report a rejection only at the next poll: its real cause, a lost device or a GPU error,
+        // arrives after it.
         promise.then(resolve, (cause) => (refusal = { cause }));
         let polls = 0;
         poll = setInterval(() => {

@@ -8,7 +8,10 @@ import { testKernel } from './self-tests.js';
 import { uploadRows } from './transfer.js';
 import type { GpuKernel, GpuVector } from './vector.js';
 
-/** Data keep their digits down to 1e-50 of their largest entry, and e^75 lifts that to round-off. */
+/**
+ * The largest exponent by which the device may scale uploaded data. Entries below 1e-50 of the
+ * largest lose their digits in f32, and times e^75 they are still round-off.
+ */
 const MAX_DATA_SCALING = 75;
 
 function unscaledOf(sequence: ScaledSequence): Sequence {

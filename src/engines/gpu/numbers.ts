@@ -8,7 +8,7 @@ export const WORDS = { double: 2, single: 1 } as const;
 /** The error of one product, relative to its operands. */
 export const ROUNDOFF = { double: 2 ** -47, single: 2 ** -23 } as const;
 
-/** Exponents that stand for zero and for values that are not finite. The sum of the two is the latter. */
+/** Exponents that stand for zero and for values that are not finite. Their sum still reads as not finite, so that 0 · ∞ does. */
 export const ZERO_EXPONENT = -(2 ** 20);
 export const NOT_FINITE_EXPONENT = 2 ** 24;
 

@@ -13,7 +13,7 @@ export const USAGE = {
 
 const MAX_IDLE_BYTES = 2 ** 28;
 const MAX_IDLE_BUFFERS = 1024;
-/** A call that needs more keeps its buffers this long, for the next call like it. */
+/** After a call that needed more than the idle limit, its buffers are kept this long for a next call like it. */
 const RETAIN_MS = 10_000;
 
 /** Removes from `buffers` the last one of this size and usage. */

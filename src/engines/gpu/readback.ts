@@ -23,7 +23,10 @@ interface Staged {
 /** Timestamps need places that are multiples of 8. */
 const paddedBytes = (span: Span): number => 8 * Math.ceil(span.count / 2);
 
-/** Eight steps an octave: results tend to be a power of two and a little. */
+/**
+ * Rounds up to one of eight sizes an octave, so that buffers can be reused. Powers of two would
+ * double the many results that just pass one.
+ */
 function stagingSize(bytes: number): number {
   const step = Math.max(256, ceilPowerOfTwo(bytes) / 16);
   return Math.ceil(bytes / step) * step;

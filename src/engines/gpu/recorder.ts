@@ -19,7 +19,10 @@ interface Request {
   reject(error: unknown): void;
 }
 
-/** A small part of a second on a slow device of each kind, far from any watchdog. */
+/**
+ * Multiply-adds in one submit: a fraction of a second on a slow device, so that no watchdog of the
+ * system resets it.
+ */
 const SUBMIT_WORK = { software: 2 ** 26, hardware: 2 ** 29 };
 const SUBMIT_LAUNCHES = 255;
 const SUBMITS_IN_FLIGHT = 2;
@@ -59,7 +62,7 @@ export class Recorder {
     this.maxWork = SUBMIT_WORK[context.info.software ? 'software' : 'hardware'];
   }
 
-  /** The write overtakes recorded work, so none may use the target: see `allocateForUpload`. */
+  /** The write runs before work that is recorded but not yet submitted, so no such work may use the target: see `allocateForUpload`. */
   write(target: Binding, word: number, data: ArrayBufferView<ArrayBuffer>): void {
     // Deno 2.9 crashes on an empty write.
     if (data.byteLength === 0) return;

@@ -1,10 +1,10 @@
 import { nextTurn } from '../../base/task.js';
 
-/** Turns of the event loop without a new call, after which the waiting calls go. */
+/** The waiting calls are sent after this many turns of the event loop with no new call. */
 const QUIET_TURNS = 3;
-/** A longer turn means that a problem may be computing, and about to call. */
+/** A turn that takes longer than this does not count as quiet: a problem may be computing, and about to call. */
 const BUSY_TURN_MS = 10;
-/** It may also be other work of the program, so the wait has a limit. */
+/** The most such turns to wait for, since they may be the program's other work. */
 const MAX_BUSY_TURNS = 64;
 
 /**

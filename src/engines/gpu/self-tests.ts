@@ -136,7 +136,7 @@ const KERNEL_TESTS = {
     return errorOf(recorder, picked, expected);
   },
 
-  /** Its error is that beyond the rounding to f32. */
+  /** Gives only the error in excess of the rounding to f32. */
   async writeF32(recorder: Recorder): Promise<number> {
     const [x, growth] = [noise(LENGTH, 1), RATIO / LENGTH];
     const [vector, target] = [await upload(recorder, x), recorder.zeros(4 * LENGTH)];

@@ -15,7 +15,10 @@ import { testFft } from './self-tests.js';
 import { sharedContext, sharedHardwareContext } from './shared-device.js';
 import type { GpuKernel, GpuVector } from './vector.js';
 
-/** Limits say what one buffer may take, not what the device has. This keeps a batch within 1 GiB or so. */
+/**
+ * The largest buffer of a batch, which keeps all its buffers within about 1 GiB. WebGPU does not
+ * report how much memory the device has.
+ */
 const BATCH_BUFFER_BYTES = 2 ** 27;
 
 /** The GPU as one public call sees it. */

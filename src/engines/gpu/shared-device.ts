@@ -18,7 +18,7 @@ function sharedOf(webGpu: GPU): Shared {
   return shared;
 }
 
-/** Any adapter. Opens again after a loss or a failure. */
+/** The shared device, on any adapter. It is opened again after a loss or a failure. */
 export async function sharedContext(): Promise<DeviceContext> {
   const webGpu = await loadWebGpu();
   const shared = sharedOf(webGpu);

@@ -65,7 +65,7 @@ function product(shape: readonly number[], x: Operand, y: Operand, place: readon
 
 const UNIT: Core = { left: 1, right: 1, data: Float64Array.of(1, 0) };
 
-/** Low cores that change nothing let jobs of different lengths go in step. */
+/** Pads a job with identity cores at its low end, so that jobs of different lengths share their dispatches. */
 function padded(job: SketchJob, length: number): SketchJob {
   const pad = (train: Train): Train => [...Array<Core>(length - train.length).fill(UNIT), ...train];
   // The first core of `right` is not used, and may have any shape.

@@ -12,9 +12,15 @@ export interface GpuWork {
   readonly closedForm: boolean;
 }
 
-/** Below these, each problem's coefficients and the one upload weigh too much. */
+/**
+ * With fewer steps, computing each problem's coefficients on the host costs too much. With fewer
+ * problems, uploading their shared forcing does.
+ */
 export const [MIN_STEPS, MIN_ROWS] = [2 ** 16, 16];
-/** What is left of that half repays a start-up of a few seconds from this many values on. */
+/**
+ * Opening a device and compiling its kernels takes a few seconds. The time saved on each value adds
+ * up to that only from this many values on.
+ */
 export const MIN_VALUES = 2 ** 28;
 
 /**

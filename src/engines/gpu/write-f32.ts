@@ -14,7 +14,7 @@ export interface Stretch {
   readonly place: number;
 }
 
-/** Makes the exponents that the kernel notes positive. */
+/** Added to the exponents that the kernel records, so that they are positive. */
 const BIAS = 2 ** 16;
 /** A binding starts at a multiple of 256 bytes. */
 const ALIGNMENT_WORDS = 64;

@@ -8,7 +8,7 @@ import { TERMS } from '../../base/expansion.js';
 import { matrix, type Matrix } from '../../math/dense.js';
 import { SERIES_TERMS } from './symbol.js';
 
-// A search over these four gave an error of 5e-17 for 1, s^-1, s^-2, s^-3 and 1 / (s + λ), with
+// A search over the four constants below gave an error of 5e-17 for 1, s^-1, s^-2, s^-3 and 1 / (s + λ), with
 // terms that add up to less than 4 in size.
 export const NODES = 36;
 const SCALE = 3;

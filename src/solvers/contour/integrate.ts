@@ -18,10 +18,10 @@ import { SERIES_TERMS, type GeneratingFunction, type RuleSymbol, type Source } f
 
 export type Levels = Required<Omit<Expansion, 'head'>>;
 
-/** A pole with |s| · 2^t below this lies so deep inside the hyperbola that the rule does not feel it. */
-export const UNFELT = 1 / 32;
-/** One rounding in a value of the integrand, and one in its weight. */
-const ROUNDINGS = 2 * Number.EPSILON;
+/** A pole with |s| · 2^t below this lies so deep inside the hyperbola that it adds nothing to the rule's error. */
+export const NEGLIGIBLE_POLE = 1 / 32;
+/** The round-off of a term: one rounding in the integrand, and one in its weight. */
+const TERM_ROUNDOFF = 2 * Number.EPSILON;
 /** Terms scaled by less are far below round-off, and would be slow denormal numbers. */
 const SMALLEST_SCALE = 2 ** -400;
 
@@ -103,7 +103,10 @@ export class ContourIntegral {
   private readonly power = newDoubles(WIDTH);
   private readonly denominators: NodeValues;
 
-  /** A `ringing` pole is far from every hyperbola. A `slow` one is near some of them. */
+  /**
+   * A `ringing` pole, near s = iπ, lies outside every level's hyperbola and becomes a mode of its
+   * own. A `slow` one, near 0, comes close to some of them and is subtracted there.
+   */
   constructor(
     private readonly rule: RuleSymbol,
     private readonly column: Column,
@@ -149,9 +152,9 @@ export class ContourIntegral {
       for (let level = 0; level < levels; level++) {
         const length = 2 ** (HEAD_BITS + level);
         const place = scaled(s, length);
-        if (modulus(place) < UNFELT) continue;
+        if (modulus(place) < NEGLIGIBLE_POLE) continue;
         const row = integrand.subarray(level * WIDTH, (level + 1) * WIDTH);
-        errors[level] += ROUNDINGS * subtractPole(row, place, amplitude);
+        errors[level] += TERM_ROUNDOFF * subtractPole(row, place, amplitude);
         if (modulus(place) <= 1) tails.push([level, place, amplitude]);
         else if (modes.length === 0)
           modes.push({ ...amplitude, rate: s.re, turns: s.im / (2 * Math.PI), from: length });
@@ -184,6 +187,6 @@ export class ContourIntegral {
       const parts = Math.max(sizes[node], (Math.abs(re) + Math.abs(im)) * denominatorSizes[node]);
       size += weights[i] * parts * Math.sqrt(inverse);
     }
-    return ROUNDINGS * size * spacing;
+    return TERM_ROUNDOFF * size * spacing;
   }
 }

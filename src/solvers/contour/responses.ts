@@ -1,6 +1,6 @@
 // The discrete solution of D^α y = mass · y + f in closed form. With μ = -mass · h^α the column has
 // the generating function 1 + μK, and the solution is kernel ∗ f + rest, where the kernel has
-// h^α K / (1 + μK) and the rest answers to the initial values and to f(0). Neither cancels, so
+// h^α K / (1 + μK) and the rest is the response to the initial values and f(0). Neither cancels, so
 // stiffness costs no digits.
 import { maxAbs } from '../../base/arrays.js';
 import { bitsFor } from '../../base/bits.js';
@@ -18,7 +18,7 @@ import { newDoubles } from '../../math/dense-kernels.js';
 import { substitute } from '../../math/plain-series.js';
 import { interiorWeight, startWeight } from '../../math/trapezoid-weights.js';
 import { gamma } from '../../math/gamma.js';
-import { ContourIntegral, UNFELT, type Levels } from './integrate.js';
+import { ContourIntegral, NEGLIGIBLE_POLE, type Levels } from './integrate.js';
 import { ringingPole, slowPole, type Column } from './poles.js';
 import { RuleSymbol, type Source } from './symbol.js';
 
@@ -50,11 +50,11 @@ export interface Responses {
 const FASTEST_POLE = 0.75;
 /** e^600 leaves room in the range of doubles for the data. */
 const MAX_GROWTH = 600;
-/** For α near 0 the diagonal is 1 - mass · h^α, and must not cancel. */
-const LARGEST_FEEDBACK = 0.99;
+/** The largest mass · h^α. For α near 0 the diagonal is 1 minus that, and must not cancel. */
+const MAX_MASS_TERM = 0.99;
 /** Scales within this factor of 1 leave room for the powers of the index. */
 const RANGE = 1e200;
-/** Substitution runs past the head by an odd and an even entry, to meet the first level there. */
+/** Substitution runs two entries past the head, so that the first level is checked at an even and an odd index. */
 const CHECKED_LENGTH = HEAD_LENGTH + 2;
 /** Values must agree within this many times their estimated round-off. In 10,000 random problems 4 was the most. */
 const CHECK_MARGIN = 32;
@@ -70,7 +70,7 @@ export function contourApplies(alpha: number, mass: number, { step, steps }: Ste
   return (
     Math.max(scale, 1 / scale, Math.abs(mass * scale)) < RANGE &&
     radius <= FASTEST_POLE &&
-    (mass <= 0 || (radius * steps <= MAX_GROWTH && mass * scale <= LARGEST_FEEDBACK))
+    (mass <= 0 || (radius * steps <= MAX_GROWTH && mass * scale <= MAX_MASS_TERM))
   );
 }
 
@@ -143,8 +143,9 @@ export function responses(
   const mu = -mass * step ** alpha;
   const impulse = 1 / Math.max(1, Math.abs(mu));
   const [column, gain] = [{ impulse, weights: mu * impulse }, step ** alpha * impulse];
-  // A decaying solution is taken whole, so that its tail keeps digits. A growing one is taken less
-  // y(0), so that a start near the equilibrium cancels here and not in the result.
+  // A decaying solution is computed as it is, so that its small tail keeps its digits. For a
+  // growing one y - y(0) is computed, so that a start near the equilibrium cancels in the data and
+  // not in the result.
   const offset = mass > 0 ? y0 : 0;
   const source = {
     constant: impulse * (y0 - offset),
@@ -162,9 +163,9 @@ export function responses(
   });
   if (bits > HEAD_BITS) {
     const rule = new RuleSymbol(alpha);
-    const isFelt = poleRadius(alpha, mass, step) * 2 ** bits >= UNFELT;
+    const poleMatters = poleRadius(alpha, mass, step) * 2 ** bits >= NEGLIGIBLE_POLE;
     const integral = new ContourIntegral(rule, column, bits, {
-      slow: isFelt ? slowPole(rule, column) : undefined,
+      slow: poleMatters ? slowPole(rule, column) : undefined,
       ringing: mu > 1 ? ringingPole(rule, column) : undefined,
     });
     divide = (...sources) => integral.divide(...sources);

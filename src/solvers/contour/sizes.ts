@@ -9,8 +9,8 @@ export interface Norms {
   sum: number;
 }
 
-/** A mode's pole moves by these many roundings of μ^(1/α), and its error grows with the index. */
-function drift({ rate, turns }: Mode, alpha: number): number {
+/** A mode's relative error per entry. Its pole is μ^(1/α), which is off by about 2 + 1/α roundings. */
+function errorPerEntry({ rate, turns }: Mode, alpha: number): number {
   const speed = turns === 1 / 2 ? -rate : Math.hypot(rate, 2 * Math.PI * turns);
   return Number.EPSILON * (2 + 1 / alpha) * speed;
 }
@@ -44,7 +44,7 @@ export function sizesOf(
       const rate = mode.rate - damping;
       const size = Math.hypot(mode.re, mode.im) * Math.exp(rate * (rate > 0 ? to : from));
       value += size;
-      error += size * (4 * Number.EPSILON + drift(mode, alpha) * to);
+      error += size * (4 * Number.EPSILON + errorPerEntry(mode, alpha) * to);
     }
     include(value, error, to - from);
   }

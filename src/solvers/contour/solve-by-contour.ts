@@ -42,9 +42,9 @@ export interface ContourPass<R> {
 const UNDAMPED_GROWTH = 80;
 /** The error of two loads, a product and a sum, in units of the engine's round-off and the operands' norms. */
 const ERROR_PER_ROUNDOFF = 4;
-/** A second pass shows the error of the first only if it is this much finer. */
-const FINER = 10;
-/** Outside these sizes, the steps between may have left the range of doubles. */
+/** The difference of two passes shows the first one's error only if the second rounds this much more finely. */
+const MIN_REFINEMENT = 10;
+/** Beyond this size or its reciprocal, intermediate results may have overflowed or underflowed. */
 const RANGE = 1e250;
 
 /** The problem, if the closed form covers it. */
@@ -159,7 +159,7 @@ async function contourVector<V, K, R>(
 
 interface Measured<V, R> {
   readonly y: V;
-  /** `error` is what a finer engine would not lower, and `rounding` is the engine's share. */
+  /** `error` comes from the closed form, and a finer engine would not lower it. `rounding` is the engine's own. */
   readonly rows: (ContourPass<R> & { readonly rounding: number })[];
 }
 
@@ -226,12 +226,14 @@ export async function solveByContour<V, K, R>(
 
   let rows = total(first);
   const excess = worstOf(rows) / limit;
-  const finer = excess > 1 && engine.tightened?.(engine.roundoff / Math.max(FINER, 2 * excess));
-  if (finer && FINER * finer.roundoff <= 1.001 * engine.roundoff) {
+  const finer =
+    excess > 1 && engine.tightened?.(engine.roundoff / Math.max(MIN_REFINEMENT, 2 * excess));
+  if (finer && MIN_REFINEMENT * finer.roundoff <= 1.001 * engine.roundoff) {
     const second = await measuredPass(finer, forms, count);
     rows = total(second);
     if (worstOf(rows) > limit) {
-      // The bound takes every error to pull one way. Against a fast forcing they cancel as it does.
+      // The bound assumes that all errors add up. Under a fast forcing they cancel as the forcing
+      // does, so measure them by the difference of the two passes.
       const changes = await finer.levelPeaks(
         await finer.combine([
           [1, second.y],

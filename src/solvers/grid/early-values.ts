@@ -6,7 +6,7 @@ import type { GridValues } from './grid-values.js';
 
 const EVEN_SAMPLES = 256;
 
-/** The values that `inaccuratePrefix` needs. It looks at others only to shorten its answer. */
+/** The indices that `inaccuratePrefix` must be able to read. It reads others only to shorten its answer. */
 export function sampleIndices(count: number): number[] {
   const indices = new Set([count - 1]);
   for (let j = 1; j <= count; j *= 2) indices.add(j - 1);

@@ -19,7 +19,7 @@ export function makeGrid(tEnd: number, steps: number): Grid {
   return { steps, tEnd, step: tEnd / steps, length: lengthFor(steps) };
 }
 
-/** Copies data, and calls no function. */
+/** A forcing at the grid points. A function is called only when its values are read. */
 export interface SampledForcing {
   readonly first: number;
   /** The values from t_1 on. */

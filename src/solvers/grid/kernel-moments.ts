@@ -20,8 +20,11 @@ export interface KernelMoments {
 
 /** The scan for pulses has a point for each step, up to this many. */
 const MOST_SCANNED = 2 ** 20;
-/** On this share of a piece, Gauss's rule with 5 and with 3 points is exact to round-off. */
-const [SHORT, VERY_SHORT] = [1 / 16, 1 / 512];
+/**
+ * Gauss's rule with 5 points is exact to round-off on a cell up to the first share of a smooth
+ * piece, and that with 3 points up to the second.
+ */
+const [FIVE_POINT_SHARE, THREE_POINT_SHARE] = [1 / 16, 1 / 512];
 
 /** The inner two of five points that test a short cell, relative to its ends. */
 const INNER = Math.SQRT1_2;
@@ -45,8 +48,11 @@ export function kernelMoments(equation: VolterraEquation, steps: number): Kernel
     return { near, far };
   };
   const ruleFor = (share: number): Rule =>
-    share > SHORT ? fine : share > VERY_SHORT ? medium : coarse;
-  /** Spares the short cells of a fast oscillation a full fit. The points are uneven, so no period hides between them. */
+    share > FIVE_POINT_SHARE ? fine : share > THREE_POINT_SHARE ? medium : coarse;
+  /**
+   * Whether the kernel is a parabola on a cell, which then needs no fit of its own. The five test
+   * points are uneven, so that no period of an oscillation hides between them.
+   */
   const isParabola = (from: number, to: number): boolean => {
     const [a, b, c, d, e] = [0, 0.5 - INNER / 2, 0.5, 0.5 + INNER / 2, 1].map((u) =>
       at(from + u * (to - from)),
@@ -59,8 +65,9 @@ export function kernelMoments(equation: VolterraEquation, steps: number): Kernel
   /** Over a cell that pieces share, or a rough one. */
   const splitMoments = (start: number, end: number, step: number): Moments => {
     let index = pieceAt(pieces, start);
-    const home = pieces[index];
-    if (home.rough && end <= home.to && isParabola(start, end)) return gauss(coarse, start, step);
+    const firstPiece = pieces[index];
+    if (firstPiece.rough && end <= firstPiece.to && isParabola(start, end))
+      return gauss(coarse, start, step);
 
     // `end - start` is rounded, so shares of it are scaled back to the step.
     const [sum, stretch] = [{ near: 0, far: 0 }, step / (end - start)];
@@ -70,7 +77,7 @@ export function kernelMoments(equation: VolterraEquation, steps: number): Kernel
       sum.far += stretch * (near * u + far * v);
     };
     if (start === 0) {
-      const edge = Math.min(end, home.from);
+      const edge = Math.min(end, firstPiece.from);
       const whole = (kernel.atZero * edge ** power) / power;
       add({ near: whole / (power + 1), far: (whole * power) / (power + 1) }, 0, edge);
     }

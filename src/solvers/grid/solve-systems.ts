@@ -34,7 +34,10 @@ export interface SystemSolution<R> {
 const UNDERFLOW = 1e-280;
 /** Each pass gains two digits or more, and doubles span about 600. */
 const MAX_PASSES = 300;
-/** The CPU solves this many entries in a few milliseconds, or this share of a call's work unnoticed. */
+/**
+ * Early values go from the GPU to the CPU if there are at most this many, which takes milliseconds,
+ * or at most this share of all values.
+ */
 const [HOST_ENTRIES, HOST_SHARE] = [2 ** 16, 1 / 8];
 
 async function invertFor<V, K, R>(
@@ -67,14 +70,14 @@ async function invertFor<V, K, R>(
 }
 
 /**
- * A correction that the condition number explains leaves only round-off behind. Another round would
- * merely confirm that, which on a GPU is not worth a read-back.
+ * On a GPU, accepts a correction of about round-off times the condition number. It leaves only
+ * round-off behind, and another round to confirm that would cost a read-back.
  */
 function withGoalFor<V, K, R>(backend: Backend<V, K, R>, condition: number): Backend<V, K, R> {
   if (!backend.onHost) return backend;
   const { accuracy, engine } = backend;
-  const explained = Math.min(100 * engine.roundoff * condition, accuracy.limit / 10);
-  return { ...backend, accuracy: { ...accuracy, goal: Math.max(accuracy.goal, explained) } };
+  const expectedRoundoff = Math.min(100 * engine.roundoff * condition, accuracy.limit / 10);
+  return { ...backend, accuracy: { ...accuracy, goal: Math.max(accuracy.goal, expectedRoundoff) } };
 }
 
 /** How many leading values of a pass are too small for its error, and must be solved again by themselves. */
@@ -94,7 +97,8 @@ function prefixToRedo<V, K, R>(
   const smallest = Math.max(error, 4 * backend.engine.roundoff * peak) / backend.pointwiseLimit;
   const needed = inaccuratePrefix(values, baseline, smallest, rate);
   if (needed === values.count) throw accuracyLost(Infinity, backend.pointwiseLimit);
-  // Where digits are to spare, a few more short passes keep them.
+  // If it can, redo all that is below a thousandth of the peak: a few more short passes keep digits
+  // beyond the limit.
   const wanted = inaccuratePrefix(values, baseline, Math.max(smallest, peak / 1000), rate);
   return wanted < values.count ? wanted : needed;
 }

@@ -64,7 +64,7 @@ export async function integrateEven(
   task: Task,
 ): Promise<Float64Array> {
   const flat = (p: number): number => flatWeight(order, p);
-  // It only ever stands beside a weight of flatWeight's size, so its own cancellation costs nothing.
+  // This difference cancels, but its error is small beside the flat term that it is added to.
   const tilted = (p: number): number => flat(p) / 2 - startWeight(order, p + 1) / (order + 1);
   const terms = [[flat, area] as const, ...(tilt ? [[tilted, tilt] as const] : [])];
   const values = new Float64Array(area.length + 1);

@@ -49,8 +49,8 @@ export class ModeState {
     return 16 * this.values.re.length;
   }
 
-  /** The values of at least the first `count` modes. */
-  wake({ reciprocals, starts }: Modes, count: number): Complexes {
+  /** The values of the first `count` modes at least. Those that were not live get their settled values. */
+  valuesOf({ reciprocals, starts }: Modes, count: number): Complexes {
     if (count > this.values.re.length) {
       const wider = complexes(count);
       wider.re.set(this.values.re);
@@ -71,8 +71,8 @@ export class ModeState {
 
   /** Moves on by `length`, while the forcing goes from `start` to `end`, and gives the solution there. */
   advance(modes: Modes, length: number, start: number, end: number): number {
-    const count = modes.lasting(length);
-    const { re, im } = this.wake(modes, count);
+    const count = modes.countOutlasting(length);
+    const { re, im } = this.valuesOf(modes, count);
     const { re: rateRe, im: rateIm } = modes.rates;
     const { re: weightRe, im: weightIm } = modes.weights;
     const [area, rise] = [start * length, (end - start) * length];

@@ -3,9 +3,12 @@
 import { maxAbs } from '../../base/arrays.js';
 import { rowFrom, type CheckedRecord } from '../../problems/record.js';
 
-/** Rows that all lie within this share of an interval's length from its ends say nothing of its bend. */
+/**
+ * If no other row lies further from an interval than this share of its length, the rows say nothing
+ * of its bend, and it stays straight.
+ */
 const LEAST_REACH = 0.1;
-/** Rows closer than this share of the span lie on a parabola together by round-off alone. */
+/** Rows closer than this share of the span count as one, since round-off alone would put them on a parabola. */
 const LEAST_DISTANCE = 1e-9;
 
 /** The smaller of two bends, or none where they differ in sign: the limiter of ENO and TVD schemes. */
@@ -18,8 +21,9 @@ function bendThrough({ t, y }: CheckedRecord, i: number, j: number, k: number): 
 }
 
 /**
- * Noise in rows that lie close together bends sharply, and would swing far on a long interval next
- * to them. So such an interval also heeds a row that is half its length away.
+ * Noise in rows that lie close together gives a huge bend, whose parabola would swing far out on a
+ * long interval next to them. So that interval's bend is also limited by a row half its length
+ * away.
  */
 function limitByFarRows(
   record: CheckedRecord,
@@ -78,7 +82,7 @@ export function parabolaTilts(record: CheckedRecord, limited: boolean): Float64A
   return tilt;
 }
 
-/** Whether one parabola, to round-off, passes through more rows than it takes to fix one. */
+/** Whether all rows lie on one parabola to round-off, and there are at least four distinct ones. */
 export function isParabola(record: CheckedRecord): boolean {
   const { t, y } = record;
   const last = t.length - 1;
@@ -96,8 +100,9 @@ export function isParabola(record: CheckedRecord): boolean {
 }
 
 /**
- * While the rows have gone only one way, no parabola may move before they do, or turn before they do.
- * Returns 1 if they never fall, -1 if they never rise, and otherwise 0.
+ * While the rows are monotone, limits the tilts so that no parabola leaves a constant start or
+ * turns back before the rows do. Returns 1 if the rows never fall, -1 if they never rise, and
+ * otherwise 0.
  */
 export function keepDirection(rises: Float64Array, tilt?: Float64Array): number {
   let direction = 0;

@@ -55,7 +55,7 @@ function poleOf({ alpha, mass }: UnitRelaxation, scale: number): [Pole | undefin
   return [{ size, angle, share }, clearance];
 }
 
-/** The response is the real part of Σ weight · e^(rate · t). Mode 0 is the pole's, and the rest grow faster. */
+/** The response is the real part of Σ weight · e^(rate · t). Mode 0 is the pole's, and the rest follow from slow to fast. */
 export class Modes {
   readonly count: number;
   readonly rates: Complexes;
@@ -77,7 +77,7 @@ export class Modes {
     let scale = nearScale;
     while (poleOf(equation, scale)[1] < 0.7) scale *= Math.exp(SPACING / 4);
     this.scale = scale;
-    const count = (this.count = this.lasting(shortest / TAIL_RATIO));
+    const count = (this.count = this.countOutlasting(shortest / TAIL_RATIO));
     this.rates = complexes(count);
     this.reciprocals = complexes(count);
     this.weights = complexes(count);
@@ -90,7 +90,7 @@ export class Modes {
   }
 
   /** How many modes outlast a time. */
-  lasting(time: number): number {
+  countOutlasting(time: number): number {
     const u = Math.acosh(Math.SQRT2 * (1 + DECAYED / (this.scale * time)));
     return 1 + Math.ceil(u / SPACING);
   }
@@ -150,7 +150,8 @@ export class Modes {
   private sumTails(): void {
     const { count, weights, reciprocals, overRate, overSquare } = this;
     const { alpha, mass } = this.equation;
-    // For a small order the first sum converges slowly. Its end is what the table lacks of the transform.
+    // For a small order the sum of weight / rate converges slowly. Its part beyond the table is the
+    // difference of the tabulated transform from the exact one.
     const s = 1 / this.shortest;
     overRate[count] = this.resolvent(s, () => [1, 0]) - 1 / (s ** alpha - mass);
     for (let m = count - 1; m > 0; m--) {

@@ -51,7 +51,8 @@ export class RecordResponse {
     const { t } = forcing;
     const tEnd = t[t.length - 1];
     const scaled = (value: number): number => value * tEnd ** (alpha / 2) * tEnd ** (alpha / 2);
-    // Growth would carry round-off away from an equilibrium, unless that is exactly zero.
+    // For a growing equation, solve for y - y(0): an equilibrium then becomes exactly zero, and no
+    // round-off can grow away from it.
     const base = mass > 0 ? initial[0] : 0;
     const shifted = forcing.y.map((value) => scaled(value + mass * base));
     const [y0, y1] = [initial[0] - base, (initial[1] ?? 0) * tEnd];
@@ -71,7 +72,10 @@ export class RecordResponse {
     return this.checkpoints.reduce((sum, { bytes }) => sum + bytes, 32 * this.t.length);
   }
 
-  /** The error that the rounded rate of the pole builds up while its mode lasts, which no second solve sees. */
+  /**
+   * The error from rounding the pole's rate, which builds up while its mode lasts. A second solve
+   * rounds it alike, and cannot show it.
+   */
   get drift(): number {
     const { re, im } = this.modes.rates;
     return (Number.EPSILON * Math.hypot(re[0], im[0])) / Math.max(1, -re[0]);
@@ -127,7 +131,7 @@ export class RecordResponse {
     const { count, starts, overRate } = modes;
     const ends = this.stateAt(t.length - 1)
       .copy()
-      .wake(modes, count);
+      .valuesOf(modes, count);
     const decay = Math.exp(-x);
     const tabulated = modes.resolvent(x, (m) => [
       starts.re[m] + ofForcing - decay * ends.re[m],

@@ -35,7 +35,7 @@ abstract class History {
   protected abstract advance(length: number, area: number, tilt: number, count: number): number;
 
   /** How many modes outlast an interval. */
-  private lasting(length: number): number {
+  private countOutlasting(length: number): number {
     const { rates } = this;
     if (rates.length === 1) return 1;
     const octaves = Math.log2(DECAYED / (length * rates[1]));
@@ -45,7 +45,7 @@ abstract class History {
   /** Sets the values at the knots after `from`, up to `to`. */
   run({ t, area, tilt }: Pieces, from: number, to: number, values: Float64Array): void {
     const { modes } = this;
-    let lasting = 0;
+    let live = 0;
     for (let k = from; k < to; k++) {
       const length = t[k + 1] - t[k];
       if (length === 0) {
@@ -53,13 +53,13 @@ abstract class History {
         values[k + 1] = values[k];
         continue;
       }
-      lasting ||= this.lasting(length);
+      live ||= this.countOutlasting(length);
       let next = k + 2;
       while (t[next] === t[k + 1]) next++;
-      const needed = next < t.length ? this.lasting(t[next] - t[k + 1]) : lasting;
-      for (let m = lasting; m < needed; m++) modes[m] = 0;
-      values[k + 1] = this.advance(length, area[k], tilt ? tilt[k] : 0, Math.max(lasting, needed));
-      lasting = needed;
+      const needed = next < t.length ? this.countOutlasting(t[next] - t[k + 1]) : live;
+      for (let m = live; m < needed; m++) modes[m] = 0;
+      values[k + 1] = this.advance(length, area[k], tilt ? tilt[k] : 0, Math.max(live, needed));
+      live = needed;
     }
     for (let m = 0; m < modes.length; m++) if (Math.abs(modes[m]) < NEGLIGIBLE) modes[m] = 0;
   }

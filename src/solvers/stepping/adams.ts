@@ -4,7 +4,7 @@ import type { Equations } from '../../problems/nonlinear.js';
 import { RECTANGLE, TRAPEZOID } from './rules.js';
 import { BLOW_UP, checkValues, StepFailure, type Stepper, SUSPECT_ERROR } from './stepper.js';
 
-/** One or two such steps also occur at a start from rest, and do no lasting harm. */
+/** The corrector may diverge for this many steps in a row: it does so harmlessly at a start from rest. */
 const MAX_DOUBTFUL_STEPS = 2;
 
 /** The fractional Adams method: the rectangle rule predicts, the trapezoid rule corrects once. */
@@ -15,10 +15,13 @@ export class AdamsStepper implements Stepper {
   doubtfulSteps = 0;
   private readonly predictedRates: Float64Array;
   private peak: number;
-  /** The largest correction that was left out, and the last time that one was large for the solution so far. */
+  /**
+   * A second correction is never applied, so it measures the local error. These are the largest
+   * one, and the last time that one passed `SUSPECT_ERROR`.
+   */
   private largestError = 0;
   private lastErrorTime = 0;
-  /** What those corrections would have added to later steps, through rhs. */
+  /** The sum of what the second corrections would have added to later steps, through rhs. */
   private carriedError = 0;
   private steps = 0;
   private t = 0;

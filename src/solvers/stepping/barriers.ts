@@ -3,23 +3,25 @@
 // a step leaps over and both its ends look right. Three signs give it away, and then rhs is
 // sampled between the ends:
 // - The component changes sign.
-// - The fourth difference of its rate in time leaps: near a pole at least fourfold, and on a smooth
-//   curve at most threefold.
-// - Its move suddenly differs by half from the last: a kick, as when Adams' predictor lands
-//   near the pole.
+// - The fourth difference of its rate in time jumps, as it does near a pole.
+// - Its move suddenly differs by half from the last, as when Adams' predictor lands near the pole.
 import { findBarrier, VANISHED } from '../adaptive/find-barrier.js';
 import type { Equations } from '../../problems/nonlinear.js';
 
-const LEAP = 3.5;
-/** Until then the differences reach back to before the start, or to the last barrier. */
-const BLIND_STEPS = 6;
-/** Newton's tolerance times the 16 of a fourth difference, with a margin. */
+/**
+ * From step to step a fourth difference grows at least fourfold near a pole, and at most threefold
+ * on a smooth curve.
+ */
+const POLE_GROWTH = 3.5;
+/**
+ * For this many steps after the start or a barrier there are too few differences to judge by, so
+ * every step counts as rough.
+ */
+const WARM_UP_STEPS = 6;
+/** A fourth difference below this share of the peak is Newton's tolerance, 1e-13, magnified 16 times, with a margin. */
 const NOISE = 1e-11;
 /** Each search costs calls of the whole rhs, so only the likeliest components of a step get one. */
 const MAX_SEARCHES = 4;
-/** For each component: its last rate and differences 1 to 3, the last two sizes of the fourth, its last move, and that move's kick. */
-const KEPT = 8;
-
 export interface Barrier {
   readonly component: number;
   /** Just before the barrier, where the rate has fallen by half. */
@@ -30,16 +32,49 @@ interface Suspect {
   readonly component: number;
   readonly changesSign: boolean;
   isRough: boolean;
-  weight: number;
+  likelihood: number;
+}
+
+/** The recent steps of one component. */
+class Trend {
+  /** The last rate, and its backward differences. */
+  rate = 0;
+  first = 0;
+  second = 0;
+  third = 0;
+  /** The sizes of the last two fourth differences. */
+  fourth = 0;
+  earlierFourth = 0;
+  /** The last change of y, and by how much it differed from the one before. */
+  move = 0;
+  moveChange = 0;
+
+  /** The size of the fourth difference, were `rate` the next. */
+  fourthWith(rate: number): number {
+    return Math.abs(rate - this.rate - this.first - this.second - this.third);
+  }
+
+  add(rate: number, move: number): void {
+    const first = rate - this.rate;
+    const second = first - this.first;
+    this.earlierFourth = this.fourth;
+    this.fourth = this.fourthWith(rate);
+    this.third = second - this.second;
+    this.second = second;
+    this.first = first;
+    this.rate = rate;
+    this.moveChange = Math.abs(move - this.move);
+    this.move = move;
+  }
 }
 
 export class BarrierWatch {
   private readonly last: Float64Array;
   private readonly peaks: Float64Array;
-  private readonly differences: Float64Array;
+  private readonly trends: readonly Trend[];
   private readonly point: Float64Array;
   private readonly pointRates: Float64Array;
-  private blindSteps = BLIND_STEPS;
+  private warmUpSteps = WARM_UP_STEPS;
 
   constructor(
     private readonly equations: Equations,
@@ -47,52 +82,44 @@ export class BarrierWatch {
   ) {
     this.last = equations.y0.slice();
     this.peaks = this.last.map(Math.abs);
-    this.differences = new Float64Array(KEPT * gains.length);
+    this.trends = Array.from(gains, () => new Trend());
     this.point = new Float64Array(gains.length);
     this.pointRates = new Float64Array(gains.length);
   }
 
   /** A barrier between the last accepted step and this one, if there is any. */
   find(t: number, y: Float64Array, rates: Float64Array): Barrier | undefined {
-    const { last, gains, differences: d } = this;
+    const { last, gains, trends } = this;
     let suspects: Suspect[] | undefined;
-    for (let i = 0, at = 0; i < y.length; i++, at += KEPT) {
-      const fourth = Math.abs(rates[i] - d[at] - d[at + 1] - d[at + 2] - d[at + 3]);
+    for (let i = 0; i < y.length; i++) {
+      const trend = trends[i];
+      const fourth = trend.fourthWith(rates[i]);
       const move = y[i] - last[i];
-      const kick = Math.abs(move - d[at + 6]);
+      const moveChange = Math.abs(move - trend.move);
       const isRough =
         gains[i] * fourth > NOISE * this.peaks[i] &&
-        (this.blindSteps > 0 ||
-          (fourth > LEAP * d[at + 4] && fourth > LEAP * d[at + 5]) ||
-          (2 * kick > Math.abs(move) && kick > 2 * d[at + 7]));
+        (this.warmUpSteps > 0 ||
+          (fourth > POLE_GROWTH * trend.fourth && fourth > POLE_GROWTH * trend.earlierFourth) ||
+          (2 * moveChange > Math.abs(move) && moveChange > 2 * trend.moveChange));
       const changesSign = y[i] < 0 !== last[i] < 0;
       if (!changesSign && !isRough) continue;
-      // Only a rate that drives the move can stop it.
+      // Skip a component that moves by its memory and not by its present rate, since a zero of that
+      // rate would not stop it.
       if (move === 0 || (gains[i] * rates[i]) / move < VANISHED) continue;
-      const weight = (gains[i] * fourth) / Math.max(this.peaks[i], Math.abs(y[i]));
-      (suspects ??= []).push({ component: i, weight, isRough, changesSign });
+      const likelihood = (gains[i] * fourth) / Math.max(this.peaks[i], Math.abs(y[i]));
+      (suspects ??= []).push({ component: i, likelihood, isRough, changesSign });
     }
     return suspects && this.search(t, y, rates, suspects);
   }
 
   accept(y: Float64Array, rates: Float64Array): void {
-    const { differences: d, last, peaks } = this;
-    for (let i = 0, at = 0; i < y.length; i++, at += KEPT) {
-      const first = rates[i] - d[at];
-      const second = first - d[at + 1];
-      const third = second - d[at + 2];
-      d[at + 5] = d[at + 4];
-      d[at + 4] = Math.abs(third - d[at + 3]);
-      d[at + 3] = third;
-      d[at + 2] = second;
-      d[at + 1] = first;
-      d[at] = rates[i];
-      d[at + 7] = Math.abs(y[i] - last[i] - d[at + 6]);
-      d[at + 6] = y[i] - last[i];
+    const { trends, last, peaks } = this;
+    for (let i = 0; i < y.length; i++) {
+      trends[i].add(rates[i], y[i] - last[i]);
       last[i] = y[i];
       if (Math.abs(y[i]) > peaks[i]) peaks[i] = Math.abs(y[i]);
     }
-    this.blindSteps--;
+    this.warmUpSteps--;
   }
 
   private search(
@@ -112,13 +139,15 @@ export class BarrierWatch {
     for (const suspect of crossing) {
       if (!(pointRates[suspect.component] / rates[suspect.component] < 0.5)) continue;
       suspect.isRough = true;
-      suspect.weight++;
+      suspect.likelihood++;
     }
-    const likeliest = suspects.filter(({ isRough }) => isRough).sort((a, b) => b.weight - a.weight);
+    const likeliest = suspects
+      .filter(({ isRough }) => isRough)
+      .sort((a, b) => b.likelihood - a.likelihood);
     for (const { component } of likeliest.slice(0, MAX_SEARCHES)) {
       const value = findBarrier(this.rateOf(component, t, y), this.last[component], y[component]);
       if (value === undefined) continue;
-      this.blindSteps = BLIND_STEPS;
+      this.warmUpSteps = WARM_UP_STEPS;
       return { component, value };
     }
     return undefined;

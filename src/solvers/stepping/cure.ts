@@ -1,4 +1,5 @@
-// What to advise when a grid fails: a finer one that works, or nothing of the kind if the solution ends.
+// What to advise when a grid fails: a finer grid that was seen to work, or a shorter tEnd if the
+// solution itself ends.
 import { solveSystem } from '../adaptive/solve.js';
 import { StoppedShort } from '../adaptive/system.js';
 import { maxAbs } from '../../base/arrays.js';
@@ -13,7 +14,10 @@ import { BLOW_UP, StepFailure, type Diagnosis } from './stepper.js';
 
 /** The search for a grid that works stops at this many steps times components: some seconds. */
 const MAX_SEARCH_SIZE = 2 ** 21;
-/** Several times what the jump of van der Pol's oscillator takes. */
+/**
+ * The adaptive solver gets this many calls of rhs to pass the place of a failure. The fast jump of
+ * van der Pol's oscillator takes a fraction of them.
+ */
 const MAX_PROBE_CALLS = 30_000;
 /** Two grids fail at the same time if they agree to this share of it. */
 const SAME_TIME = 0.05;
@@ -25,9 +29,10 @@ function failAlike(coarse: Run, fine: Run): boolean {
   if (code !== coarse.failure?.code || code === 'ACCURACY_LOST') return false;
   if (!(Math.abs(after - before) < SAME_TIME * after)) return false;
   // A sudden stiffness also stops both, but only at a singularity does the finer grid see larger rates.
-  const seen = (run: Run, i: number): number => maxAbs(run.rates[i], 0, run.reached + 1);
+  const largestRate = (run: Run, i: number): number => maxAbs(run.rates[i], 0, run.reached + 1);
   return (
-    code !== 'NOT_CONVERGED' || fine.rates.some((_, i) => seen(fine, i) > 1.1 * seen(coarse, i))
+    code !== 'NOT_CONVERGED' ||
+    fine.rates.some((_, i) => largestRate(fine, i) > 1.1 * largestRate(coarse, i))
   );
 }
 
@@ -61,7 +66,10 @@ async function probe(
   }
 }
 
-/** The jump of a relaxation oscillator looks like a blow-up to every grid that does not resolve it. */
+/**
+ * Whether the solution really ends where a grid failed. The adaptive solver decides, since the fast
+ * jump of a relaxation oscillator looks like a blow-up to every grid that does not resolve it.
+ */
 async function endsThere(equations: Equations, failed: Run, task: Task): Promise<boolean> {
   if (!factorsQuickly(equations)) return true;
   const tEnd = Math.min(
@@ -92,11 +100,11 @@ export async function findCure(
   const affordable = Math.max(4 * settings.steps, MAX_SEARCH_SIZE / cost);
   const most = Math.floor(MAX_FULL_LENGTH / components);
   let last = failed;
-  let continues = false;
+  let solutionGoesOn = false;
   for (let steps = settings.steps; steps < most;) {
     const tried = steps;
     steps = Math.min(4 * steps, most);
-    // Most grids that fail do so near where the last one did, which a short run shows.
+    // A finer grid mostly fails near where the last one did, so first try it only that far.
     const count = Math.min(steps, 16 * (last.reached + 4));
     const tEnd = (equations.tEnd * count) / steps;
     const short = 4 * count <= steps && count <= affordable;
@@ -110,13 +118,13 @@ export async function findCure(
     }
     const { failure, doubt } = finer;
     // An early transient may stay unresolved, as long as the rest is right.
-    if (!failure && finer.outrunAt === undefined && (doubt?.to ?? 0) <= steps / 10)
+    if (!failure && finer.skippedGrowthAt === undefined && (doubt?.to ?? 0) <= steps / 10)
       return { cures: [set('steps', steps), OWN_GRID] };
     if (failure && !(failure instanceof StepFailure))
       return { finding: `on ${steps} steps, ${failure.reason}`, cures: failure.cures };
-    if (failure && !continues && failAlike(last, finer)) {
-      continues = !(await endsThere(equations, finer, task));
-      if (!continues)
+    if (failure && !solutionGoesOn && failAlike(last, finer)) {
+      solutionGoesOn = !(await endsThere(equations, finer, task));
+      if (!solutionGoesOn)
         return {
           finding: `${steps} steps get no further than t = ${timeOf(finer.grid, finer.reached)}: ${failure.otherwise.finding}`,
           cures: failure.otherwise.cures,

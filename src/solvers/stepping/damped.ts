@@ -8,12 +8,12 @@ import { TRAPEZOID } from './rules.js';
 import { StepFailure, type Stepper } from './stepper.js';
 import { TrapezoidStepper } from './trapezoid.js';
 
-/** Each damped step changes the sums of all later steps. So many cost about as much as the solve. */
+/** Each damped step changes the sums of all later steps, so this many cost about as much as the rest of the solve. */
 const MAX_DAMPED_STEPS = 200;
 /** A step overshoots if the two rules differ by this share of the component. */
 const OVERSHOOT = 0.25;
 /** Ringing below this share of a component's peak is left alone. */
-const FAINT = 1e-6;
+const NEGLIGIBLE_RINGING = 1e-6;
 
 /** The trapezoid rule, with a damped step wherever it fails, overshoots or rings. */
 export class DampedStepper implements Stepper {
@@ -32,8 +32,8 @@ export class DampedStepper implements Stepper {
   private readonly lastGains: Float64Array;
   private known: readonly Float64Array[] = [];
   private t = 0;
-  private spent = 0;
-  private readonly barred = new Set<number>();
+  private dampedSteps = 0;
+  private readonly retakenComponents = new Set<number>();
 
   constructor(equations: Equations, gains: Float64Array, firstRates: Float64Array) {
     this.lastGains = gains.map((gain, i) => equations.alphas[i] * gain);
@@ -72,8 +72,8 @@ export class DampedStepper implements Stepper {
     }
     if (this.isDamped) {
       this.plain.restart(y, this.peaks);
-      this.barred.clear();
-      this.spent++;
+      this.retakenComponents.clear();
+      this.dampedSteps++;
     }
     this.t = t;
     this.known = known;
@@ -83,7 +83,7 @@ export class DampedStepper implements Stepper {
 
   advance(): boolean {
     if (this.isDamped) return this.damped.advance();
-    const mayDamp = this.spent < MAX_DAMPED_STEPS;
+    const mayDamp = this.dampedSteps < MAX_DAMPED_STEPS;
     try {
       if (!this.plain.advance()) return false;
       if (!mayDamp || !this.overshoots()) return true;
@@ -95,8 +95,8 @@ export class DampedStepper implements Stepper {
   }
 
   retake({ component, value }: Barrier): boolean {
-    if (this.spent >= MAX_DAMPED_STEPS || this.barred.has(component)) return false;
-    this.barred.add(component);
+    if (this.dampedSteps >= MAX_DAMPED_STEPS || this.retakenComponents.has(component)) return false;
+    this.retakenComponents.add(component);
     this.start[component] = value;
     this.beginDamped();
     return true;
@@ -117,7 +117,7 @@ export class DampedStepper implements Stepper {
       const ratio = rates[i] / lastRates[i];
       if (!(ratio < 1) || lastRates[i] === 0) continue;
       const gap = Math.abs(gaps[i]);
-      if (gap <= FAINT * this.peaks[i]) continue;
+      if (gap <= NEGLIGIBLE_RINGING * this.peaks[i]) continue;
       const rings = ratio < 0 && lastRates[i] * this.earlierRates[i] < 0;
       if (rings || gap > OVERSHOOT * Math.max(Math.abs(y[i]), Math.abs(this.lastY[i]))) return true;
     }

@@ -14,8 +14,8 @@ import type { Equations } from '../../problems/nonlinear.js';
 /** Modes grow for |arg z| < απ/2. Wider discs would slow the power method, and narrower ones be too many. */
 const WIDEST_ANGLE = Math.PI / 4;
 const NARROWEST_ANGLE = Math.PI / 12;
-/** A fast mode gains at least 2.4^12 = 4e4 on stable ones in a round, so the first round finds it. */
-const ROUND = 12;
+/** Iterations of the power method in a round. Over them a fast mode gains at least 2.4^12 = 4e4 on the stable ones. */
+const ITERATIONS_A_ROUND = 12;
 
 /** Gershgorin's bound on Re z, by rows or by columns. */
 function gershgorinBound(jacobian: Jacobian, gains: Float64Array, columns: Float64Array): number {
@@ -40,6 +40,7 @@ function gershgorinBound(jacobian: Jacobian, gains: Float64Array, columns: Float
 export class FastModes {
   private readonly columns: Float64Array;
   private readonly angle: number;
+  /** Gershgorin's bound and the time at the last search that found nothing. */
   private clearedBound = 0;
   private clearedTime = 0;
 
@@ -71,20 +72,24 @@ export class FastModes {
   }
 }
 
-/** The lesser growth of the second and third round: a badly scaled rotation can feign it in one. */
+/**
+ * The spectral radius of the Cayley transform, by three rounds of the power method. The first only
+ * turns the vector towards the fastest mode. Of the other two the smaller growth counts, since a
+ * badly scaled rotation can seem to grow for one round.
+ */
 function cayleyRadius(lu: Lu, shift: number, peaks: Float64Array): number {
   const random = seededRandom(1);
   const x = peaks.map((peak) => (peak === 0 ? 0 : random() - 0.5));
   const solved = new Float64Array(x.length);
   const growths = [1, 1, 1];
-  for (let k = 0; k < growths.length * ROUND; k++) {
+  for (let k = 0; k < growths.length * ITERATIONS_A_ROUND; k++) {
     solved.set(x);
     lu.solve(solved);
     for (let i = 0; i < x.length; i++) x[i] = peaks[i] === 0 ? 0 : 2 * shift * solved[i] - x[i];
     const norm = maxAbs(x);
     if (norm === 0) return 0;
     for (let i = 0; i < x.length; i++) x[i] /= norm;
-    growths[Math.floor(k / ROUND)] *= norm;
+    growths[Math.floor(k / ITERATIONS_A_ROUND)] *= norm;
   }
-  return Math.min(growths[1], growths[2]) ** (1 / ROUND);
+  return Math.min(growths[1], growths[2]) ** (1 / ITERATIONS_A_ROUND);
 }

@@ -10,11 +10,17 @@ import { withoutNesting } from './memory.js';
 import type { Equations } from '../../problems/nonlinear.js';
 import { StepFailure, SUSPECT_ERROR } from './stepper.js';
 
-/** A gap between the two solves that counts. The error is 1.3 to 2 times the gap, so about 5%. */
+/**
+ * A gap between the two solves, relative to the peak, that gets a warning. The error is 1.3 to 2
+ * times the gap, so about 5%.
+ */
 const WIDE_GAP = 0.03;
-/** The same between grid points. A transient that is over within a step leaves a gap of 1/2 there. */
+/** The same limit in the middle of a step. A transient that is over within the step leaves a gap of 1/2 there. */
 const WIDE_GAP_BETWEEN = 0.35;
-/** The margin of `SUSPECT_ERROR` covers growth by less than this. */
+/**
+ * Errors made before a component grows by this factor are counted at their grown size.
+ * `SUSPECT_ERROR` leaves room for less.
+ */
 const STRONG_GROWTH = 10;
 const SHORTEST_CHECK = 32;
 
@@ -33,15 +39,18 @@ interface Control {
   readonly count: number;
 }
 
-/** Each component's peak, but not so small that noise counts. Those of a banded system share a unit. */
+/**
+ * What each component's errors are measured against: its peak, with a floor so that pure noise is
+ * not judged. A banded system is mostly one field in one unit, so its floor is higher.
+ */
 function sizesOf({ y0, band }: Equations, peaks: readonly number[]): Float64Array {
   const sizes = y0.map((first, i) => Math.max(Math.abs(first), peaks[i]));
   const least = (band ? 1e-3 : 1e-9) * maxAbs(sizes) || 1;
   return sizes.map((size) => Math.max(size, least));
 }
 
-/** The local error of step n is this times α h^α / (6 Γ(α + 2)). */
-function bendAt(f: Float64Array, n: number): number {
+/** The second difference of the rates at step n. Times α h^α / (6 Γ(α + 2)), it is the local error. */
+function secondDifference(f: Float64Array, n: number): number {
   return Math.abs(f[n] - f[n - 1] - (n > 1 ? f[n - 1] - f[n - 2] : 0));
 }
 
@@ -49,30 +58,31 @@ function bendAt(f: Float64Array, n: number): number {
  * The sum of the local errors, each scaled by the growth that follows it. A component that keeps its
  * sign, as a population does, carries its relative errors along when it grows from a tiny value.
  */
-function amplifiedBends(y: Float64Array, first: number, f: Float64Array): number {
+function amplifiedErrors(y: Float64Array, first: number, f: Float64Array): number {
   let sum = 0;
   for (let n = y.length, later = 0; n > 0; n--) {
     const size = first < 0 ? -y[n - 1] : y[n - 1];
     if (first === 0 || size < 0) return 0;
     if (size > later) later = size;
-    else if (later > STRONG_GROWTH * size && size > 0) sum += (bendAt(f, n) / size) * later;
+    else if (later > STRONG_GROWTH * size && size > 0)
+      sum += (secondDifference(f, n) / size) * later;
   }
   return sum;
 }
 
-/** The last step from which on the local errors add up to a suspect one. */
+/** Going back from the end, the step at which the local errors add up to `SUSPECT_ERROR`; 0 if they never do. */
 function lastSuspectStep(equations: Equations, { grid, values, rates, suspectUntil }: Run): number {
   const step = grid.tEnd / grid.steps;
   const peaks = values.map((y) => maxAbs(y));
   let last = Math.round(suspectUntil / step);
   for (const [i, size] of sizesOf(equations, peaks).entries()) {
     const alpha = equations.alphas[i];
-    let left = (6 * SUSPECT_ERROR * size) / (alpha * trapezoidScale(alpha, step));
-    if (amplifiedBends(values[i], equations.y0[i], rates[i]) > STRONG_GROWTH * left)
+    let allowance = (6 * SUSPECT_ERROR * size) / (alpha * trapezoidScale(alpha, step));
+    if (amplifiedErrors(values[i], equations.y0[i], rates[i]) > STRONG_GROWTH * allowance)
       return grid.steps;
     for (let n = grid.steps; n > last; n--) {
-      left -= bendAt(rates[i], n);
-      if (left < 0) last = n;
+      allowance -= secondDifference(rates[i], n);
+      if (allowance < 0) last = n;
     }
   }
   return last;
@@ -85,8 +95,11 @@ function smoothedPeak(y: Float64Array, count: number): number {
   return peak / 4;
 }
 
-/** Whether a component grows, and outgrows that of the second solve by more than that one grows. */
-function outgrows(
+/**
+ * Whether a component's growth is the rule's own: its peak is over twice its early size, and passes
+ * the second solve's peak by more than a factor 2 and more than that solve itself grows.
+ */
+function growsSpuriously(
   y: Float64Array,
   control: Float64Array,
   size: number,
@@ -134,7 +147,7 @@ function compare(
       const [second, third] = [gapAt(n + stride), gapAt(n + 2 * stride)];
       rings ||= Math.abs(third) > WIDE_GAP && gapAt(n) * second < 0 && second * third < 0;
     }
-    grows ||= count === y.length && outgrows(y, other, size, Math.abs(first), largest);
+    grows ||= count === y.length && growsSpuriously(y, other, size, Math.abs(first), largest);
   }
   if (to === 0) return undefined;
   return { kind: grows ? 'grows' : rings ? 'rings' : 'unresolved', from, to, gap: widest };

@@ -85,7 +85,10 @@ export class History {
     }
   }
 
-  /** Makes the integrand of the interval that ends at `step` constant, at its value there. */
+  /**
+   * After a damped step: corrects the later sums, since the integrand of the interval that ends at
+   * `step` is now constant.
+   */
   *flatten(step: number, pastRates: readonly Float64Array[]): Work {
     for (const [i, sum] of this.sums.entries()) {
       const { firstWeights } = this.quadratures[i];

@@ -34,7 +34,7 @@ export interface Run {
   readonly rates: readonly Float64Array[];
   readonly dampedSteps: readonly number[];
   readonly suspectUntil: number;
-  readonly outrunAt?: number;
+  readonly skippedGrowthAt?: number;
 }
 
 export function timeOf({ steps, tEnd }: Grid, step: number): number {
@@ -112,11 +112,14 @@ class March {
     }
     const { failure } = this;
     const reached = this.done - (failure ? stepper.doubtfulSteps : 0);
-    const { suspectUntil = 0, outrunAt } = stepper;
-    return { grid, reached, failure, values, rates, dampedSteps, suspectUntil, outrunAt };
+    const { suspectUntil = 0, skippedGrowthAt } = stepper;
+    return { grid, reached, failure, values, rates, dampedSteps, suspectUntil, skippedGrowthAt };
   }
 
-  /** Stops early, and says so, after a damped step and at the end of a block or of the grid. */
+  /**
+   * Takes up to `turns` turns of the stepper. Returns true, at once, where the history's sums must
+   * be brought up to date: after a damped step, and at the end of a block or of the grid.
+   */
   private takeTurns(turns: number): boolean {
     const { stepper } = this;
     try {

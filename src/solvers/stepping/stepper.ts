@@ -22,14 +22,17 @@ export interface Stepper {
   begin(t: number, known: readonly Float64Array[]): void;
   /** Says whether the step is complete. */
   advance(): boolean;
-  /** Begins the complete step again, from before a barrier that it leapt. Says whether it can. */
+  /** Begins the step again, from just before a barrier that it crossed. Says whether it can. */
   retake?(barrier: Barrier): boolean;
   /** Whether the last step held its rate from the step's start on. */
   readonly isDamped?: boolean;
   /** The last time at which the stepper itself saw an error above `SUSPECT_ERROR`. */
   readonly suspectUntil?: number;
-  /** The first time whose step began in growth too fast for it, and found a root only beyond that. */
-  readonly outrunAt?: number;
+  /**
+   * The first time at which the equation grew too fast for the step at its start, so that Newton's
+   * method found a root only further on.
+   */
+  readonly skippedGrowthAt?: number;
 }
 
 /** What finer grids showed of a failure, and what to do about it. */

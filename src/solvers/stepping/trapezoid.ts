@@ -2,6 +2,7 @@
 // reached from the last value without passing a singular derivative. So Newton's method starts
 // there, and shortens each move until the equation is nearly linear along it.
 import { maxAbs } from '../../base/arrays.js';
+import { noted, raise } from '../../base/cures.js';
 import { FastModes } from './fast-modes.js';
 import { NewtonMatrix } from './newton-matrix.js';
 import type { Equations } from '../../problems/nonlinear.js';
@@ -9,18 +10,27 @@ import { TRAPEZOID } from './rules.js';
 import { BLOW_UP, checkValues, StepFailure, type Stepper } from './stepper.js';
 
 const MAX_TRIALS = 400;
+/** `start` walks along the residual in probes that double in length from this share of it. */
 const FIRST_PROBE = 2 ** -52;
 const MAX_PROBES = 104;
-/** Two probes, a factor 2^10 apart and both short: residuals that grow alike show a finite derivative. */
+/**
+ * If the residual has the same slope at these two short probes, 2^10 apart, the derivative of rhs
+ * is finite. Then the walk is not leaving a singular point such as √y at 0, but skipping real
+ * growth.
+ */
 const [NEAR_PROBE, FAR_PROBE] = [30, 40];
-/** The last move, relative to each component's size so far. */
+/** Newton's method stops at a move this small, relative to each component's size so far. */
 const TOLERANCE = 1e-13;
-/** A move this small that does not help is round-off in rhs. */
-const NOISE = 1e-10;
+/** A move this small that does not lower the residual is round-off in rhs, and ends the step. */
+const ROUNDOFF_MOVE = 1e-10;
 /** A move this small is made even if the equation bends along it, so that a kink can be crossed. */
-const CREEP = 1e-6;
-/** Below 1/2, the derivative of a quadratic keeps its sign along the move. */
-const MAX_BEND = 0.4;
+const KINK_CROSSING_MOVE = 1e-6;
+/**
+ * Nonlinearity is how far the next move is from what a linear equation would leave, relative to
+ * this move. Below 1/2, a quadratic's derivative keeps its sign along the move, so no other root is
+ * reached.
+ */
+const MAX_NONLINEARITY = 0.4;
 /** In judging a move, no component counts as smaller than this share of the largest. */
 const SMALLEST_SHARE = 1e-3;
 
@@ -30,7 +40,7 @@ export class TrapezoidStepper implements Stepper {
   readonly doubtfulSteps = 0;
   readonly y: Float64Array;
   rates: Float64Array;
-  outrunAt?: number;
+  skippedGrowthAt?: number;
   /** y - known. Kept apart from y, since either may be far smaller than the other. */
   private readonly offset: Float64Array;
   private move: Float64Array;
@@ -41,10 +51,14 @@ export class TrapezoidStepper implements Stepper {
   private readonly matrix: NewtonMatrix;
   private readonly fastModes: FastModes;
   private matrixChecked = true;
-  /** The matrix is kept from step to step while moves bend less than this. Large ones cost more to renew. */
-  private readonly reuseBend: number;
+  /**
+   * The matrix is kept from step to step while the nonlinearity is below this. Large ones cost more
+   * to renew, and are kept longer.
+   */
+  private readonly nonlinearityForReuse: number;
   private matrixState: 'none' | 'old' | 'fresh' = 'none';
   private t = 0;
+  /** The share of the move that the next trial takes. */
   private share = 1;
   private trials = 0;
   private nearSlope = 0;
@@ -65,7 +79,7 @@ export class TrapezoidStepper implements Stepper {
     this.trialMove = vector();
     this.matrix = new NewtonMatrix(equations, gains);
     this.fastModes = new FastModes(equations, gains);
-    this.reuseBend = Math.min(0.1, 1e-3 * gains.length);
+    this.nonlinearityForReuse = Math.min(0.1, 1e-3 * gains.length);
   }
 
   /** Goes on from a value that another rule found. */
@@ -104,20 +118,24 @@ export class TrapezoidStepper implements Stepper {
     for (let i = 0; i < y.length; i++) trialY[i] = y[i] + share * move[i];
     this.equations.rhs(this.t, trialY, this.trialRates);
     this.findMove(this.trialRates, share, trialMove);
-    // Were the equation linear, the rest of the move would be left.
+    // In a linear equation, the next move would be exactly the untaken share of this one.
     const length = share * this.distance(move, 0);
-    const bend = length === 0 ? 0 : this.distance(trialMove, 1 - share) / length;
+    const nonlinearity = length === 0 ? 0 : this.distance(trialMove, 1 - share) / length;
 
     if (
       share === 1 &&
-      (bend <= this.reuseBend || (bend <= MAX_BEND && this.isNegligible(trialMove)))
+      (nonlinearity <= this.nonlinearityForReuse ||
+        (nonlinearity <= MAX_NONLINEARITY && this.isNegligible(trialMove)))
     ) {
       this.acceptTrial();
     } else if (!fresh) {
       this.renewMatrix();
-    } else if (share === 1 && length <= NOISE && bend > MAX_BEND) {
+    } else if (share === 1 && length <= ROUNDOFF_MOVE && nonlinearity > MAX_NONLINEARITY) {
       return this.finish();
-    } else if (bend <= MAX_BEND || (length <= CREEP && bend < Infinity)) {
+    } else if (
+      nonlinearity <= MAX_NONLINEARITY ||
+      (length <= KINK_CROSSING_MOVE && nonlinearity < Infinity)
+    ) {
       this.acceptTrial();
       this.share = Math.min(1, 4 * share);
       this.renewMatrix();
@@ -129,7 +147,7 @@ export class TrapezoidStepper implements Stepper {
 
   /**
    * Makes the first matrix. The derivative may be too steep near the last value alone, as that of a
-   * square root is at 0, so this walks on along the residual until it eases, past no root or pole.
+   * square root is at 0, so this walks on along the residual until it is mild enough, and passes no root or pole.
    */
   private start(): boolean {
     const { move, offset, gains, rates } = this;
@@ -139,12 +157,13 @@ export class TrapezoidStepper implements Stepper {
     } else {
       this.shiftBy(FIRST_PROBE * 2 ** this.trials);
       this.equations.rhs(this.t, this.y, rates);
-      const lead = move.map(Math.abs).indexOf(maxAbs(move));
-      const ahead = (gains[lead] * rates[lead] - offset[lead]) / move[lead];
-      if (!(ahead > 0) || this.trials > MAX_PROBES) throw this.failure();
-      const slope = (ahead - 1) / 2 ** this.trials;
+      const largest = move.map(Math.abs).indexOf(maxAbs(move));
+      const residualLeft = (gains[largest] * rates[largest] - offset[largest]) / move[largest];
+      if (!(residualLeft > 0) || this.trials > MAX_PROBES) throw this.failure();
+      const slope = (residualLeft - 1) / 2 ** this.trials;
       if (this.trials === NEAR_PROBE) this.nearSlope = slope;
-      if (this.trials === FAR_PROBE && slope / this.nearSlope > 0.5) this.outrunAt ??= this.t;
+      if (this.trials === FAR_PROBE && slope / this.nearSlope > 0.5)
+        this.skippedGrowthAt ??= this.t;
     }
     this.trials++;
     this.tryMatrix();
@@ -228,11 +247,13 @@ export class TrapezoidStepper implements Stepper {
   }
 
   private failure(): StepFailure {
-    const hint = this.equations.band ? ', unless band is too narrow for rhs' : '';
+    const cures = this.equations.band
+      ? [...BLOW_UP.cures, noted(raise('band'), ' if it is too narrow for the right side')]
+      : BLOW_UP.cures;
     return new StepFailure(
       'NOT_CONVERGED',
       `Newton's method finds no value at t = ${this.t} that continues the solution`,
-      { ...BLOW_UP, finding: BLOW_UP.finding + hint },
+      { ...BLOW_UP, cures },
     );
   }
 }

@@ -11,8 +11,11 @@ export interface Block {
   readonly count: number;
 }
 
-/** The round-off accepted, in units of that of kept terms alone. Flat operands come to 2, and ramps to 8. */
-const MOST_EXCESS = 16;
+/**
+ * A triangle is split if its one product would have over this many times the round-off of the kept
+ * terms alone. Constant operands give 2 and ramps 8, so they are not split.
+ */
+const MAX_ROUNDOFF_RATIO = 16;
 /** Squares of entries around these sizes stay in the range of doubles. */
 const [SMALL_NORM, LARGE_NORM] = [1e-140, 1e140];
 
@@ -45,7 +48,10 @@ export function causalBlocks(a: Float64Array, b: Float64Array, count: number): B
     const [aNorm, bNorm] = [Math.hypot(norms[0], norms[1]), Math.hypot(norms[2], norms[3])];
     if (aNorm === 0 || bNorm === 0) continue;
     kept = Math.max(kept, norms[0] * norms[2]);
-    if (triangle.a.length + triangle.b.length - 1 <= size || aNorm * bNorm <= MOST_EXCESS * kept) {
+    if (
+      triangle.a.length + triangle.b.length - 1 <= size ||
+      aNorm * bNorm <= MAX_ROUNDOFF_RATIO * kept
+    ) {
       blocks.push(triangle);
       continue;
     }

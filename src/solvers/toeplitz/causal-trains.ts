@@ -9,8 +9,8 @@ import { norm } from '../../engines/qtt/round-frobenius.js';
 import { constantTrain, type Train } from '../../engines/qtt/train.js';
 import { productOf } from './product.js';
 
-/** The round-off accepted, in units of that of kept terms alone. Products are rounded 10^4 times finer than `tolerance`. */
-const MOST_EXCESS = 1000;
+/** As in causal-blocks.ts. It may be larger here, since products are rounded 10^4 times finer than `tolerance`. */
+const MAX_ROUNDOFF_RATIO = 1000;
 
 export function causalProduct(
   { engine, inverter }: Record<'engine' | 'inverter', Engine<Train, QttKernel, Train>>,
@@ -31,7 +31,7 @@ export function causalProduct(
     const level = scale ?? { kept: 0 };
     level.kept = Math.max(level.kept, norms[2] * norms[3]);
     if (norms[0] === 0 || norms[1] === 0) return constantTrain(0, a.length);
-    if (norms[0] * norms[1] <= MOST_EXCESS * level.kept) return product(a, b, size);
+    if (norms[0] * norms[1] <= MAX_ROUNDOFF_RATIO * level.kept) return product(a, b, size);
     const square = await product(aLow, bLow, size - 1);
     const upper = await engine.combine([
       [1, engine.upperHalf(square)],

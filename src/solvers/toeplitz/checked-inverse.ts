@@ -15,7 +15,7 @@ import {
 import { newton } from './newton.js';
 import { ERROR_PER_ROUNDOFF, inverseSensitivity } from './sensitivity.js';
 import { lengthFor } from './vectors.js';
-import { MENDABLE } from './verify.js';
+import { MAX_CORRECTABLE } from './verify.js';
 
 export interface InverseRequest extends MethodChoice, Pick<InversionPlan, 'polish'> {
   /** An approximate inverse for Newton's iteration to start from. */
@@ -26,11 +26,11 @@ export interface CheckedInverse<R> {
   /** Entry j times e^(-growth · j). */
   readonly inverse: R;
   readonly growth: number;
-  /** The error that was measured or that the check cannot see, whichever is larger, relative to the largest entry. */
+  /** The measured error or the bound on the column's rounding, whichever is larger, relative to the largest entry. */
   readonly errorBound: number;
 }
 
-/** Bini's approximation is only that, but past this it is none. */
+/** Bini's approximation is refused past this error, even where the caller asked for no polishing. */
 const UNPOLISHED_LIMIT = 1e-4;
 
 async function givenStart<V, K, R>(
@@ -75,7 +75,10 @@ async function magnification<V, K, R>(
   }
 }
 
-/** The damped inverse of one matrix, with its residual checked unless its condition number vouches for it. The caller judges `errorBound`. */
+/**
+ * The damped inverse of one matrix. Its residual is checked unless the condition number is small.
+ * The caller judges `errorBound`.
+ */
 export async function checkedInverse<V, K, R>(
   { engine, inverter, accuracy }: InversionBackend<V, K, R>,
   sequence: Sequence,
@@ -93,7 +96,8 @@ export async function checkedInverse<V, K, R>(
   const onlyMeasure = !polish && (method === 'bini' || method === 'modified-bini');
   let inverse = inversion.inverse;
   let [error, limit] = [ERROR_PER_ROUNDOFF * engine.roundoff, accuracy.limit];
-  // Damping comes after the doubling that called for it, whose errors the condition number no longer shows.
+  // Damping starts only after a doubling has shown growth. That doubling had larger errors than the
+  // damped condition number suggests, so check then too.
   if (
     inversion.method !== 'divide-conquer' ||
     damping.used ||
@@ -109,7 +113,7 @@ export async function checkedInverse<V, K, R>(
       condition,
       diagonal,
       count,
-      ending: onlyMeasure ? 'look' : 'measure',
+      ending: onlyMeasure ? 'measure-only' : 'measure',
     } as const;
     const checked = await newton(engine, column, inverse, settings, task.part(0.8, 1));
     if (onlyMeasure) limit = Math.max(UNPOLISHED_LIMIT, Math.sqrt(limit));
@@ -118,14 +122,15 @@ export async function checkedInverse<V, K, R>(
   const [growth] = rates;
   const magnified = growth > 0 ? await magnification(engine, inverse, growth, count) : 1;
   error *= magnified;
-  if (!(error <= (onlyMeasure ? limit : MENDABLE * limit))) throw accuracyLost(error, limit);
+  if (!(error <= (onlyMeasure ? limit : MAX_CORRECTABLE * limit))) throw accuracyLost(error, limit);
   const rounding = onlyMeasure ? 0 : ERROR_PER_ROUNDOFF * engine.roundoff * magnified;
-  // The condition number is the cruder bound, but it costs nothing, unless it is that of a given start.
-  let unseen = rounding * condition;
-  if (unseen > limit || initial) {
+  // Rounding the column causes an error that no residual shows. The condition number bounds it for
+  // free; take Skeel's sharper bound if that fails, or if it belongs to a given start.
+  let roundingBound = rounding * condition;
+  if (roundingBound > limit || initial) {
     const [[a], [b]] = await Promise.all([engine.levelPeaks(column), engine.levelPeaks(inverse)]);
-    unseen = rounding * inverseSensitivity(a, b);
+    roundingBound = rounding * inverseSensitivity(a, b);
   }
-  const errorBound = onlyMeasure ? 0 : Math.max(error, unseen);
+  const errorBound = onlyMeasure ? 0 : Math.max(error, roundingBound);
   return { inverse: (await engine.read(inverse, count))[0], growth, errorBound };
 }

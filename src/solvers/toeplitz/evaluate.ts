@@ -4,7 +4,10 @@ import { damped } from './growth.js';
 import type { Expression, LinearSystem } from './system.js';
 import { cut, lengthFor, sumOf } from './vectors.js';
 
-/** Later data may be far larger, and would set the scale of round-off. Smooth weights cannot be. */
+/**
+ * Cuts data off at `count`: later entries may be far larger, and would set the scale of round-off.
+ * Analytic weights are left whole, since they do not jump.
+ */
 function upTo(sequence: Sequence, count: number): Sequence {
   return sequence.analytic || sequence.count <= count ? sequence : { ...sequence, count };
 }

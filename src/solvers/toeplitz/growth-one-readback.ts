@@ -16,7 +16,10 @@ import {
 } from './growth.js';
 import { cut } from './vectors.js';
 
-/** A block shares the scale of its whole column, and keeps its digits down to this share of that. */
+/**
+ * The column is loaded once, at the scale of its largest entry. A diagonal below this share of that
+ * would lose its digits.
+ */
 const MIN_DIAGONAL = 2 ** -40;
 /** Two estimates of the rate must agree on the last entry within e^4, which costs under two digits. */
 const MAX_DRIFT = 4;

@@ -15,9 +15,12 @@ import { cut } from './vectors.js';
 const GROWTH_RATIO = 16;
 /** e^750 passes the range of doubles from any start near 1. */
 export const MAX_GROWTH = 750;
-/** A column this much heavier than its diagonal may grow itself, and lose its early entries when loaded whole. */
+/**
+ * If the 1-norm of a column is over this many times its diagonal, the column itself may grow. Its
+ * leading blocks are then loaded apart, each at its own scale.
+ */
 const HEAVY_COLUMN = 1e3;
-/** Short enough that no rate can overflow it unnoticed. */
+/** Where the first block already grows, the doubling starts again from this length, at which no rate can overflow. */
 const FIRST_LENGTH = 2;
 
 export function overflow(what: string): VolterraError {
@@ -116,12 +119,12 @@ export async function invertWatchingGrowth<V, K, R>(
     );
   const whole = await load(length);
   const wholePeaks = await engine.levelPeaks(whole);
-  const light = columns.every(
+  const canShareLoad = columns.every(
     (column, row) =>
       column.analytic || oneNorm(wholePeaks[row]) <= HEAVY_COLUMN * Math.abs(column.at(0)),
   );
   const block = async (size: number): Promise<V> =>
-    light && undamped() ? engine.leading(whole, size) : load(size);
+    canShareLoad && undamped() ? engine.leading(whole, size) : load(size);
 
   const first = await block(Math.min(reach, engine.directLength));
   let inverse = await invertLeading(engine, first, reach);
@@ -148,7 +151,7 @@ export async function invertWatchingGrowth<V, K, R>(
       peaks = await engine.levelPeaks(inverse);
       engine.release(previous);
     }
-    // Early rates are rough, so they get room to settle.
+    // A rate from a short block is rough, so only the final one is held to the limit for the whole length.
     const most = size < reach ? (2 * MAX_GROWTH) / size : MAX_GROWTH / count;
     if (rates.some((rate) => rate > most)) throw overflow('the inverse');
     task.progress(doublingProgress(size, reach));

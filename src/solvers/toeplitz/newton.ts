@@ -17,10 +17,16 @@ const CONVERGING = 0.05;
 const SPARE_ITERATIONS = 12;
 /** Below this condition number, ordinary rounding already removes the round-off of A·B. */
 const TRIM_FROM_CONDITION = 30;
-/** A step resolves the last one's error only this far: that error is rough, and its digits cost rank. */
+/**
+ * A step aims to shrink the residual by no more than this factor. In QTT the last step's error is
+ * rough, and resolving more of its digits would cost rank.
+ */
 const MAX_GAIN = 1e-4;
-/** What a step leaves of that error must fall below the rounding of B. */
-const COARSER_THAN_STEPS = 8;
+/**
+ * B is rounded this much more coarsely than the step that is added to it, so that what the step
+ * leaves of the old error is rounded away.
+ */
+const INVERSE_ROUNDING_FACTOR = 8;
 /** The norm of an error, summed over levels and bonds, in units of its rounding threshold. */
 const NORM_PER_THRESHOLD = 100;
 
@@ -36,9 +42,10 @@ export interface NewtonSettings {
   readonly count: number;
   /**
    * `predict` ends on a step that should reach the goal, for callers that check their own result.
-   * `measure` ends on a step that is seen to be small. `look` takes one measurement and changes nothing.
+   * `measure` ends on a step that is seen to be small. `measure-only` takes one measurement and
+   * changes nothing.
    */
-  readonly ending: 'predict' | 'measure' | 'look';
+  readonly ending: 'predict' | 'measure' | 'measure-only';
 }
 
 export interface Iterated<V> {
@@ -82,7 +89,7 @@ async function measureStep<V, K, R>(
   return [relative(maxAbs), relative(oneNorm)];
 }
 
-/** B ← B + B·(I - A·B). It frees `start`. Where accuracy costs rank, each step buys only what it can use. */
+/** B ← B + B·(I - A·B). It frees `start`. In QTT each step is rounded only as finely as its expected gain needs. */
 export async function newton<V, K, R>(
   engine: Engine<V, K, R>,
   column: V,
@@ -109,7 +116,7 @@ export async function newton<V, K, R>(
         perEntry.map((share) => share * size * threshold),
       ) ?? engine;
     const rounded = within(1);
-    const sharp = aim === goal || rounded.roundoff === engine.roundoff;
+    const atFullPrecision = aim === goal || rounded.roundoff === engine.roundoff;
 
     const kernel = await engine.prepare(inverse);
     const product = await rounded.multiply(kernel, column);
@@ -120,21 +127,21 @@ export async function newton<V, K, R>(
     const step = cut(engine, await within(1 / diagonal).multiply(kernel, residual), count);
     engine.release(kernel, residual);
 
-    if (ending === 'look' || (sharp && distance < CONVERGING)) {
+    if (ending === 'measure-only' || (atFullPrecision && distance < CONVERGING)) {
       const [error, drift] = await measureStep(engine, step, inverse);
       const noise = (4 * NORM_PER_THRESHOLD + condition / 100) * engine.roundoff;
       const settled = error <= goal && drift <= Math.max(goal, noise);
-      if (ending === 'look' || settled || distance > previous / 4) {
+      if (ending === 'measure-only' || settled || distance > previous / 4) {
         engine.release(step, identity);
         return { inverse, error };
       }
     }
-    const coarser = within(COARSER_THAN_STEPS / diagonal);
+    const coarser = within(INVERSE_ROUNDING_FACTOR / diagonal);
     inverse = await plus(coarser, inverse, 1, step, count);
     if (condition > TRIM_FROM_CONDITION)
       inverse = (await coarser.trimInverse?.(inverse, column)) ?? inverse;
     task.progress((iteration + 1) / (iterations - SPARE_ITERATIONS / 2));
-    if (ending === 'predict' && sharp && distance ** 2 <= goal) {
+    if (ending === 'predict' && atFullPrecision && distance ** 2 <= goal) {
       engine.release(identity);
       return { inverse, error: 0 };
     }

@@ -11,10 +11,13 @@ import { cut, plus } from './vectors.js';
 const ERROR_PER_ROUNDOFF = 3;
 /** A correction is small, so it needs few digits of its own. */
 const CORRECTION_ROUNDOFF = 1e-4;
-/** A correction cancels y's error only up to its own, and the remainder must be rounded away. */
-const COARSER_THAN_CORRECTIONS = 5;
+/**
+ * The corrected y is rounded this much more coarsely than the correction, so that the correction's
+ * own error is rounded away and costs no rank.
+ */
+const SOLUTION_ROUNDING_FACTOR = 5;
 
-/** Where a correction is free to apply, it is applied before it is measured, which takes a read-back. */
+/** Full format: the correction is applied before it is measured, so that one read-back gives both. */
 async function wholeRound<V, K, R>(
   { backend, evaluator, systems, inversion, count }: Job<V, K, R>,
   start: V,
@@ -34,14 +37,15 @@ async function wholeRound<V, K, R>(
   );
   const { results } = await inspect(engine, systems, y, correction, count);
   engine.release(correction);
-  // An error that a known condition number explains is all but gone after its correction.
-  const explained =
+  // A correction of about round-off times a known condition number is as expected, and leaves far
+  // less behind. So it needs no further round.
+  const expectedRoundoff =
     100 * engine.roundoff * (systems.every(({ condition }) => condition) ? inversion.condition : 0);
-  const goal = Math.max(accuracy.goal, Math.min(explained, accuracy.limit));
+  const goal = Math.max(accuracy.goal, Math.min(expectedRoundoff, accuracy.limit));
   return { y, results, measure: worstOf(results), goal, next: async () => y };
 }
 
-/** Where accuracy costs rank, each level is refined to the size so far, and what lies below that gets no rank. */
+/** QTT: each level is refined relative to the largest value up to it, and smaller errors get no rank. */
 async function roundByLevels<V, K, R>(
   { backend, evaluator, systems, inversion, count }: Job<V, K, R>,
   y: V,
@@ -70,17 +74,17 @@ async function roundByLevels<V, K, R>(
     },
   ] = systems;
   const data = known ? maxAbs((await engine.levelPeaks(await evaluator.known([known])))[0]) : 0;
-  const unseen = ratio(
+  const rhsRoundingError = ratio(
     (ERROR_PER_ROUNDOFF * engine.roundoff * data) / Math.abs(column.at(0)),
     results[0].peak,
   );
-  if (unseen > accuracy.limit) throw accuracyLost(unseen, accuracy.limit);
-  const next = (): Promise<V> => plus(within(0, COARSER_THAN_CORRECTIONS), y, 1, correction, count);
+  if (rhsRoundingError > accuracy.limit) throw accuracyLost(rhsRoundingError, accuracy.limit);
+  const next = (): Promise<V> => plus(within(0, SOLUTION_ROUNDING_FACTOR), y, 1, correction, count);
   return { y, results, measure, goal: accuracy.goal, next };
 }
 
-/** Its values include their correction, so only the last round's measure speaks for them. */
+/** A round's values already include its correction, so the last round is the best. */
 export const REFINE_WHOLE: Refinement = { round: wholeRound, keepsBest: false };
 
-/** At the level of rounding the rounds wander, so the last one need not be the best. */
+/** Once the error is down to the rounding it goes up and down, so the last round need not be the best. */
 export const REFINE_BY_LEVELS: Refinement = { round: roundByLevels, keepsBest: true };

@@ -16,7 +16,10 @@ const LOAD_CHUNK = 256;
 /** The largest error accepted, relative to the size so far. */
 const LIMIT = 1e-9;
 const MAX_PASSES = 8;
-/** b - A y has only 26 more bits than a pass, so its own round-off is that share of the first correction. */
+/**
+ * The compensated residual has only 26 more bits than a double, so a first correction larger than
+ * this cannot be trusted.
+ */
 const LARGEST_CORRECTION = 1e-3;
 
 function* load(sequence: Sequence, count: number): Work<Float64Array> {

@@ -16,8 +16,11 @@ import { lengthFor } from './vectors.js';
 /** A correction comes from an inverse that is itself inexact, so it must be well within the limit. */
 const MARGIN = 8;
 const MAX_ROUNDS = 6;
-/** The largest error to mend, in limits: the residual's own round-off may be 2^-20 of the first correction. */
-export const MENDABLE = 2 ** 16;
+/**
+ * An error of over this many times the limit cannot be corrected: the residual's own round-off may
+ * be 2^-20 of the first correction.
+ */
+export const MAX_CORRECTABLE = 2 ** 16;
 
 export interface Verification {
   readonly column: Float64Array;
@@ -54,13 +57,13 @@ export async function verify(
       [inverse] = await engine.read(whole, count);
       engine.release(loaded, whole);
     }
-    for (let round = 1, allowed = MENDABLE * limit; ; round++) {
+    for (let round = 1, allowed = MAX_CORRECTABLE * limit; ; round++) {
       const x = await finishWith(task, timesPowers(y, ratio));
       const residual = await exactResidual(a, b, x, multiply, task);
       const damped = await multiply(inverse ?? x.high, residual);
       const change = rate === 0 ? damped : damped.map((value, j) => timesExp(value, rate * j));
       const [size, dampedSize] = [maxAbs(change), maxAbs(damped)];
-      // The damped error speaks for the early entries of a growing solution.
+      // The early entries of a growing solution are tiny, and their error shows only after damping.
       const error = size && Math.max(size / maxAbs(y), dampedSize / maxAbs(x.high));
       if (error <= limit / MARGIN) return round > 1;
       if (!(error < allowed) || round === MAX_ROUNDS) throw accuracyLost(error, limit);
