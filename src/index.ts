@@ -59,3 +59,5 @@ export type { EquationParameters } from './text/parameters.js';
 export { parseEquations } from './text/parse-equations.js';
 export type { EquationProblem, EquationValues, ParsedEquations } from './text/types.js';
 export { solveEquations, type EquationOptions } from './text/solve-equations.js';
+export { solveSweep, type SweepValues } from './text/solve-sweep.js';
+export type { SweepInfo, SweepOptions, SweepResult } from './api/sweep/types.js';

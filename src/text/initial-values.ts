@@ -62,6 +62,7 @@ export function initialValuesOf(
   y0: ReadonlyMap<string, StatedValue>,
   past: ReadonlyMap<string, Expression> = new Map(),
   solvedByNewton: ReadonlySet<string> = new Set(),
+  isSwept = false,
 ): InitialValues {
   for (const [key, { fail }] of y0)
     if (model.conditions.has(key)) fail(`${key}(0) is among the equations already`);
@@ -72,7 +73,7 @@ export function initialValuesOf(
     const needed = neededKeys(model, name).map((one) => `${one}(0)`);
     const isGuess = order === 0 && model.parts.get(name)?.some((part) => solvedByNewton.has(part));
     // One text may serve orders on both sides of a whole number, as in a sweep or a fit.
-    const isSpare = model.hasOpenOrder && model.conditions.has(key);
+    const isSpare = model.hasOpenOrder && (isSwept || model.conditions.has(key));
     if (order < needed.length || isGuess || isSpare) continue;
     fail(
       needed.length > 0

@@ -45,9 +45,11 @@ export class Equations implements ParsedEquations {
   readonly hints: ReadonlyMap<string, string>;
   readonly #texts: unknown;
   readonly #reading: Reading;
+  readonly #isSwept: boolean;
 
-  /** `known` are the names that will have values. */
-  constructor(texts: unknown, known: readonly string[] = []) {
+  /** `known` are the names that will have values. In a sweep, one `y0` must serve every order. */
+  constructor(texts: unknown, known: readonly string[] = [], isSwept = false) {
+    this.#isSwept = isSwept;
     this.#texts = Array.isArray(texts) ? [...texts] : texts;
     this.#reading = readText(texts, known);
     const { unknowns, parameters, hints } = this.#reading.names;
@@ -157,7 +159,7 @@ export class Equations implements ParsedEquations {
     const complex = starts.filter(([, value]) => isComplex(value)).map(([name]) => name);
     const model = new Model(reading, values, { tEnd, complex });
     const initialOf: Stated['initialOf'] = (implicit) => {
-      const initial = initialValuesOf(model, y0, past, implicit);
+      const initial = initialValuesOf(model, y0, past, implicit, this.#isSwept);
       for (const residual of model.atStart)
         checkStart(residual, (one) => startOf(one, initial), tEnd);
       return initial;

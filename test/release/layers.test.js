@@ -12,7 +12,7 @@ const LAYERS = [
   ['engines/cpu'],
   ['engines/gpu', 'engines/qtt'],
   ['formula', 'memory', 'problems'],
-  ['solvers/toeplitz', 'solvers/adaptive', 'solvers/records'],
+  ['solvers/toeplitz', 'solvers/adaptive', 'solvers/records', 'solvers/sweep'],
   ['solvers/grid'],
   ['solvers/contour', 'solvers/stepping'],
   ['accuracy'],

@@ -68,7 +68,7 @@ export class DeviceContext {
   private readonly selfTests = new Map<string, Promise<void>>();
   private readonly pipelines = new Map<string, Promise<Pipeline>>();
   private readonly generatedPipelines = new Map<string, Promise<Pipeline>>();
-  private readonly generatedTests = new Map<string, Promise<number>>();
+  private readonly generatedTests = new Map<string, Promise<number | undefined>>();
   private readonly permanent = new Map<string, Promise<Pooled>>();
 
   constructor(
@@ -145,8 +145,14 @@ export class DeviceContext {
   }
 
   /** The outcome of a generated program's test. A bad one is kept too, and says nothing of other programs. */
-  generatedTest(program: Program, run: () => Promise<number>): Promise<number> {
-    return cachedRecent(this.generatedTests, keyOf(program), run);
+  async generatedTest(
+    program: Program,
+    run: () => Promise<number | undefined>,
+  ): Promise<number | undefined> {
+    const key = keyOf(program);
+    const outcome = await cachedRecent(this.generatedTests, key, run);
+    if (outcome === undefined) this.generatedTests.delete(key);
+    return outcome;
   }
 
   pipeline(

@@ -108,14 +108,18 @@ export class Recorder {
 
   /**
    * The same for a generated program, whose failure leaves the device fit for all others. `test` runs
-   * that program, and gives its difference from the CPU as a multiple of what is allowed.
+   * that program, and gives its difference from the CPU as a multiple of what is allowed. If its
+   * data allow no comparison it gives undefined, and the next call tests again.
    */
-  requireGeneratedTest(program: Program, test: (tester: Recorder) => Promise<number>): void {
+  requireGeneratedTest(
+    program: Program,
+    test: (tester: Recorder) => Promise<number | undefined>,
+  ): void {
     const { context } = this;
     this.lease.check();
     const outcome = context.generatedTest(program, () => this.runBeside(test));
     const verdict = outcome.then((excess) => {
-      if (excess <= 1) return;
+      if (excess === undefined || excess <= 1) return;
       throw new VolterraError(
         'GPU_INEXACT',
         `on ${context.info.name}, the shader for these formulas failed its test against the CPU`,
@@ -127,7 +131,7 @@ export class Recorder {
     this.selfTests.add(verdict);
   }
 
-  private runBeside(test: (tester: Recorder) => Promise<number>): Promise<number> {
+  private runBeside<T>(test: (tester: Recorder) => Promise<T>): Promise<T> {
     const tester = new Recorder(this.context, this.precision, Task.start());
     return test(tester).finally(() => tester.close());
   }
