@@ -20,9 +20,19 @@ function declarationProgram() {
   return ts.createProgram([resolve(ENTRY.replace(/ts$/, 'd.ts'))], resolution, host);
 }
 
+/** Writes each `(typeof LIST)[number]` out as a union, since the list itself is not exported. */
+function withListsWrittenOut(node, checker) {
+  const lists = checker.getSymbolsInScope(node, ts.SymbolFlags.Alias);
+  return node.getFullText().replace(/\(typeof (\w+)\)\[number\]/g, (_, name) => {
+    const list = checker.getAliasedSymbol(lists.find((symbol) => symbol.name === name));
+    const { elements } = list.valueDeclaration.type.type;
+    return elements.map(({ literal }) => `'${literal.text}'`).join(' | ');
+  });
+}
+
 /** A class whose constructor is `@internal` would otherwise seem to have one without arguments. */
-function textOf(node) {
-  const text = node.getFullText().trim();
+function textOf(node, checker) {
+  const text = withListsWrittenOut(node, checker).trim();
   if (!ts.isClassDeclaration(node) || node.members.some(ts.isConstructorDeclaration)) return text;
   return text.replace(/}$/, '    private constructor();\n}');
 }
@@ -37,7 +47,7 @@ export function publicDeclarations() {
     .map((symbol) => {
       const { declarations } = checker.getAliasedSymbol(symbol);
       if (!declarations) throw new Error(`${ENTRY} exports ${symbol.name}, which is @internal`);
-      const text = declarations.map(textOf).join('\n');
+      const text = declarations.map((node) => textOf(node, checker)).join('\n');
       // A class that is exported as a type has no value in the bundle.
       const hidesValue =
         declarations.some(ts.isClassDeclaration) &&

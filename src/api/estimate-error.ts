@@ -37,7 +37,7 @@ export interface Estimate {
 
 /** An adaptive reference serves once its own error is at most this share of the grid's. */
 const REFERENCE_SHARE = 0.1;
-/** About a second of work: intervals, or steps of a finer grid, times unknowns. */
+/** A second or two of work: intervals, or steps of a finer grid, times unknowns. */
 const CHEAP = { intervals: 20_000, steps: 2 ** 19 };
 
 function cheapReferences({ references, solutions }: SolvedGrid): Reference[] {

@@ -29,9 +29,9 @@ export interface NonlinearProblem extends ProblemMemory {
   rhs: (t: number, y: number, ...memory: MemoryValues[]) => number;
   /** The derivative of `rhs` by y. Without it, the solver takes differences. */
   jacobian?: (t: number, y: number, ...memory: MemoryValues[]) => number;
-  /** y(0), or [y(0), y'(0)] for an order above 1. Order 0 takes it as a guess, and needs none. */
-  y0: number | readonly [y0: number, dy0: number];
-  /** y'(0), if `y0` does not hold it. */
+  /** y(0). Order 0 takes it as a guess, and needs none. */
+  y0: number;
+  /** y'(0), which an order above 1 needs. */
   dy0?: number;
   tEnd: number;
   /** Times where `rhs` jumps or spikes. Without `steps`, intervals end there. */

@@ -137,10 +137,11 @@ describe('solve EQUATION', () => {
     [`"y' = k" --y0 1 --at 1 --set k=0,5`, /one value for each name/],
     [`"y' = k" --y0 1 --at 1 --sweep k=0:1:0.1`, /first:step:last/],
     [`"y' = k" --y0 1 --at 1 --sweep k=1,2 --set k=1`, /no other value/],
-    [`"y' = y^k" --y0 1 --at 1 --sweep k=2 --format qtt`, /^for "k=2": --format qtt serves only/],
+    [`"y' = y^k" --y0 1 --at 1 --sweep k=2 --format qtt`, /^for "k=2": --format 'qtt' serves only/],
   ])('refuses %s', async (line, message) => {
     const program = new Command();
     addSolveCommand(program);
+    wordFor(program.commands[0]);
     const parsed = program.parseAsync(wordsOf(`solve ${line}`), { from: 'user' });
     await expect(parsed).rejects.toThrow(message);
   });

@@ -18,18 +18,13 @@ function namesIn(report) {
   const names = new Set();
   const visit = (node, outer) => {
     if (ts.isHeritageClause(node) || ts.isTypeParameterDeclaration(node)) return;
+    if (node.name && ts.isPrivateIdentifier(node.name)) return;
     let path = outer;
     if (ts.isParameter(node)) path += `(${node.parent.parameters.indexOf(node)})`;
-    else if (ts.isLiteralTypeNode(node)) path += `=${node.getText().replaceAll('"', "'")}`;
+    else if (ts.isLiteralTypeNode(node)) path += `=${node.getText()}`;
     else if (node.name) path += `.${node.name.getText()}`;
     names.add(path);
     node.forEachChild((child) => visit(child, path));
-    // Literal values may move to a constant list.
-    if (ts.isTypeQueryNode(node)) {
-      const constants = statements.flatMap((each) => each.declarationList?.declarations ?? []);
-      const list = constants.find(({ name }) => name.text === node.exprName.getText());
-      if (list?.type) visit(list.type, path);
-    }
     // A member may move to an interface that this one extends.
     for (const base of node.heritageClauses?.flatMap(({ types }) => types) ?? []) {
       const declaration = statements.find(({ name }) => name?.text === base.expression.getText());

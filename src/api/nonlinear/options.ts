@@ -1,6 +1,7 @@
 import { omit } from '../../base/cures.js';
 import { VolterraError } from '../../base/errors.js';
 import { STEPPING_METHODS, TOEPLITZ_METHODS } from '../../base/methods.js';
+import type { TaskOptions } from '../../base/task.js';
 import { checkChoice, checkKeys, describe, invalid } from '../../base/validate.js';
 import type { GridSettings } from '../../solvers/stepping/attempt.js';
 import type { Memory } from '../../solvers/stepping/memory.js';
@@ -23,7 +24,8 @@ import {
  * const onGrid: NonlinearOptions = { steps: 1000, method: 'adams', memory: 'full' };
  * ```
  */
-export interface NonlinearOptions extends Omit<SolveOptions, 'device' | 'format' | 'method'> {
+export interface NonlinearOptions
+  extends TaskOptions, Pick<SolveOptions, 'precision' | 'convolution' | 'epsilon' | 'maxRank'> {
   /** The grid is t_j = j · tEnd / steps. Without it, the solver chooses its own intervals. */
   steps?: number;
   /** Without `steps`: the error allowed, relative to each component's largest value. 1e-10 by default, down to 1e-12. */

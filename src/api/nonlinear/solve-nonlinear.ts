@@ -56,11 +56,27 @@ export function solveNonlinear(
   problem: NonlinearSystem,
   options?: NonlinearOptions,
 ): Promise<Solution[]>;
+/**
+ * Solves one equation of an order above 1, with `y0` = [y(0), y'(0)] as in `solve`. In TypeScript,
+ * annotate the `y` of `rhs`, which would otherwise be taken for that of a system.
+ *
+ * @example
+ * ```ts
+ * import { solveNonlinear } from 'volterra-qtt';
+ * const rhs = (t: number, y: number) => -Math.sin(y);
+ * const y = await solveNonlinear({ alpha: 1.5, rhs, y0: [1, 0], tEnd: 5 });
+ * console.log(y.at(5));
+ * ```
+ */
+export function solveNonlinear(
+  problem: Omit<NonlinearProblem, 'y0' | 'dy0'> & { y0: readonly [y0: number, dy0: number] },
+  options?: NonlinearOptions,
+): Promise<Solution>;
 export async function solveNonlinear(
-  stated: AnyNonlinearProblem,
+  stated: Omit<AnyNonlinearProblem, 'y0'>,
   options: NonlinearOptions = {},
 ): Promise<Solution | Solution[]> {
-  const problem = checkProblem(stated);
+  const problem = checkProblem(stated as AnyNonlinearProblem);
   const { grid, tolerance, estimate, maxStep, task } = settleNonlinear(options);
   if (!grid) return solveAdaptively(problem, { tolerance, estimate, maxStep }, task);
   return (estimate ? solveAndEstimate : solveWithSteps)(problem, grid, task);
