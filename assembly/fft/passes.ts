@@ -1,6 +1,6 @@
 // Loops of butterflies. Sizes count cells; a kernel at address 0 means "forward only".
 import { CELL, Layout, mergeFour, mergeTwo, multiplyTwo, splitFour, splitTwo } from './butterflies';
-import { IM1, IM2, MAX_RUN, RE1, RE2, reverseBits, twiddles } from './twiddles';
+import { IM1, IM2, MAX_RUN, RE1, RE2, twiddles } from './twiddles';
 
 /** A node of this size stays in the first-level cache with its part of the kernel. */
 const CACHED_CELLS: u32 = 4 * MAX_RUN;
@@ -191,24 +191,4 @@ export function leaveImaginary(
   scale: f64,
 ): void {
   inline.always(leaveAs(Layout.Imaginary, cells, node, size, count, re, im, scale));
-}
-
-/** From cells [from, to) of a transform of node 0, writes the value at e^(2πi k / (2 size)) to entry k. */
-export function evaluate(cells: usize, size: u32, from: u32, to: u32, re: usize, im: usize): void {
-  const run = min(size, MAX_RUN);
-  let w: usize = 0;
-  for (let node = from; node < to; node++, w += 8) {
-    if (!(node & (run - 1))) w = twiddles(node, run);
-    const p = cells + node * CELL;
-    const wr = load<f64>(w, RE2),
-      wi = load<f64>(w, IM2);
-    const oddRe = load<f64>(p, 8) * wr - load<f64>(p, 24) * wi;
-    const oddIm = load<f64>(p, 8) * wi + load<f64>(p, 24) * wr;
-    const plus = 8 * (reverseBits(node) >> (clz(size) + 1)),
-      minus = plus + 8 * size;
-    store<f64>(re + plus, load<f64>(p) + oddRe);
-    store<f64>(im + plus, load<f64>(p, 16) + oddIm);
-    store<f64>(re + minus, load<f64>(p) - oddRe);
-    store<f64>(im + minus, load<f64>(p, 16) - oddIm);
-  }
 }

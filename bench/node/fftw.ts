@@ -8,13 +8,15 @@ import { Unavailable } from '../targets.js';
 
 const run = promisify(execFile);
 
-async function compile(): Promise<Fftw> {
+type Program = 'fftw-inverse' | 'fftw-transform';
+
+async function compile(name: Program): Promise<Fftw> {
   const root = dirname(createRequire(import.meta.url).resolve('volterra-qtt/package.json'));
-  const source = join(root, 'bench', 'fftw-inverse.c');
+  const source = join(root, 'bench', `${name}.c`);
   if (!existsSync(source))
     throw new Unavailable('FFTW: its program comes with a clone of the repository');
   const folder = join(root, '.cache', 'fftw');
-  const program = join(folder, 'fftw-inverse');
+  const program = join(folder, name);
   mkdirSync(folder, { recursive: true });
   try {
     await run(process.env.CC || 'cc', ['-O3', source, '-o', program, '-lfftw3', '-lm']);
@@ -31,9 +33,9 @@ async function compile(): Promise<Fftw> {
   };
 }
 
-let compiled: Promise<Fftw> | undefined;
+const compiled: Partial<Record<Program, Promise<Fftw>>> = {};
 
 /** Rejects with `Unavailable` where the baseline cannot be built. */
-export function openFftw(): Promise<Fftw> {
-  return (compiled ??= compile());
+export function openFftw(name: Program = 'fftw-inverse'): Promise<Fftw> {
+  return (compiled[name] ??= compile(name));
 }

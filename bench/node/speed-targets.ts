@@ -1,5 +1,5 @@
 // The rows that Node measures in its own process. A number in a name is log2 of the size.
-import { mittagLeffler, solveNonlinear, type Gpu, type ToeplitzOptions } from 'volterra-qtt';
+import { fft, mittagLeffler, solveNonlinear, type Gpu, type ToeplitzOptions } from 'volterra-qtt';
 import { planRoundTrip, planTransform } from '../../src/engines/gpu/fft-plan.js';
 import {
   caseName,
@@ -14,9 +14,17 @@ import {
 import { expectClose, type Case } from '../checks.js';
 import { GPU_FFT_TARGETS } from '../peers/gpu-fft-targets.js';
 import { columnTrial, columnTrialWithOut } from '../peers/inversion.js';
-import { ratio, ratioOfWarm, Unavailable, type Measurement, type Target } from '../targets.js';
+import {
+  ratio,
+  ratioOfWarm,
+  Unavailable,
+  warmUp,
+  type Measurement,
+  type Target,
+} from '../targets.js';
 import { bestOfFive, checkedTrial, type Trial } from '../timing.js';
 import { againstFftw } from './baseline.js';
+import { openFftw } from './fftw.js';
 import { RELAXATION } from './process-targets.js';
 
 const [FULL, QTT] = [optionsOf('cpu-full'), optionsOf('cpu-qtt')];
@@ -73,6 +81,30 @@ function mittagLefflerTrial(alpha: number): Promise<Trial> {
       }
     },
   );
+}
+
+function fftTarget(bits: number): Target {
+  return {
+    name: `fft-out-${bits}`,
+    unit: "× FFTW's transform",
+    limit: 2.5,
+    async measure() {
+      const [n, fftw] = [2 ** bits, await openFftw('fftw-transform')];
+      const part = (shift: number): Float64Array =>
+        new Float64Array(n).map((_, j) => 1 / (shift + j));
+      const [x, out] = [
+        { re: part(1), im: part(2) },
+        { re: part(1), im: part(1) },
+      ];
+      const { last } = await fftw(n);
+      const ours = await checkedTrial(
+        () => fft(x, { out }),
+        ({ re }) => expectClose('the last entry', re[n - 1], last, 1e-12),
+      );
+      await warmUp(ours);
+      return ratioOfWarm(bestOfFive(ours), () => fftw(n), 9);
+    },
+  };
 }
 
 const PLAN_TARGETS = (['single', 'double'] as const).flatMap((precision): Target[] => {
@@ -153,6 +185,7 @@ export function speedTargets(gpu?: Gpu): Target[] {
       measure: () => Promise.reject(new Unavailable('run `npm run bench:chrome -- --targets`')),
     })),
     ...PLAN_TARGETS,
+    ...[16, 20].map(fftTarget),
     ...[0.5, 0.8, 0.95, 1.5].map((alpha) =>
       againstFftw(`mittag-leffler-${alpha}`, 2, 20, () => mittagLefflerTrial(alpha)),
     ),

@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
-import { Task } from '../../src/base/task.js';
-import { transformArray } from '../../src/engines/cpu/transform.js';
+import { fft } from '../../src/api/arrays/fft.js';
 import { noise, relativeError } from '../support/plain.js';
 
 /** Chosen entries of the transform, by compensated sums, as [re, im, re, im, ...]. */
@@ -24,7 +23,7 @@ async function errorOf(n, inverse, scale = 1) {
   const x = { re: noise(n, 1).map((v) => v * scale), im: noise(n, 2).map((v) => v * scale) };
   const count = Math.min(n, n > 5000 ? 6 : 200);
   const indices = Array.from({ length: count }, (_, k) => n - 1 - ((k * 104729) % n));
-  const { re, im } = await transformArray(x, inverse, Task.start());
+  const { re, im } = await fft(x, { inverse });
   expect([re.length, im.length]).toEqual([n, n]);
   return relativeError(
     indices.flatMap((k) => [re[k], im[k]]),

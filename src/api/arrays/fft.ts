@@ -1,6 +1,7 @@
 import { isPowerOfTwo } from '../../base/bits.js';
 import { omit } from '../../base/cures.js';
 import { VolterraError } from '../../base/errors.js';
+import type { Sequence } from '../../base/sequence.js';
 import { borrowDoubles, giveBack } from '../../base/snapshots.js';
 import {
   checkChoice,
@@ -10,14 +11,20 @@ import {
   type Numbers,
 } from '../../base/validate.js';
 import { finishWith } from '../../base/work.js';
-import { transformArray } from '../../engines/cpu/transform.js';
+import { ArrayTransform } from '../../engines/cpu/transform.js';
 import type { ComplexArray } from '../../engines/engine.js';
 import { transformTrain } from '../../engines/qtt/fourier.js';
 import { bondTolerance, Qtt } from '../../engines/qtt/qtt.js';
 import { checkFullSize } from '../backends.js';
-import { checkEqualLength, checkFiniteResult, operand, partner } from './operands.js';
+import {
+  checkEqualLength,
+  checkFiniteResult,
+  operand,
+  partner,
+  resultOverflow,
+} from './operands.js';
 import { ENGINE_KEYS, settle, wantsGpu, type EngineOptions, type Settings } from '../options.js';
-import { checkOut, refuseOutForTrains, writeOut } from './out.js';
+import { checkOut, refuseOutForTrains } from './out.js';
 import { planDevices } from '../plan.js';
 import { runRoutes } from '../run-routes.js';
 
@@ -59,23 +66,69 @@ function checkComplexOut(out: Complex<Float64Array>, length: number): Complex<Fl
   return { re, im };
 }
 
-async function ofArrays(
-  x: ComplexArray,
+type Input = Numbers | Qtt | Complex<Numbers | Qtt>;
+
+/** The checked parts. Arrays are copied to where `allocate` says. */
+function partsOf(x: Input, allocate = borrowDoubles): [Sequence, Sequence?] {
+  if (x instanceof Qtt || isArrayOfAnyKind(x)) return [operand('x', x, allocate)];
+  const real = operand('x.re', x.re, allocate);
+  const imaginary = partner('x.im', x.im, x.re, 'x.re', allocate);
+  checkEqualLength('x.re and x.im', real, imaginary);
+  return [real, imaginary];
+}
+
+/** Both parts are written, or neither: the caller may have transferred one while the call ran. */
+function writeParts(result: ComplexArray, parts: ComplexArray): void {
+  checkComplexOut(parts, result.re.length);
+  parts.re.set(result.re);
+  parts.im.set(result.im);
+}
+
+async function onCpu(
+  x: Input,
   inverse: boolean,
+  out: FftOptions['out'],
+  { task }: Settings,
+): Promise<ComplexArray> {
+  const transform = new ArrayTransform();
+  try {
+    const [{ count }] = partsOf(x, (length) => {
+      checkFullSize(length);
+      return transform.addPart(length);
+    });
+    const parts = out === undefined ? undefined : checkComplexOut(out, count);
+    if (!(await finishWith(task, transform.run(inverse)))) throw resultOverflow();
+    const result = out ?? (await finishWith(task, transform.copy()));
+    task.progress(1);
+    if (parts) writeParts(transform.view(), parts);
+    return result;
+  } finally {
+    transform.dispose();
+  }
+}
+
+async function onGpu(
+  x: Input,
+  inverse: boolean,
+  out: FftOptions['out'],
   settings: Settings,
 ): Promise<ComplexArray> {
-  const { length } = x.re;
-  checkFullSize(length);
-  if (wantsGpu(settings) && !isPowerOfTwo(length))
-    throw invalid('the length of x', "a power of two on the GPU (device 'cpu' takes any)", length);
-  // One transform cannot repay moving its data to a GPU and back, so 'auto' stays on the CPU.
-  const [{ re, im }] = await runRoutes(
-    planDevices(settings, false),
-    settings,
-    ({ session }) => session?.transform(x, inverse) ?? transformArray(x, inverse, settings.task),
+  const [{ count, values }, imaginary] = partsOf(x);
+  const parts = out === undefined ? undefined : checkComplexOut(out, count);
+  checkFullSize(count);
+  if (!isPowerOfTwo(count))
+    throw invalid('the length of x', "a power of two on the GPU (device 'cpu' takes any)", count);
+  const input = { re: values!, im: imaginary?.values ?? borrowDoubles(count).fill(0) };
+  const [{ re, im }] = await runRoutes(planDevices(settings, false), settings, ({ session }) =>
+    session!.transform(input, inverse),
   );
-  giveBack(x.re, x.im);
-  return { re: checkFiniteResult(re), im: checkFiniteResult(im) };
+  giveBack(input.re, input.im);
+  const result = { re: checkFiniteResult(re), im: checkFiniteResult(im) };
+  settings.task.progress(1);
+  if (!out || !parts) return result;
+  writeParts(result, parts);
+  giveBack(re, im);
+  return out;
 }
 
 /**
@@ -95,7 +148,7 @@ export function fft(
 ): Promise<Complex<Float64Array>>;
 export function fft(x: Qtt | Complex<Qtt>, options?: FftOptions): Promise<Complex<Qtt>>;
 export async function fft(
-  x: Numbers | Qtt | Complex<Numbers | Qtt>,
+  x: Input,
   options: FftOptions = {},
 ): Promise<Complex<Float64Array | Qtt>> {
   const settings = settle(options, [...ENGINE_KEYS, 'inverse', 'out']);
@@ -103,23 +156,10 @@ export async function fft(
   const isReal = x instanceof Qtt || isArrayOfAnyKind(x);
   if (!isReal) checkKeys('x', x, ['re', 'im']);
   const { re, im } = isReal ? { re: x, im: undefined } : (x as Complex<Numbers | Qtt>);
-  const real = operand(isReal ? 'x' : 'x.re', re);
-  const imaginary = isReal ? undefined : partner('x.im', im, re, 'x.re');
-  if (imaginary) checkEqualLength('x.re and x.im', real, imaginary);
-
   const { out } = options;
-  if (real.values) {
-    const parts = out === undefined ? undefined : checkComplexOut(out, real.count);
-    const input = { re: real.values, im: imaginary?.values ?? borrowDoubles(real.count).fill(0) };
-    const result = await ofArrays(input, inverse, settings);
-    settings.task.progress(1);
-    if (!out || !parts) return result;
-    // Both parts are written, or neither.
-    checkComplexOut(parts, real.count);
-    writeOut(result.re, parts.re);
-    writeOut(result.im, parts.im);
-    return out;
-  }
+  // One transform cannot repay moving its data to a GPU and back, so 'auto' stays on the CPU.
+  if (!(re instanceof Qtt)) return (wantsGpu(settings) ? onGpu : onCpu)(x, inverse, out, settings);
+  partsOf(x);
   refuseOutForTrains(out);
   if (wantsGpu(settings))
     throw new VolterraError('INVALID_ARGUMENT', 'the transform of a Qtt runs on the CPU', {
@@ -127,7 +167,7 @@ export async function fft(
       cures: [omit('device')],
     });
   const { task, tolerance, maxRank } = settings;
-  const input = { re: (re as Qtt).train, im: (im as Qtt | undefined)?.train };
+  const input = { re: re.train, im: (im as Qtt | undefined)?.train };
   const output = await finishWith(
     task,
     transformTrain(input, inverse, bondTolerance(tolerance / 10), maxRank),

@@ -19,10 +19,8 @@ import type { Settings } from '../options.js';
 const CHUNK = 2 ** 18;
 
 /** An array is copied, and `giveBack` may have the copy once the call is done with it. */
-export function operand(name: string, x: unknown): Sequence {
-  return x instanceof Qtt
-    ? trainSequence(x.train)
-    : sequenceOf(checkNumbers(name, x, borrowDoubles));
+export function operand(name: string, x: unknown, allocate = borrowDoubles): Sequence {
+  return x instanceof Qtt ? trainSequence(x.train) : sequenceOf(checkNumbers(name, x, allocate));
 }
 
 /** A train's entries carry the round-off of their neighbours, so a zero on the diagonal is not exact. */
@@ -34,14 +32,20 @@ export async function checkTrainDiagonal(column: unknown, task: Task): Promise<v
 }
 
 /** A second operand, which must be of the first one's kind, and for trains of its length. */
-export function partner(name: string, x: unknown, first: unknown, firstName: string): Sequence {
+export function partner(
+  name: string,
+  x: unknown,
+  first: unknown,
+  firstName: string,
+  allocate = borrowDoubles,
+): Sequence {
   if (x instanceof Qtt !== first instanceof Qtt) {
     throw new VolterraError(
       'INVALID_ARGUMENT',
       `${firstName} and ${name} must both be arrays or both be Qtt`,
     );
   }
-  return operand(name, x);
+  return operand(name, x, allocate);
 }
 
 export function checkEqualLength(names: string, a: Sequence, b: Sequence): void {
@@ -54,7 +58,11 @@ export function checkEqualLength(names: string, a: Sequence, b: Sequence): void 
 
 export function checkFiniteResult(values: Float64Array): Float64Array {
   if (allFinite(values)) return values;
-  throw new VolterraError(
+  throw resultOverflow();
+}
+
+export function resultOverflow(): VolterraError {
+  return new VolterraError(
     'OVERFLOW',
     'the result passes the range of doubles; scale the input down',
   );

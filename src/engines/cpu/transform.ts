@@ -1,7 +1,6 @@
 import { ceilPowerOfTwo, isPowerOfTwo } from '../../base/bits.js';
 import { borrowDoubles } from '../../base/snapshots.js';
-import type { Task } from '../../base/task.js';
-import { finishWith, type Work } from '../../base/work.js';
+import type { Work } from '../../base/work.js';
 import type { ComplexArray } from '../engine.js';
 import {
   CYCLIC,
@@ -11,8 +10,9 @@ import {
   type Parts,
   prepareSpectrum,
 } from './fft.js';
+import type { Address } from './fft-module.js';
 import type { Block } from './heap.js';
-import { clear, copyIn, copyOut, inPieces } from './pieces.js';
+import { clear, copyOut, inPieces } from './pieces.js';
 import { Workspace } from './workspace.js';
 
 export interface ComplexBlock extends Parts {
@@ -74,33 +74,57 @@ function* transformByChirp(space: Workspace, x: Parts, length: number, scale: nu
   yield* inPieces(length, unchirp);
 }
 
-function* transformCopy(
-  space: Workspace,
-  { re, im }: ComplexArray,
-  inverse: boolean,
-): Work<ComplexArray> {
-  const { length } = re;
-  const x = yield* allocateForTransform(space, length);
-  yield* copyIn(space, x.re, re);
-  yield* copyIn(space, x.im, im);
-  if (isPowerOfTwo(length)) yield* transformInPlace(space, x, length, inverse);
-  else yield* transformByChirp(space, inverse ? exchanged(x) : x, length, inverse ? 1 / length : 1);
-  return {
-    re: yield* copyOut(space, x.re, borrowDoubles(length)),
-    im: yield* copyOut(space, x.im, borrowDoubles(length)),
-  };
-}
+/**
+ * The discrete Fourier transform of any length from 1 on, with NumPy's sign and scaling. The caller
+ * fills and reads the parts where they are transformed, which saves a copy each way, and must call `dispose`.
+ */
+export class ArrayTransform {
+  private readonly space = new Workspace();
+  private readonly addresses: Address[] = [];
+  private length = 0;
 
-/** The discrete Fourier transform of any length from 1 on, with NumPy's sign and scaling. */
-export async function transformArray(
-  x: ComplexArray,
-  inverse: boolean,
-  task: Task,
-): Promise<ComplexArray> {
-  const space = new Workspace();
-  try {
-    return await finishWith(task, transformCopy(space, x, inverse));
-  } finally {
-    space.dispose();
+  /** Room for the real part, and on a second call for the imaginary one. Fill it at once. */
+  addPart(length: number): Float64Array {
+    const { address } = this.space.allocate(roomFor(length));
+    this.addresses.push(address);
+    this.length = length;
+    return this.space.view(address, length);
+  }
+
+  /** Gives whether the result is finite. */
+  *run(inverse: boolean): Work<boolean> {
+    const { space, addresses, length } = this;
+    const isReal = addresses.length === 1;
+    if (isReal) this.addPart(length);
+    const x = { re: addresses[0], im: addresses[1] };
+    const filled = isReal ? 0 : length;
+    yield* clear(space, x.re + 8 * length, roomFor(length) - length);
+    yield* clear(space, x.im + 8 * filled, roomFor(length) - filled);
+    if (isPowerOfTwo(length)) yield* transformInPlace(space, x, length, inverse);
+    else
+      yield* transformByChirp(space, inverse ? exchanged(x) : x, length, inverse ? 1 / length : 1);
+    let peak = 0;
+    yield* inPieces(length, (from, count) => {
+      for (const part of addresses) peak = Math.max(peak, space.wasm.peak(part + 8 * from, count));
+    });
+    return Number.isFinite(peak);
+  }
+
+  /** The result where it lies. Read it before the next pause. */
+  view(): ComplexArray {
+    const [re, im] = this.addresses.map((address) => this.space.view(address, this.length));
+    return { re, im };
+  }
+
+  *copy(): Work<ComplexArray> {
+    const { space, addresses, length } = this;
+    return {
+      re: yield* copyOut(space, addresses[0], borrowDoubles(length)),
+      im: yield* copyOut(space, addresses[1], borrowDoubles(length)),
+    };
+  }
+
+  dispose(): void {
+    this.space.dispose();
   }
 }
