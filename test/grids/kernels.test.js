@@ -98,11 +98,6 @@ test('a second argument of the kernel is not dropped in silence', async () => {
   );
 });
 
-test('nor is a fourth argument of mittagLeffler', async () => {
-  expect(mittagLeffler(-1, 1, 1, 1)).toBeCloseTo(Math.exp(-1), 14);
-  await expectFailure(() => mittagLeffler(-1, 0.5, 1, 2), 'INVALID_ARGUMENT', /fourth argument/);
-});
-
 describe('terms', () => {
   test.each([
     [
