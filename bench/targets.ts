@@ -70,6 +70,22 @@ export async function ratioOfWarm(
   };
 }
 
+/** The geometric mean of some ratios. */
+export function meanOf(name: string, limit: number, problems: readonly Target[]): Target {
+  return {
+    name,
+    unit: problems[0].unit,
+    limit,
+    async measure() {
+      const ratios: number[] = [];
+      for (const { measure } of problems) ratios.push((await measure()).value);
+      const value = ratios.reduce((product, factor) => product * factor) ** (1 / ratios.length);
+      const range = [Math.min(...ratios), Math.max(...ratios)].map(threeDigits).join(' to ');
+      return { value, detail: `geometric mean of ${ratios.length} problems, from ${range}` };
+    },
+  };
+}
+
 async function rowOf({ name, unit, limit, strict, measure }: Target): Promise<Row> {
   const row = { name, unit, target: limit === undefined ? '-' : `${strict ? '<' : '<='} ${limit}` };
   try {

@@ -1,7 +1,7 @@
 // The adaptive solver at the default tolerance, with its check.
 import { solve, solveNonlinear } from 'volterra-qtt';
 import { expectClose } from '../checks.js';
-import { ratio, type Measurement, type Target } from '../targets.js';
+import { meanOf, ratio, type Measurement, type Target } from '../targets.js';
 import {
   longInterval,
   solveStated,
@@ -11,7 +11,6 @@ import {
   trueError,
   type TestProblem,
 } from '../test-problems.js';
-import { threeDigits } from '../text.js';
 import { checkedTrial, type Trial } from '../timing.js';
 import { againstFftw } from './baseline.js';
 import { importLine, PEAK_BYTES, runModule } from './child.js';
@@ -101,18 +100,7 @@ export function adaptiveTargets(): Target[] {
   const problems = testProblems().map(problemTarget);
   return [
     ...problems,
-    {
-      name: 'adaptive-mean',
-      unit: problems[0].unit,
-      limit: 0.4,
-      async measure() {
-        const ratios: number[] = [];
-        for (const { measure } of problems) ratios.push((await measure()).value);
-        const value = ratios.reduce((product, factor) => product * factor) ** (1 / ratios.length);
-        const range = [Math.min(...ratios), Math.max(...ratios)].map(threeDigits).join(' to ');
-        return { value, detail: `geometric mean of ${ratios.length} problems, from ${range}` };
-      },
-    },
+    meanOf('adaptive-mean', 0.4, problems),
     {
       name: 'adaptive-tenfold-interval',
       unit: '× a tenth of the interval',

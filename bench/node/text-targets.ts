@@ -1,4 +1,4 @@
-// Typed equations against hand-written functions, parsing included.
+// Typed equations against hand-written functions, and those with memory against the baseline. Parsing is included.
 import {
   parseEquations,
   solve,
@@ -8,10 +8,12 @@ import {
   type Solution,
 } from 'volterra-qtt';
 import reference from '../../test/fixtures/test-problems.json' with { type: 'json' };
+import memory from '../../test/fixtures/typed-memory.json' with { type: 'json' };
 import { expectClose } from '../checks.js';
-import { ratio, type Measurement, type Target } from '../targets.js';
+import { meanOf, ratio, type Measurement, type Target } from '../targets.js';
 import { solveStated, testProblems, trueError, type TestProblem } from '../test-problems.js';
 import { bestOfFive, checkedTrial, type Trial } from '../timing.js';
+import { againstFftw } from './baseline.js';
 import { TYPED_PROBLEMS, type TypedProblem } from './typed-problems.js';
 
 const TOLERANCE = 1e-10;
@@ -49,11 +51,29 @@ async function measureTyped({ name, texts, parameters }: TypedProblem): Promise<
   );
 }
 
+function memoryTarget({ equations, t, values }: (typeof memory.problems)[number]): Target {
+  const check = (solutions: Record<string, Solution>): void => {
+    for (const [name, value] of Object.entries<number>({ ...(values as object) })) {
+      const size = Math.max(...solutions[name].sample(101).y.map(Math.abs));
+      expectClose(
+        `the error of ${equations}`,
+        (solutions[name].at(t) - value) / size,
+        0,
+        TOLERANCE,
+      );
+    }
+  };
+  return againstFftw(equations, undefined, 20, () =>
+    checkedTrial(() => solveEquations(equations, { tEnd: t }), check),
+  );
+}
+
 export function textTargets(): Target[] {
-  return TYPED_PROBLEMS.map((problem) => ({
+  const typed = TYPED_PROBLEMS.map((problem) => ({
     name: `typed-${problem.name}`,
     unit: '× hand-written functions',
     limit: 2,
     measure: () => measureTyped(problem),
   }));
+  return [...typed, meanOf('typed-memory-mean', 0.5, memory.problems.map(memoryTarget))];
 }
