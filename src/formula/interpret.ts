@@ -7,8 +7,6 @@ import { childrenOf, type Fail, errorAt, startOf, type Source, type Syntax } fro
 
 export const CONSTANTS = new Map(Object.entries({ pi: Math.PI, π: Math.PI, e: Math.E }));
 
-export type { Fail };
-
 export function failAt(source: Source, at: number): Fail {
   return (problem, ...cures) => {
     throw errorAt(source, at, problem, ...cures);

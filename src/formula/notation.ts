@@ -67,6 +67,7 @@ function latexRules(): Rule[] {
     [pattern`${fraction}\{ *(d(?:\^\S+?)?) *\} *\{ *d *(t(?:\^\S+?)?) *\}`, ' $1/d$2 '],
     [pattern`${fraction}\{ *(d${inside('{', '}')})\} *\{ *d *(t(?:\^\S+?)?) *\}`, ' $1/d$2'],
     [pattern`${fraction}${braced} *${braced}`, '(($1)/($2))'],
+    [/(?<=[DI])\^(\\[a-z]+)(?=_(?:t|\{t\})(?![a-z]))/dg, '^{$1}'],
     [/\\(?:cdot|times)/dg, '*'],
     [/\\leq?(?![a-zA-Z])/dg, '<='],
     [/\\geq?(?![a-zA-Z])/dg, '>='],
@@ -84,7 +85,9 @@ function latexRules(): Rule[] {
 }
 
 function bracketRules(): Rule[] {
-  const order = String.raw`\^ *(?:\{[^{}]*\}|\([^()]*\)|[\d.]+|\p{L}+)`;
+  // In D^a_0 y, the subscript belongs to the name of the order.
+  const closedOrder = String.raw`\^ *(?:\{[^{}]*\}|\([^()]*\)|[\d.]+)`;
+  const order = String.raw`${closedOrder}|\^ *\p{L}+`;
   const subscript = String.raw`_(?:[t0*]|\{ *(?:t|\*|0\^?\+?(?:, *t)?) *\})`;
   const operand = String.raw`(?= *[\p{L}({[])`;
   const caputo = String.raw`(?:\{\} *)?(?:_\{?0\}?)?\^\{?[Cc]\}?(?:_\{?0\}?)?|(?:\{\})?_\{?0\}?`;
@@ -92,7 +95,7 @@ function bracketRules(): Rule[] {
   return [
     [pattern`(?<!(?:${NAME_PART}|[)}]) *)(?:${caputo}) *(?=[DI](?:${subscript})?\^)`, ''],
     [
-      pattern`${notInName}([DI])(?:${subscript}(?=(${order}))\2|(${order})${subscript})${operand}`,
+      pattern`${notInName}([DI])(?:${subscript}(?=(${order}))\2|(${closedOrder})${subscript}(?!${NAME_PART}))${operand}`,
       '$1$2$3 ',
     ],
     [pattern`${notInName}D_t(?= +\p{L})`, 'D^1'],

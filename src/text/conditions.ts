@@ -1,7 +1,7 @@
 // Initial values that stand among the equations, as in y(0) = 1 and y'(0) = w.
 import { holds, substitute, TIME, type Expression } from '../formula/expression.js';
-import { failAt, interpret, type Fail } from '../formula/interpret.js';
-import type { Syntax } from '../formula/syntax.js';
+import { failAt, interpret } from '../formula/interpret.js';
+import type { Fail, Syntax } from '../formula/syntax.js';
 import { isBuiltIn, type Call, type Condition } from './equation-syntax.js';
 import type { Reading } from './reading.js';
 

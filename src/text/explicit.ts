@@ -4,8 +4,9 @@ import { product, quotient } from '../formula/algebra.js';
 import { variablesOf, type Expression, type Variable } from '../formula/expression.js';
 import { errorAt, type Source } from '../formula/syntax.js';
 import { added, expressionOf, linearForm, mapped, type LinearForm } from './linear-form.js';
-import type { Model, Residual } from './model.js';
+import type { Model } from './model.js';
 import { listed } from './names.js';
+import type { Residual } from './variables.js';
 
 /** Each may use lower derivatives, and the highest ones that come before it. */
 export type Definitions = Map<Variable, Expression>;

@@ -43,11 +43,12 @@ export class FirstKind {
   differentiated(typed: readonly Residual[]): Residual[] {
     const { variables } = this;
     const residuals = [...typed];
+    let known: Map<string, Variable> | undefined;
     for (let row = 0; row < residuals.length; row++) {
       for (let round = 0; round < MAX_ORDER; round++) {
         const { source, expression } = residuals[row];
         if (!variablesOf(expression).some((one) => variables.isIntegral(one))) break;
-        const highest = variables.highestOf(residuals);
+        const highest = (known ??= variables.highestOf(residuals));
         const gapOf = (one: Variable): number =>
           (highest.get(one.name)?.order ?? Infinity) - one.order;
         const gap = Math.min(...variablesOf(expression).map(gapOf));
@@ -58,6 +59,7 @@ export class FirstKind {
             ? this.wholeDerivative(expression, place)
             : this.fractionalDerivative(expression, gap, place, residuals.length === 1);
         if (next === undefined) break;
+        known = undefined;
         this.atStart.push(residuals[row]);
         residuals[row] = { source, expression: next };
         residuals.push(...variables.residuals.splice(0));

@@ -4,7 +4,7 @@ import { VolterraError } from '../base/errors.js';
 import { isArrayOfAnyKind } from '../base/validate.js';
 import { pairOf } from '../formula/complex.js';
 import { substitute, TIME, type Expression } from '../formula/expression.js';
-import type { Fail } from '../formula/interpret.js';
+import type { Fail } from '../formula/syntax.js';
 import { keyOf, type StatedValue } from './conditions.js';
 import type { Model } from './model.js';
 import { listed } from './names.js';

@@ -9,8 +9,6 @@ import { Interpreter } from './interpreter.js';
 import type { Reading } from './reading.js';
 import type { Residual, Variables } from './variables.js';
 
-export type { Residual };
-
 export interface ModelSettings {
   /** Without it, inputs are not searched for jumps, so the model serves only to ask about its form. */
   readonly tEnd?: number;

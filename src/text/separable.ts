@@ -10,6 +10,7 @@ import {
   type Expression,
   type Operation,
 } from '../formula/expression.js';
+import { COMPARISONS } from '../formula/functions.js';
 import { affineForm } from './linear-form.js';
 import { EARLIER, LAG } from './variables.js';
 
@@ -27,12 +28,18 @@ export type Side = 'outer' | 'kernel' | 'inner';
 const MAX_PRODUCTS = 16;
 const ONE: Product = { outer: 1, kernel: 1, inner: 1, rates: [0, 0] };
 
-/** With `LAG` for t - s, also inside 2*t - 2*s + 1. */
+/** With `LAG` for t - s, also inside 2*t - 2*s + 1 and s > t - 1. */
 export function withLag(integrand: Expression): Expression {
-  return replacing((part) => {
-    const isLinear = isOperation(part) && ['+', '-'].includes(part.operator);
-    const [a, b, constant] = (isLinear && affineForm(part, [TIME, EARLIER])) || [0, 1, 0];
+  const inLag = (expression: Expression): Expression | undefined => {
+    const [a, b, constant] = affineForm(expression, [TIME, EARLIER]) ?? [0, 1, 0];
     return a === -b ? sum(product(a, LAG), constant) : undefined;
+  };
+  return replacing((part) => {
+    if (!isOperation(part)) return undefined;
+    const { operator, operands } = part;
+    if (operator === '+' || operator === '-') return inLag(part);
+    const level = COMPARISONS.has(operator) ? inLag(operation('-', ...operands)) : undefined;
+    return level === undefined ? undefined : operation(operator, level, 0);
   })(integrand);
 }
 

@@ -9,8 +9,7 @@ import {
   type Expression,
   type Variable,
 } from '../formula/expression.js';
-import type { Fail } from '../formula/interpret.js';
-import type { Source } from '../formula/syntax.js';
+import type { Fail, Source } from '../formula/syntax.js';
 import { gamma } from '../math/gamma.js';
 import { affineForm, constantForm, expressionOf } from './linear-form.js';
 

@@ -42,6 +42,8 @@ describe('the usual ways to write', () => {
     ['D^{0.5} y = -[y + 1]', 'D^0.5 y = -(y + 1)'],
     ['D_t^0.5 y = -y', 'D^0.5 y = -y'],
     ['D^{1/3}_t y = -y', 'D^(1/3) y = -y'],
+    [raw`D^\alpha_t y = -y`, 'D^alpha y = -y'],
+    ['D^a_0 y = D^a_tot y + 1', 'D^(a_0) y = D^(a_tot) y + 1'],
     ['D_t y = -y', "y' = -y"],
     [raw`{}_0^C D_t^{\alpha} y(t) = -\lambda y(t)`, 'D^alpha y = -lambda*y'],
     [raw`^CD_{0+}^\alpha y = e^{-2t} \sin(\omega_0 t)`, 'D^alpha y = e^(-2*t)*sin(omega_0*t)'],
