@@ -12,6 +12,30 @@ export function legendreValues(u: number, out: Float64Array): Float64Array {
   return out;
 }
 
+/** The sum of coefficients[n] · P_n(u), by Clenshaw's recurrence. */
+export function seriesValue(coefficients: Float64Array, u: number): number {
+  const x = 2 * u - 1;
+  let sum = 0;
+  let next = 0;
+  for (let n = coefficients.length - 1; n >= 0; n--) {
+    const previous = sum;
+    sum = ((2 * n + 1) / (n + 1)) * x * sum + (coefficients[n] - ((n + 1) / (n + 2)) * next);
+    next = previous;
+  }
+  return sum;
+}
+
+/** The coefficients of a series' integral from the start of its interval, which has this width. */
+export function integralOfSeries(coefficients: Float64Array, width: number): Float64Array {
+  const integral = new Float64Array(coefficients.length + 1);
+  coefficients.forEach((coefficient, n) => {
+    const share = (width * coefficient) / (4 * n + 2);
+    integral[n + 1] += share;
+    integral[Math.max(0, n - 1)] += n === 0 ? share : -share;
+  });
+  return integral;
+}
+
 /**
  * Fills `out` with the fractional integrals I^order P_n at u. They are u^order · n! / Γ(n + order + 1)
  * times the Jacobi polynomials with the parameters (-order, order).

@@ -1,5 +1,5 @@
 import { legendreIntegrals, legendreValues } from './legendre.js';
-import { dot, inverse, product } from './matrices.js';
+import { addProducts, dot, inverse, product } from './matrices.js';
 
 /**
  * Nodes are rounded to multiples of this, so that start + node · width is mostly exact and a
@@ -45,6 +45,8 @@ export class Basis {
   /** The same, of one degree more, from the values at 0 and at the nodes. */
   readonly closedToCoefficients: Float64Array;
   private readonly toLeftEnd: Float64Array;
+  private readonly barycentric: Float64Array;
+  private readonly scratch: Float64Array;
 
   constructor(readonly size: number) {
     this.nodes = radauNodes(size);
@@ -54,6 +56,34 @@ export class Basis {
     this.toLeftEnd = this.nodes.map((node) =>
       this.nodes.reduce((weight, u) => (u === node ? weight : (weight * u) / (u - node)), 1),
     );
+    this.barycentric = this.toLeftEnd.map((weight, j) => weight * this.nodes[j]);
+    this.scratch = new Float64Array(size);
+  }
+
+  /** The Legendre coefficients of each of the polynomials whose values at the nodes stand one after another. */
+  coefficientsOf(values: Float64Array): Float64Array {
+    const coefficients = new Float64Array(values.length);
+    addProducts(coefficients, 1, this.toCoefficients, values, this.size);
+    return coefficients;
+  }
+
+  /** Fills `out` with the weights that give a polynomial's value at u from those at the nodes. */
+  weightsAt(u: number, out: Float64Array): Float64Array {
+    const { size, nodes, barycentric } = this;
+    let sum = 0;
+    for (let j = 0; j < size; j++) {
+      if (u === nodes[j]) return out.fill(0).fill(1, j, j + 1);
+      sum += out[j] = barycentric[j] / (u - nodes[j]);
+    }
+    for (let j = 0; j < size; j++) out[j] /= sum;
+    return out;
+  }
+
+  /** Fills `out` with the value at u of each of those polynomials. */
+  valuesAt(u: number, values: Float64Array, out: Float64Array): Float64Array {
+    const weights = this.weightsAt(u, this.scratch);
+    for (let i = 0; i < out.length; i++) out[i] = dot(weights, 0, values, i * this.size, this.size);
+    return out;
   }
 
   /** From the values at the nodes to those of their fractional integral from 0. */

@@ -3,8 +3,6 @@
 import { chebyshevFit, chebyshevValue } from './chebyshev.js';
 import type { Scan } from './scan.js';
 
-export { scanOf } from './scan.js';
-
 /** The number of coefficients of a piece. */
 export const PIECE_TERMS = 16;
 

@@ -2,6 +2,7 @@
 // nodes. Two neighbours merge into one such block, so a long past costs as little as a short one.
 import { gaussLegendre } from '../math/gauss.js';
 import { legendreValues } from '../math/legendre.js';
+import { dot } from '../math/matrices.js';
 
 /** Positions count from the end with the smaller lag. */
 export interface Block {
@@ -9,6 +10,8 @@ export interface Block {
   /** The sum of weight · p(node) is the integral of the function times p, for a polynomial p. */
   readonly weights: Float64Array;
   readonly parts?: readonly [near: Block, far: Block];
+  /** For one interval of a signal: its Legendre coefficients, along time. */
+  readonly coefficients?: Float64Array;
 }
 
 export class BlockRule {
@@ -26,6 +29,19 @@ export class BlockRule {
   /** The weights of a function that is smooth on the stretch, given on [0, 1]. */
   sample(width: number, f: (u: number) => number): Float64Array {
     return this.nodes.map((u, q) => width * this.weights[q] * f(u));
+  }
+
+  /** The weights of a polynomial with these Legendre coefficients, counted from the far end. */
+  fromSeries(width: number, coefficients: Float64Array): Float64Array {
+    const { legendre, size } = this;
+    const weights = new Float64Array(size);
+    // Gauss's nodes are symmetric.
+    for (let q = 0; q < size; q++)
+      weights[q] =
+        width *
+        this.weights[q] *
+        dot(legendre[size - 1 - q], 0, coefficients, 0, coefficients.length);
+    return weights;
   }
 
   /** From the integrals of a function times the Legendre polynomials. */
@@ -48,6 +64,11 @@ export class BlockRule {
     };
     add(near, 0);
     add(far, near.width);
-    return { width, weights: this.fromMoments(moments), parts: [near, far] };
+    return {
+      width,
+      weights: this.fromMoments(moments),
+      parts: [near, far],
+      coefficients: undefined,
+    };
   }
 }

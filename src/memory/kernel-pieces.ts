@@ -1,17 +1,29 @@
 // The kernel t^-singularity · k(t) of a Volterra equation, cut into pieces that Gauss's rule integrates.
+import { maxAbs } from '../base/arrays.js';
 import { advise, noted, raise, set } from '../base/cures.js';
 import { VolterraError } from '../base/errors.js';
-import { scanOf, smoothPieces, type Piece, type PieceRules } from '../math/smooth-pieces.js';
+import { scanOf } from '../math/scan.js';
+import { smoothPieces, type Piece, type PieceRules } from '../math/smooth-pieces.js';
+
+export interface Rows {
+  readonly t: Float64Array;
+  readonly y: Float64Array;
+}
 
 export interface Kernel {
   readonly kernel: (t: number) => number;
   readonly singularity: number;
   readonly breakpoints: readonly number[];
+  /** The longest lag. */
   readonly tEnd: number;
+  /** Set if `kernel` is the straight lines through these. */
+  readonly rows?: Rows;
+  /** Set unless the integral is added to y as it is. Its errors then count against its own size, however small. */
+  readonly unscaled?: boolean;
 }
 
 export interface KernelPieces {
-  /** Ascending up to tEnd. None spans more than an octave, so the power of t is smooth on each too. */
+  /** Ascending up to tEnd. With a singularity none spans more than an octave, so the power of t is smooth on each too. */
   readonly pieces: readonly Piece[];
   /** The constant that stands for k before the first piece. */
   readonly atZero: number;
@@ -23,11 +35,9 @@ export interface KernelPieces {
   refine(from: number, to: number): readonly Piece[];
 }
 
-/** So many points of a scan find any pulse as narrow as tEnd / 50,000. */
-export const SCANNED = 2 ** 16;
 /** This much noise passes a kernel that is computed in single precision, or interpolated in a fine table. */
 export const MAX_NOISE = 1e-7;
-/** The integral of the kernel is measured against 1, the weight of y itself in the equation. */
+/** An error in the kernel's integral that does not matter beside 1, the weight of y itself in the equation. */
 const NEGLIGIBLE = 1e-16;
 /** Pieces reach at least this far towards 0, which is past 1e-30 · tEnd and far into a step of 2^-50. */
 const OCTAVES = 104;
@@ -35,13 +45,13 @@ const OCTAVES = 104;
 const TOP_EDGE = 0.5371;
 
 /** The edges of the octaves, ascending. They go on towards 0 until k is as good as constant before the first. */
-function octaveEdges({ kernel, singularity, tEnd }: Kernel): number[] {
+function octaveEdges({ kernel, singularity, tEnd }: Kernel, unit: number): number[] {
   const edges = [tEnd];
   for (let edge = TOP_EDGE * tEnd; ; edge /= 2) {
     edges.push(edge);
     if (edges.length < OCTAVES) continue;
     const [value, weight] = [kernel(edge), edge ** (1 - singularity) / (1 - singularity)];
-    if (Math.abs(value - kernel(2 * edge)) <= NEGLIGIBLE * (1 / weight + 8 * Math.abs(value)))
+    if (Math.abs(value - kernel(2 * edge)) <= NEGLIGIBLE * (unit / weight + 8 * Math.abs(value)))
       return edges.reverse();
     if (edge < 1e-290) {
       throw new VolterraError(
@@ -63,22 +73,45 @@ function isCorner({ kernel, tEnd }: Kernel, t: number): boolean {
   return pieces.length > 1;
 }
 
+/** A kernel through rows needs no search: it is straight between them. */
+function straightPieces({ t, y }: Rows, edges: readonly number[]): ReturnType<typeof smoothPieces> {
+  const inside = Array.from(t).filter((lag) => lag > edges[0] && lag < edges[edges.length - 1]);
+  const all = [...new Set([...edges, ...inside])].sort((a, b) => a - b);
+  const slope = (j: number): number => (y[j] - y[j - 1]) / (t[j] - t[j - 1]);
+  const kinks = t.filter(
+    (lag, j) => j > 0 && lag > t[j - 1] && lag < all[all.length - 1] && slope(j) !== slope(j + 1),
+  );
+  return {
+    pieces: all.slice(1).map((to, j) => ({ from: all[j], to, rough: false })),
+    corners: Array.from(kinks, (lag) => ({ from: lag, to: lag, rough: false })),
+  };
+}
+
+/** What stands for that weight of 1 if the integral has a factor of its own: the largest octave's integral, up to 1. */
+function unitOf({ kernel, singularity, tEnd }: Kernel, scanned: number): number {
+  let unit = (scanned * tEnd ** (1 - singularity)) / OCTAVES;
+  for (let k = 0, edge = TOP_EDGE * tEnd; k < OCTAVES; k++, edge /= 2)
+    unit = Math.max(unit, Math.abs(kernel(edge)) * edge ** (1 - singularity));
+  return Math.min(1, unit);
+}
+
 /** Finds every pulse wider than tEnd / scanPoints. An integral of `noise` may be left unresolved in an octave. */
 export function kernelPieces(stated: Kernel, scanPoints: number, noise: number): KernelPieces {
-  const { kernel, singularity, tEnd } = stated;
-  const octaves = octaveEdges(stated);
+  const { kernel, singularity, tEnd, rows } = stated;
+  const scan = rows ? undefined : scanOf(kernel, tEnd, scanPoints);
+  const unit = stated.unscaled ? unitOf(stated, maxAbs(scan?.values ?? [])) : 1;
+  const octaves = octaveEdges(stated, unit);
   const listed = stated.breakpoints.filter((t) => t > octaves[0] && t < tEnd);
   const edges = [...new Set([...octaves, ...listed])].sort((a, b) => a - b);
-  const scan = scanOf(kernel, tEnd, scanPoints);
   const weight = (from: number, to: number): number => (to - from) * to ** -singularity;
   const rules = (from: number, to: number): PieceRules => ({
-    negligible: (a, b) => NEGLIGIBLE / weight(a, b),
-    noise: noise * Math.max(1 / weight(to / 2, to), Math.abs(kernel((from + to) / 2))),
+    negligible: (a, b) => (NEGLIGIBLE * unit) / weight(a, b),
+    noise: noise * Math.max(unit / weight(to / 2, to), Math.abs(kernel((from + to) / 2))),
     scan,
   });
-  const parts = edges
-    .slice(1)
-    .map((to, j) => smoothPieces(kernel, edges[j], to, rules(edges[j], to)));
+  const parts = rows
+    ? [straightPieces(rows, singularity > 0 ? edges : [edges[0], tEnd])]
+    : edges.slice(1).map((to, j) => smoothPieces(kernel, edges[j], to, rules(edges[j], to)));
   const found = parts.flatMap(({ corners }) => corners.map(({ from, to }) => (from + to) / 2));
   return {
     pieces: parts.flatMap(({ pieces }) => pieces),

@@ -15,6 +15,8 @@ export class KernelTree {
   private masses: Float64Array = new Float64Array(0);
   private before: Float64Array = new Float64Array(0);
   private readonly root: Block;
+  /** Beyond this lag the kernel is zero. */
+  protected readonly longest: number;
   /** Before this lag the kernel is a pure power. */
   private readonly firstEdge: number;
   /** The weights of t^-singularity on [0, 1]. */
@@ -23,9 +25,10 @@ export class KernelTree {
   constructor(
     private readonly kernel: KernelPieces,
     private readonly singularity: number,
-    private readonly rule: BlockRule,
+    readonly rule: BlockRule,
   ) {
     this.firstEdge = kernel.pieces[0].from;
+    this.longest = kernel.pieces[kernel.pieces.length - 1].to;
     this.root = this.build(0, kernel.pieces.length);
     const mirrored = legendreIntegrals(1 - singularity, 1, new Float64Array(rule.size));
     this.powerWeights = rule.fromMoments(
@@ -41,8 +44,14 @@ export class KernelTree {
     return { width, weights: this.rule.sample(width, (u) => this.kernel.at(from + u * width)) };
   }
 
+  /** Lets the tree add what it needs to a block of a signal's past. */
+  describe(block: Block): Block {
+    return block;
+  }
+
   /** The integral of the kernel times a block that starts at `lag`, if the kernel is smooth over it. */
   against({ width, weights }: Block, lag: number): number | undefined {
+    if (lag >= this.longest) return 0;
     const { pieces, at } = this.kernel;
     const isPower = lag < this.firstEdge;
     const reach = isPower ? Math.min(2 * lag, this.firstEdge) : pieces[pieceAt(pieces, lag)].to;

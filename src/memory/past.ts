@@ -1,9 +1,8 @@
 // The accepted intervals of a solution, in binary trees of blocks. Lags are sums of widths, never
 // differences of times, so they stay exact beside a singular kernel however short the intervals are.
 import { maxAbs } from '../base/arrays.js';
-import { legendreValues } from '../math/legendre.js';
 import { dot } from '../math/matrices.js';
-import type { Block, BlockRule } from './blocks.js';
+import type { Block } from './blocks.js';
 import type { KernelTree } from './kernel-tree.js';
 
 export class Past {
@@ -11,30 +10,18 @@ export class Past {
   magnitude = 0;
   /** Oldest first. Their numbers of intervals are the binary digits of the total. */
   private readonly trees: Block[] = [];
-  private readonly polynomials = new Map<Block, Float64Array>();
-  private readonly scratch: Float64Array;
+  private count = 0;
+  private readonly scratch: Float64Array[] = [];
 
-  constructor(
-    private readonly kernel: KernelTree,
-    private readonly rule: BlockRule,
-    terms: number,
-  ) {
-    this.scratch = new Float64Array(terms);
-  }
-
-  private valueOf(coefficients: Float64Array, u: number): number {
-    return dot(legendreValues(u, this.scratch), 0, coefficients, 0, coefficients.length);
-  }
+  constructor(private readonly kernel: KernelTree) {}
 
   /** Adds an interval with these Legendre coefficients. */
   push(width: number, coefficients: Float64Array): void {
-    let block: Block = {
-      width,
-      weights: this.rule.sample(width, (u) => this.valueOf(coefficients, 1 - u)),
-    };
-    this.polynomials.set(block, coefficients);
-    for (let count = this.polynomials.size; count % 2 === 0; count /= 2) {
-      block = this.rule.merge(block, this.trees.pop() as Block);
+    const { kernel } = this;
+    const weights = kernel.rule.fromSeries(width, coefficients);
+    let block = kernel.describe({ width, weights, parts: undefined, coefficients });
+    for (let count = ++this.count; count % 2 === 0; count /= 2) {
+      block = kernel.describe(kernel.rule.merge(block, this.trees.pop() as Block));
     }
     this.trees.push(block);
   }
@@ -56,8 +43,9 @@ export class Past {
       return this.against(near, lag) + this.against(far, lag + near.width);
     }
     if (sum === undefined) {
-      const coefficients = this.polynomials.get(block) as Float64Array;
-      const moments = this.kernel.moments(lag, block.width, 1, this.scratch);
+      const coefficients = block.coefficients as Float64Array;
+      const moments = (this.scratch[coefficients.length] ??= coefficients.slice());
+      this.kernel.moments(lag, block.width, 1, moments);
       sum = dot(moments, 0, coefficients, 0, moments.length);
       this.magnitude += (this.kernel.leverage * maxAbs(coefficients)) / 4;
     }

@@ -1,6 +1,7 @@
 // A linear equation, checked and in its normal form.
 import type { Warning } from '../base/warnings.js';
 import type { CheckedForcing } from './forcing.js';
+import type { CheckedRecord } from './record.js';
 
 /**
  * One term, coefficient · D^order y, of a multi-term equation.
@@ -40,6 +41,10 @@ export interface VolterraEquation extends CommonParts {
   readonly kind: 'volterra';
   readonly kernel: (t: number) => number;
   readonly singularity: number;
+  /** Set if `kernel` is the straight lines through these. */
+  readonly rows?: CheckedRecord;
+  /** Instead, the convolution equals the forcing. */
+  readonly firstKind?: boolean;
 }
 
 /** A checked linear problem, free of any grid. A copy with a smaller `tEnd` is the start of the same problem. */

@@ -1,11 +1,25 @@
 // The linear problems as users state them, and their checks.
 import { advise } from '../base/cures.js';
 import { errorWithin, VolterraError } from '../base/errors.js';
-import { checkFinite, checkKeys, guardFunction, invalid, type Numbers } from '../base/validate.js';
-import { warning, type Warning } from '../base/warnings.js';
+import {
+  checkChoice,
+  checkFinite,
+  checkKeys,
+  guardFunction,
+  invalid,
+  type Numbers,
+} from '../base/validate.js';
+import { warning } from '../base/warnings.js';
 import type { FractionalEquation, LinearEquation, Term, VolterraEquation } from './equation.js';
 import { checkForcing, dividedForcing, type CheckedForcing, type Forcing } from './forcing.js';
-import { checkInitialOfOrder, checkInitialOfTerms, checkSpan, checkTerms } from './parts.js';
+import {
+  checkInitialOfOrder,
+  checkInitialOfTerms,
+  checkSingularity,
+  checkSpan,
+  checkTerms,
+} from './parts.js';
+import { checkKernelRecord, isRecord, recordAt, type TimeRecord } from './record.js';
 
 /**
  * D^alpha y = mass · y + forcing on [0, tEnd], with Caputo's derivative.
@@ -58,8 +72,10 @@ export interface MultiTermProblem extends Omit<Problem, 'alpha' | 'mass' | 'y0' 
  * ```
  */
 export interface VolterraProblem {
-  /** The kernel's smooth factor. It is called only inside (0, tEnd). */
-  readonly kernel: (t: number) => number;
+  /** The kernel's smooth factor. A function is called only inside (0, tEnd). */
+  readonly kernel: ((t: number) => number) | TimeRecord;
+  /** In an equation of the `'first'` kind the integral equals the forcing. `'second'` by default. */
+  readonly kind?: 'first' | 'second';
   /** At least 0, the default, and below 1. */
   readonly singularity?: number;
   readonly forcing: Forcing;
@@ -110,8 +126,7 @@ function fractionalEquation(
   } as const;
   if (alpha === 0 || alpha >= 2 || terms.slice(1).some(({ order }) => order !== 0)) return equation;
   const mass = terms.length === 1 ? 0 : -terms[1].coefficient;
-  // A start exactly at an unstable equilibrium stays there, but round-off would grow away from it.
-  // So solve D^alpha y = 0.
+  // An unstable equilibrium is a solution, but round-off would leave it.
   if (
     mass > 0 &&
     forcing.kind === 'constant' &&
@@ -171,17 +186,12 @@ export function checkMultiTermProblem(problem: MultiTermProblem): FractionalEqua
   return fractionalEquation(terms, initial, checkCommon(forcing, problem));
 }
 
-function secondArgumentWarning(): Warning {
-  return warning(
-    'IGNORED_ARGUMENT',
-    'kernel takes more than one argument, but is called with the lag t - s alone',
-    [
-      advise(
-        'write it as a function of that lag, since a general kernel k(t, s) is not supported here',
-      ),
-    ],
-  );
-}
+const SECOND_ARGUMENT =
+  'kernel takes more than one argument, but is called with the lag t - s alone';
+const ONE_ARGUMENT = [
+  'write it as a function of that lag',
+  'give a general kernel k(t, s) to solveNonlinear as one of its integrals',
+];
 
 /** A kernel that uses its missing argument gives NaN. The error then says why. */
 function explained(kernel: (t: number) => number): (t: number) => number {
@@ -190,27 +200,37 @@ function explained(kernel: (t: number) => number): (t: number) => number {
       return kernel(t);
     } catch (error) {
       if (!(error instanceof VolterraError)) throw error;
-      const { reason, cures } = secondArgumentWarning();
-      const { code, cause, option } = error;
-      throw new VolterraError(code, `${error.reason}; ${reason}`, { cause, option, cures });
+      const { code, reason, cause, option } = error;
+      const cures = ONE_ARGUMENT.map(advise);
+      throw new VolterraError(code, `${reason}; ${SECOND_ARGUMENT}`, { cause, option, cures });
     }
   };
 }
 
+function checkKernel(
+  given: VolterraProblem['kernel'],
+  tEnd: number,
+): Pick<VolterraEquation, 'kernel' | 'rows' | 'warnings'> {
+  if (isRecord(given)) {
+    const rows = checkKernelRecord('kernel', given, tEnd);
+    return { kernel: (t) => recordAt(rows, t), rows, warnings: [] };
+  }
+  if (typeof given !== 'function')
+    throw invalid('kernel', 'a function or a record { t, y }', given);
+  const kernel = guardFunction('kernel', 't', given);
+  if (given.length <= 1) return { kernel, warnings: [] };
+  const ignored = warning('IGNORED_ARGUMENT', SECOND_ARGUMENT, ONE_ARGUMENT.map(advise));
+  return { kernel: explained(kernel), warnings: [ignored] };
+}
+
 export function checkVolterraProblem(problem: VolterraProblem): VolterraEquation {
-  checkKeys('the problem', problem, ['kernel', 'singularity', ...COMMON_KEYS]);
-  const { singularity = 0 } = problem;
-  if (checkFinite('singularity', singularity) < 0 || singularity >= 1)
-    throw invalid('singularity', 'at least 0 and below 1', singularity);
-  const guarded = guardFunction('kernel', 't', problem.kernel);
-  const ignores = problem.kernel.length > 1;
-  const kernel = ignores ? explained(guarded) : guarded;
-  const warnings = ignores ? [secondArgumentWarning()] : [];
+  checkKeys('the problem', problem, ['kernel', 'singularity', 'kind', ...COMMON_KEYS]);
+  const common = checkCommon(problem.forcing, problem);
   return {
-    ...checkCommon(problem.forcing, problem),
+    ...common,
+    ...checkKernel(problem.kernel, common.tEnd),
     kind: 'volterra',
-    kernel,
-    singularity,
-    warnings,
+    singularity: checkSingularity('singularity', problem.singularity),
+    firstKind: checkChoice('kind', problem.kind, ['second', 'first']) === 'first',
   };
 }

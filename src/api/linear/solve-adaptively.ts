@@ -3,7 +3,7 @@ import { solveLinear } from '../../solvers/adaptive/solve.js';
 import { solveConvolution } from '../../solvers/adaptive/volterra/solve.js';
 import type { Curve } from '../../base/curve.js';
 import type { LinearEquation } from '../../problems/equation.js';
-import { forcingFunction } from '../../problems/forcing.js';
+import { forcingFunction, type CheckedForcing } from '../../problems/forcing.js';
 import type { Provenance } from '../../solution/solution.js';
 import { recordAsFunction } from '../../problems/record.js';
 import { adaptiveInfo, keepingPartial } from '../adaptive-result.js';
@@ -14,6 +14,13 @@ export interface SolvedCurve {
   readonly info: Provenance;
 }
 
+function kinksOf(forcing: CheckedForcing): number[] {
+  if (forcing.kind === 'record') return recordAsFunction(forcing).breakpoints;
+  if (forcing.kind !== 'samples') return [];
+  const { values: y, span } = forcing;
+  return recordAsFunction({ t: y.map((_, j) => (j * span) / (y.length - 1)), y }).breakpoints;
+}
+
 export async function solveAdaptively(
   equation: LinearEquation,
   { tolerance, maxStep, task }: Settings,
@@ -21,7 +28,7 @@ export async function solveAdaptively(
   maxIntervals?: number,
 ): Promise<SolvedCurve> {
   const { forcing, tEnd } = equation;
-  const kinks = forcing.kind === 'record' ? recordAsFunction(forcing).breakpoints : [];
+  const kinks = kinksOf(forcing);
   const known = {
     forcing: forcing.kind === 'constant' ? forcing.value : forcingFunction(forcing),
     breakpoints: [...equation.breakpoints, ...kinks],

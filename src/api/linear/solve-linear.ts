@@ -46,6 +46,13 @@ function warnedOfSamples({ curve, info }: SolvedCurve, tolerance?: number): Solv
   return { curve, info: { ...info, warnings: [...(info.warnings ?? []), doubt] } };
 }
 
+/** No grid takes these: it would drop a record's rows, and its rule is barely stable for the first kind. */
+function avoidsGrids(equation: LinearEquation): boolean {
+  return (
+    equation.forcing.kind === 'record' || (equation.kind === 'volterra' && !!equation.firstKind)
+  );
+}
+
 async function solveAlone(
   equation: LinearEquation,
   steps: number | undefined,
@@ -54,7 +61,7 @@ async function solveAlone(
   stated?: number,
 ): Promise<SolvedCurve> {
   const { forcing } = equation;
-  if (forcing.kind === 'record') {
+  if (avoidsGrids(equation)) {
     // Here the estimate is a check within the solve, so going without it takes a second solve.
     return solveWithRecord(equation, steps, settings, estimate).catch((error: unknown) => {
       if (!(settings.onlyCheapEstimate && hasCode(error, ...GAVE_UP))) throw error;
@@ -72,7 +79,7 @@ export async function solveLinearEquations(
 ): Promise<Solution[]> {
   const { steps, estimate, ...settings } = settle(options, SOLVER_KEYS);
   // Equations on one grid are solved together, so that they share a GPU's dispatches.
-  const together = steps ? equations.filter(({ forcing }) => forcing.kind !== 'record') : [];
+  const together = steps ? equations.filter((equation) => !avoidsGrids(equation)) : [];
   const share = together.length / equations.length;
   const onGrid =
     steps && share > 0

@@ -1,24 +1,13 @@
-// A linear equation that a record forces. No row is dropped: `steps` only says where values are reported.
+// A linear equation that a record forces, or one of the first kind. No row is dropped: `steps` only says where values are reported.
 import { raise } from '../../base/cures.js';
 import { VolterraError } from '../../base/errors.js';
-import { finishWith, type Work } from '../../base/work.js';
-import type { Curve } from '../../base/curve.js';
+import { finishWith } from '../../base/work.js';
 import type { LinearEquation } from '../../problems/equation.js';
-import { gridCurve, gridTime } from '../../solvers/grid/grid-curve.js';
-import { arrayValues } from '../../solvers/grid/grid-values.js';
+import { reportedOn } from '../../solvers/grid/reported-on.js';
 import { recordEquation, solveRecord } from '../../solution/record-curve.js';
 import { checkFullSize } from '../backends.js';
 import type { Settings } from '../options.js';
 import { solveAdaptively, type SolvedCurve } from './solve-adaptively.js';
-
-function* reportedOn(steps: number, curve: Curve): Work<Curve> {
-  const later = new Float64Array(steps);
-  for (let j = 1; j <= steps; j++) {
-    later[j - 1] = curve.at(gridTime(j, steps, curve.tEnd));
-    if (j % 1024 === 0) yield;
-  }
-  return gridCurve(curve.at(0), arrayValues(later), curve.tEnd, { steps, curve });
-}
 
 export async function solveWithRecord(
   equation: LinearEquation,

@@ -1,5 +1,5 @@
 import { solveSystem } from '../../solvers/adaptive/solve.js';
-import type { Settings } from '../../solvers/adaptive/system.js';
+import type { Result, Settings } from '../../solvers/adaptive/system.js';
 import { VolterraError } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
 import type { Solution } from '../../solution/solution.js';
@@ -9,11 +9,11 @@ import { adaptiveSolutions, keepingPartial } from '../adaptive-result.js';
 /** Without a band the Jacobian is dense; with one, more unknowns would leave room for too few intervals. */
 const MAX_UNKNOWNS = { dense: 2 ** 10, banded: 2 ** 13 };
 
-export async function solveAdaptively(
+export async function adaptiveResult(
   problem: CheckedProblem,
   settings: Settings,
   task: Task,
-): Promise<Solution | Solution[]> {
+): Promise<Result> {
   const { equations, band, scalar } = problem;
   const diagonals = band ? band[0] + band[1] + 1 : equations.length;
   if (
@@ -26,6 +26,13 @@ export async function solveAdaptively(
       { option: 'y0' },
     );
   }
-  const result = await keepingPartial(solveSystem(problem, settings, task), scalar);
-  return adaptiveSolutions(result, scalar);
+  return keepingPartial(solveSystem(problem, settings, task), scalar);
+}
+
+export async function solveAdaptively(
+  problem: CheckedProblem,
+  settings: Settings,
+  task: Task,
+): Promise<Solution | Solution[]> {
+  return adaptiveSolutions(await adaptiveResult(problem, settings, task), problem.scalar);
 }

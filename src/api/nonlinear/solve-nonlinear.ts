@@ -10,6 +10,7 @@ import {
 } from '../../problems/nonlinear.js';
 import { settleNonlinear, type NonlinearOptions } from './options.js';
 import { solveAdaptively } from './solve-adaptively.js';
+import { avoidsGrids, solveAndReport } from './solve-and-report.js';
 import { solveAndEstimate, solveWithSteps } from './solve-with-steps.js';
 
 export { NonlinearError } from '../../solution/nonlinear-error.js';
@@ -79,5 +80,7 @@ export async function solveNonlinear(
   const problem = checkProblem(stated as AnyNonlinearProblem);
   const { grid, tolerance, estimate, maxStep, task } = settleNonlinear(options);
   if (!grid) return solveAdaptively(problem, { tolerance, estimate, maxStep }, task);
+  if (avoidsGrids(problem))
+    return solveAndReport(problem, grid, { tolerance, estimate, maxStep }, task);
   return (estimate ? solveAndEstimate : solveWithSteps)(problem, grid, task);
 }

@@ -42,8 +42,8 @@ export class LeapWatch {
     const { from, values } = move;
     const { size } = this.basis;
     for (let i = 0, searches = 0; i < from.length; i++) {
-      // Above order 1, momentum carries an unknown through.
-      if (this.orders[i] > 1) continue;
+      // Above order 1, momentum carries an unknown through; at order 0 it has no rate.
+      if (this.orders[i] > 1 || this.orders[i] === 0) continue;
       for (let j = 0, before = from[i]; j < size; before = values[i * size + j++]) {
         const crosses = before < 0 !== values[i * size + j] < 0;
         if (crosses && this.isBarred(move, i, before, j)) return true;

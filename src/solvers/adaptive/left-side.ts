@@ -1,8 +1,9 @@
 import { maxAbs } from '../../base/arrays.js';
 import type { Lu } from '../../math/lu.js';
 import type { Basis } from '../../math/radau-basis.js';
-import { History } from './history.js';
-import { addProducts, factored, identity, product } from '../../math/matrices.js';
+import { FractionalIntegral } from '../../memory/fractional-integral.js';
+import { History } from '../../memory/history.js';
+import { factored, identity, product } from '../../math/matrices.js';
 import type { Interval, Scheme } from './stepper.js';
 import type { Equation } from '../../problems/system.js';
 
@@ -14,12 +15,9 @@ interface Derivative {
   /** From the highest derivative to this one, on an interval of width 1. */
   readonly response: Float64Array;
   readonly source?: Derivative;
-  /** From the source to this one, on an interval of width 1. */
-  readonly integral: Float64Array;
-  /** The values if the source were zero on the present interval. */
-  readonly past: Float64Array;
-  /** The value at t = 0, or after a whole integration that at the start of the present interval. */
-  readonly start: Float64Array;
+  /** From the source to this one. */
+  readonly integral?: FractionalIntegral;
+  /** Its own past, once a fractional integral of it needs that. */
   history?: History;
 }
 
@@ -80,22 +78,25 @@ export class LeftSide {
     const { size } = basis;
     const above = Math.min(this.order, Math.floor(order) + 1);
     const source = order === this.order ? undefined : this.derivative(above);
-    const integral = source ? basis.integral(above - order) : identity(size);
-    if (source && above - order < 1) {
-      source.history ??= new History(this.scheme, this.tEnd, equations.length);
-    }
+    const initial = Float64Array.from(equations, (equation) => equation.initial[order] ?? 0);
+    const integral = source && this.integralOf(source, above - order, initial);
     const derivative = {
       order,
       coefficient: equations[0].terms.find((term) => term.order === order)?.coefficient ?? 0,
       values: new Float64Array(equations.length * size),
-      response: source ? product(integral, source.response, size) : integral,
+      response: integral ? product(integral.rule, source.response, size) : identity(size),
       source,
       integral,
-      past: new Float64Array(equations.length * size),
-      start: Float64Array.from(equations, ({ initial }) => initial[order] ?? 0),
     };
     this.derivatives.push(derivative);
     return derivative;
+  }
+
+  private integralOf(source: Derivative, order: number, initial: Float64Array): FractionalIntegral {
+    if (order === 1) return new FractionalIntegral(1, this.basis, initial);
+    const first = !source.history;
+    source.history ??= new History(this.scheme, this.tEnd, initial.length);
+    return new FractionalIntegral(order, this.basis, initial, source.history, first);
   }
 
   /**
@@ -135,52 +136,33 @@ export class LeftSide {
     return response;
   }
 
-  /** Sums up the past for an interval of this width. */
-  begin(width: number): void {
-    const { size } = this.basis;
-    this.width = width;
-    for (const { order, source, past, start } of this.derivatives) {
-      if (!source) continue;
-      past.fill(0);
-      if (source.order - order < 1) source.history?.addIntegral(source.order - order, width, past);
-      for (let i = 0, k = 0; i < start.length; i++) {
-        for (let j = 0; j < size; j++) past[k++] += start[i];
-      }
-    }
+  /** Sums up the past. */
+  begin(interval: Interval): void {
+    this.width = interval.width;
+    for (const { integral } of this.derivatives) integral?.begin(interval);
   }
 
   /** Computes `y` and `sum` from `highest`. */
   integrate(): void {
-    const { sum, width } = this;
+    const { sum } = this;
     sum.fill(0);
-    for (const { order, coefficient, values, source, integral, past } of this.derivatives) {
-      if (source) {
-        values.set(past);
-        addProducts(
-          values,
-          width ** (source.order - order),
-          integral,
-          source.values,
-          this.basis.size,
-        );
-      }
+    for (const { coefficient, values, source, integral } of this.derivatives) {
+      if (source) integral?.apply(source.values, values);
       for (let k = 0; coefficient !== 0 && k < sum.length; k++) sum[k] += coefficient * values[k];
     }
   }
 
   accept(): void {
-    const { size } = this.basis;
-    for (const { order, values, source, start, history } of this.derivatives) {
-      history?.advance(this.width, values);
-      if (source && source.order - order < 1) continue;
-      const ends = source ? start : this.reached;
-      for (let i = 0; i < ends.length; i++) ends[i] = values[(i + 1) * size - 1];
-    }
+    const { highest, reached } = this;
+    for (const { source, integral } of this.derivatives)
+      if (source) integral?.accept(source.values);
+    for (let i = 0; i < reached.length; i++) reached[i] = highest[(i + 1) * this.basis.size - 1];
   }
 
   /** Adds to unknown i from the next interval on. */
   shift(i: number, amount: number): void {
-    this.derivative(0).start[i] += amount;
+    const { integral } = this.derivative(0);
+    if (integral) integral.constants[i] += amount;
   }
 
   /**
@@ -197,13 +179,13 @@ export class LeftSide {
     const gap = basis.nodes[0] * width;
     if (order <= 1) return jump * gap ** order;
     // At a singular start y' may be huge, and yet y hardly changes.
-    const memory = this.memory(i, slope, offset > 0 ? scale : Infinity);
-    const tail = memory > width ? (basis.tail(highest, at) - roundoff) / (2 * basis.size) : 0;
-    return Math.max(jump * gap, tail * width) * Math.max(gap, memory) ** (order - 1);
+    const buildUp = this.buildUpTime(i, slope, offset > 0 ? scale : Infinity);
+    const tail = buildUp > width ? (basis.tail(highest, at) - roundoff) / (2 * basis.size) : 0;
+    return Math.max(jump * gap, tail * width) * Math.max(gap, buildUp) ** (order - 1);
   }
 
   /** For how long an error in the highest derivative builds up in y, before y changes or other terms take over. */
-  memory(i: number, slope: number, scale: number): number {
+  buildUpTime(i: number, slope: number, scale: number): number {
     const { size } = this.basis;
     const leading = Math.abs(this.leading);
     let time = Math.min(this.tEnd, (leading / slope) ** (1 / this.order));

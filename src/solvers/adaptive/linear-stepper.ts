@@ -45,7 +45,7 @@ export class LinearStepper implements Stepper {
     const { width, times } = interval;
     for (let j = 0; j < times.length; j++) forcing[j] = this.forcingAt(times[j]);
     this.resistance[0] = left.symbol(1 / width, true);
-    left.begin(width);
+    left.begin(interval);
     highest.fill(0);
     left.integrate();
     for (let j = 0; j < times.length; j++) highest[j] = forcing[j] - sum[j];

@@ -4,15 +4,27 @@ import { VolterraError } from '../../base/errors.js';
 import { Jacobian } from '../../math/jacobian.js';
 import { Lu, type Bandwidths } from '../../math/lu.js';
 import type { Response } from './left-side.js';
-import { BlockMatrix, SchurMatrix, UncoupledMatrix, type NewtonMatrix } from './newton-matrices.js';
+import {
+  BlockMatrix,
+  SchurMatrix,
+  UncoupledMatrix,
+  type JacobianMatrix,
+  type NewtonMatrix,
+} from './newton-matrices.js';
 import { schur } from '../../math/schur.js';
 import type { System } from '../../problems/system.js';
 
 const DIFFERENCE = Math.sqrt(Number.EPSILON);
 /** From this many unknowns on, the Schur form was the faster in profiles of dense and banded systems. */
-const MANY = 8;
+export const MANY = 8;
 /** 160 MB of factors. */
 const MAX_ENTRIES = 2e7;
+
+/** How far to move a value for a finite difference: away from zero, where the domain of rhs often ends. */
+export function shiftFor(value: number, size: number): number {
+  const length = DIFFERENCE * Math.max(Math.abs(value), 1e-3 * size);
+  return value < 0 ? -length : length;
+}
 
 /** The Jacobian of a system, and Newton's matrix made from it. */
 export class Linearization {
@@ -25,7 +37,7 @@ export class Linearization {
   private readonly shifts: Float64Array;
   private readonly atNodes: Jacobian[] = [];
   private readonly uncoupled: UncoupledMatrix;
-  private coupled?: NewtonMatrix;
+  private coupled?: JacobianMatrix;
   private growthLu?: Lu;
   /** What `coupled` was last factored for. */
   private factoredWidth = 0;
@@ -50,9 +62,7 @@ export class Linearization {
     const jacobian =
       node < 0 ? this.jacobian : (this.atNodes[node] ??= new Jacobian(y.length, system.band));
     for (let j = 0; j < y.length; j++) {
-      // Away from zero, where the domain of rhs often ends.
-      const length = DIFFERENCE * Math.max(Math.abs(y[j]), 1e-3 * sizes[j]);
-      shifts[j] = y[j] < 0 ? -length : length;
+      shifts[j] = shiftFor(y[j], sizes[j]);
     }
     jacobian.take(system, t, y, rates, shifts);
     if (!allFinite(jacobian.values)) return false;
@@ -93,12 +103,18 @@ export class Linearization {
   }
 
   /**
-   * Whether some mode grows faster than the rate at which the left sides have these symbols. Without
-   * one, signs · (symbols - J) has a positive determinant and trace. Unknowns of size 0 are at rest.
+   * The matrix 1 - signs · J / symbols, with this Jacobian or another: the sign of its determinant,
+   * and its trace. Unknowns of size 0 are at rest, and their rows are left out.
    */
-  outgrows(symbols: Float64Array, signs: Float64Array, sizes: Float64Array): boolean {
-    const { jacobian, band } = this;
-    const lu = (this.growthLu ??= new Lu(jacobian.size, band));
+  characteristic(
+    symbols: Float64Array,
+    signs: Float64Array,
+    sizes: Float64Array,
+    dense?: Jacobian,
+  ): { sign: number; trace: number } {
+    const jacobian = dense ?? this.jacobian;
+    const band = dense ? [dense.lower, dense.upper] : this.band;
+    const lu = dense ? new Lu(dense.size) : (this.growthLu ??= new Lu(jacobian.size, this.band));
     lu.clear();
     let trace = 0;
     for (let i = 0; i < jacobian.size; i++) {
@@ -109,7 +125,7 @@ export class Linearization {
       }
       trace += lu.re[lu.index(i, i)] += 1;
     }
-    return trace <= 0 || lu.factor() < 0;
+    return { sign: lu.factor(), trace };
   }
 
   /** Those of J, as real and imaginary parts. `sizes` balance the matrix. */
@@ -140,12 +156,17 @@ export class Linearization {
   factor(width: number, responses: readonly Response[], byNode: boolean): NewtonMatrix | undefined {
     const matrix = (this.coupled ??= this.allocate());
     const regular = matrix.factor(responses, byNode ? this.atNodes : [this.jacobian]);
-    this.factoredWidth = regular ? width : 0;
-    this.factoredJacobian.set(this.jacobian.values);
+    this.noteFactored(regular ? width : 0);
     return regular ? matrix : undefined;
   }
 
-  private allocate(): NewtonMatrix {
+  /** Notes that a matrix has been made from the present Jacobian. With a width, `kept` may give it again. */
+  noteFactored(width = 0): void {
+    this.factoredWidth = width;
+    this.factoredJacobian.set(this.jacobian.values);
+  }
+
+  private allocate(): JacobianMatrix {
     const { nodes, band, byNode } = this;
     const { size } = this.jacobian;
     const row = Math.min(size, 2 * band[0] + band[1] + 3);

@@ -7,10 +7,20 @@ import { addProducts, inverse, product } from '../../math/matrices.js';
 import { schur, type ComplexMatrix } from '../../math/schur.js';
 
 export interface NewtonMatrix {
-  /** One response an unknown; one Jacobian a node, or one for all. False if the matrix is singular. */
-  factor(responses: readonly Response[], jacobians: readonly Jacobian[]): boolean;
   /** Overwrites the residual with the change. */
   solve(x: Float64Array): void;
+}
+
+export interface JacobianMatrix extends NewtonMatrix {
+  /** One response an unknown; one Jacobian a node, or one for all. False if the matrix is singular. */
+  factor(responses: readonly Response[], jacobians: readonly Jacobian[]): boolean;
+}
+
+/** Overwrites the sizes of the residual's rounding errors with the change that they cause if their signs are irregular. */
+export function amplified(matrix: NewtonMatrix, errors: Float64Array): Float64Array {
+  for (let k = 0; k < errors.length; k++) if (k % 3 === 1) errors[k] = -errors[k];
+  matrix.solve(errors);
+  return errors;
 }
 
 /** Leaves out the Jacobian, which is a fixed-point iteration. */
@@ -38,7 +48,7 @@ export class UncoupledMatrix implements NewtonMatrix {
 }
 
 /** The whole matrix, in blocks of the nodes. It takes any mix of orders, and a Jacobian for each node. */
-export class BlockMatrix implements NewtonMatrix {
+export class BlockMatrix implements JacobianMatrix {
   private readonly lu: Lu;
 
   constructor(
@@ -83,7 +93,7 @@ function transposed(matrix: Float64Array, size: number): Float64Array {
  * triangular, so only one matrix of the Jacobian's size and band is factored for each node (Hairer
  * and Wanner, section IV.8). Eigenvectors would be too ill-conditioned for this many nodes.
  */
-export class SchurMatrix implements NewtonMatrix {
+export class SchurMatrix implements JacobianMatrix {
   private readonly factors: Lu[];
   private readonly jacobian: Float64Array;
   private form?: { of: Response; t: ComplexMatrix; into: ComplexMatrix; back: ComplexMatrix };

@@ -1,17 +1,22 @@
 import { allFinite, maxAbs } from '../../base/arrays.js';
-import { mustResolveAll, oscillationEscapes, resolvedRate } from './growth.js';
+import { dot } from '../../math/matrices.js';
+import { CoupledMatrix } from './coupled-matrix.js';
+import { GrowthWatch } from './growth-watch.js';
 import { LeapWatch } from './leaps.js';
 import { Linearization } from './linearization.js';
-import { UncoupledMatrix, type NewtonMatrix } from './newton-matrices.js';
+import { amplified, UncoupledMatrix, type NewtonMatrix } from './newton-matrices.js';
 import { TINY, type Scales } from './scales.js';
 import type { Interval, Obstacle, Scheme, Stepper } from './stepper.js';
+import type { SystemMemory } from './system-memory.js';
 import type { System } from '../../problems/system.js';
 import { Unknowns } from './unknowns.js';
 
 /** The share of the tolerance that Newton's method may leave. Unlike the rule's error, this one adds up. */
 const LEFT_OVER = 1e-3;
-/** In units of that share: the largest last change, and the largest at which an iteration may stall. */
-const [LAST_CHANGE, STALLED_CHANGE] = [1e3, 200];
+/** Changes are measured in units of that share. The last one may be this large, if the rate promises that the next would be below 1. */
+const LAST_CHANGE = 1e3;
+/** Changes that stop falling although the matrix is fresh are round-off, if they are below this. */
+const STALLED_CHANGE = 200;
 const MAX_ITERATIONS = 24;
 const MAX_RENEWALS = 4;
 /** A Jacobian, or a change in one, that slows the iteration to no more than this rate is left out. */
@@ -20,8 +25,6 @@ const NEGLIGIBLE_RATE = 2e-3;
 const SLOW_RATE = 0.1;
 /** With the best matrix and this rate, a shorter interval is cheaper. */
 const HOPELESS_RATE = 0.7;
-/** The most unknowns whose eigenvalues cost no more than the interval does. */
-const MAX_SPECTRUM = 16;
 
 /** Collocation for a nonlinear system, by Newton's method (Hairer and Wanner, section IV.8). */
 export class NewtonStepper implements Stepper {
@@ -35,6 +38,8 @@ export class NewtonStepper implements Stepper {
   private readonly unknowns: Unknowns;
   private readonly linearization: Linearization;
   private readonly leapWatch: LeapWatch;
+  private readonly growthWatch: GrowthWatch;
+  private readonly coupled?: CoupledMatrix;
   /** At all nodes: rhs, the change in the highest derivatives, and y before that change. */
   private readonly rates: Float64Array;
   private readonly change: Float64Array;
@@ -47,8 +52,6 @@ export class NewtonStepper implements Stepper {
   /** For each unknown: the size of its left side on this interval, for y of size 1. */
   private readonly inertia: Float64Array;
   private readonly typical: Float64Array;
-  private readonly symbols: Float64Array;
-  private readonly signs: Float64Array;
   /** The rates at which the iteration would converge without a Jacobian, and with the one last factored. */
   private stiffness = 0;
   private drift = 0;
@@ -56,14 +59,20 @@ export class NewtonStepper implements Stepper {
   constructor(
     private readonly system: System,
     private readonly scheme: Scheme,
+    private readonly memory?: SystemMemory,
   ) {
     const perUnknown = (): Float64Array => new Float64Array(system.equations.length);
     this.unknowns = new Unknowns(system, scheme);
     this.linearization = new Linearization(system, scheme.basis.size, this.unknowns.alike);
     this.initial = system.equations.map(({ initial }) => initial[0]);
     this.orders = this.unknowns.sides.map(({ order }) => order);
-    this.memoryless = this.unknowns.sides.map(({ memoryless }) => memoryless);
-    this.leapWatch = new LeapWatch(system, scheme.basis, this.orders);
+    this.memoryless = this.unknowns.sides.map((side) => side.memoryless && !memory);
+    this.leapWatch = new LeapWatch(
+      { ...system, rhs: (t, y, out) => this.rightSide(t, y, out) },
+      scheme.basis,
+      this.orders,
+    );
+    this.growthWatch = new GrowthWatch(system, scheme.basis, this.unknowns, this.linearization);
     this.values = this.unknowns.y;
     this.rates = this.values.slice();
     this.change = this.values.slice();
@@ -75,13 +84,19 @@ export class NewtonStepper implements Stepper {
     this.pointRates = perUnknown();
     this.inertia = perUnknown();
     this.typical = perUnknown();
-    this.symbols = perUnknown();
     this.reached = Float64Array.from(this.initial);
-    this.signs = Float64Array.from(this.unknowns.sides, ({ sign }) => sign);
+    const evaluate = (times: Float64Array, out: Float64Array): boolean =>
+      this.evaluate(times, out, true);
+    this.coupled = memory && new CoupledMatrix(this.values, scheme.basis, evaluate);
   }
 
   rightSide(t: number, y: Float64Array, out: Float64Array): void {
+    this.memory?.selectTime(t);
     this.system.rhs(t, y, out);
+  }
+
+  echoes(origin: number): readonly number[] {
+    return this.memory?.echoes(origin) ?? [];
   }
 
   nudge(shifts: Float64Array): void {
@@ -94,7 +109,10 @@ export class NewtonStepper implements Stepper {
     unknowns.spread(this.inertia, (side) => side.symbol(1 / interval.width, true));
     this.resistance.set(this.inertia);
     unknowns.begin(interval);
-    const obstacle = this.iterate(interval, scales) ?? this.checkGrowth(interval, scales);
+    this.memory?.begin(interval, this.values);
+    this.coupled?.forget();
+    const obstacle =
+      this.iterate(interval, scales) ?? this.growthWatch.check(interval, scales, this.coupled);
     if (obstacle) return obstacle;
     const { values, inertia, reached: from } = this;
     // The left sides are the rates without the round-off that stiffness magnifies.
@@ -116,11 +134,17 @@ export class NewtonStepper implements Stepper {
         scales.sizes[i],
       );
     }
+    this.memory?.finish(
+      scales.sizes,
+      hidden,
+      (i, duration) => unknowns.sides[i].symbol(1 / duration, true) + linearization.slope(i),
+    );
     return undefined;
   }
 
   accept({ width }: Interval): void {
     this.unknowns.accept(width);
+    this.memory?.accept();
     this.read(this.values, this.scheme.basis.size - 1, this.reached);
   }
 
@@ -129,7 +153,7 @@ export class NewtonStepper implements Stepper {
     let [previous, rate, renewals] = [Infinity, 0, 0];
     if (!scales.measure(this.values)) return 'not finite';
     for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
-      if (!this.evaluate(interval.times)) return 'not finite';
+      if (!this.evaluate(interval.times, this.rates)) return 'not finite';
       if (!matrix || rate > SLOW_RATE) {
         if (!this.linearize(interval, scales)) return 'not converged';
         // Round-off in rhs stalls the iteration; but so does a stale matrix, far from the solution.
@@ -143,6 +167,7 @@ export class NewtonStepper implements Stepper {
         } else if (rate > HOPELESS_RATE) return 'not converged';
         matrix ??= this.matrixFor(interval, scales, renewals > 0);
         if (!matrix) return 'not converged';
+        if (this.memory || this.orders.includes(0)) this.amplifyNoise(matrix, interval.width);
       }
       const change = this.correct(matrix, interval.width, scales);
       if (!(change < Infinity)) return 'not finite';
@@ -167,9 +192,11 @@ export class NewtonStepper implements Stepper {
     return out;
   }
 
-  private evaluate(times: Float64Array): boolean {
-    const { rates, pointRates } = this;
+  private evaluate(times: Float64Array, rates: Float64Array, roughly = false): boolean {
+    const { pointRates, memory } = this;
+    memory?.update(roughly);
     for (let j = 0; j < times.length; j++) {
+      memory?.selectNode(j);
       this.system.rhs(times[j], this.read(this.values, j, this.point), pointRates);
       for (let i = 0; i < pointRates.length; i++) rates[i * times.length + j] = pointRates[i];
     }
@@ -185,6 +212,7 @@ export class NewtonStepper implements Stepper {
     const y = this.read(this.values, node, this.point);
     const rates = this.read(this.rates, node, this.pointRates);
     const { typical, inertia } = this;
+    this.memory?.selectNode(node);
     // While all is zero, only the rates tell how far to shift y for the change to show.
     for (let i = 0; i < y.length; i++) {
       typical[i] = sizes[i] > TINY ? sizes[i] : Math.max(TINY, Math.abs(rates[i]) / inertia[i]);
@@ -197,6 +225,7 @@ export class NewtonStepper implements Stepper {
     const { linearization, inertia, noise } = this;
     const { sizes, latest } = scales;
     if (!this.takeJacobian(interval, scales, interval.times.length >> 1)) return false;
+    const inherited = this.memory?.roundoff(interval.times.length >> 1);
     this.stiffness = this.drift = 0;
     for (let i = 0; i < sizes.length; i++) {
       const resistance = (this.resistance[i] = inertia[i] + linearization.slope(i));
@@ -204,15 +233,33 @@ export class NewtonStepper implements Stepper {
       const change = linearization.rowSum(i, sizes, true) / sizes[i];
       this.stiffness = Math.max(this.stiffness, pull / inertia[i]);
       this.drift = Math.max(this.drift, change / resistance);
-      noise[i] = (2 * Number.EPSILON * linearization.rowSum(i, latest)) / resistance;
+      noise[i] =
+        (2 * Number.EPSILON * linearization.rowSum(i, latest) + (inherited?.[i] ?? 0)) / resistance;
     }
     return true;
+  }
+
+  /** Where rhs nearly cancels the left side, as in y = 0.999 y + ..., the matrix magnifies round-off far beyond 1 / resistance. */
+  private amplifyNoise(matrix: NewtonMatrix, width: number): void {
+    const { change, noise, resistance } = this;
+    const { size } = this.scheme.basis;
+    for (let i = 0; i < noise.length; i++)
+      change.fill(noise[i] * resistance[i], i * size, (i + 1) * size);
+    amplified(matrix, change);
+    this.unknowns.responses(width).forEach(({ y }, i) => {
+      for (let j = 0; j < size; j++)
+        noise[i] = Math.max(noise[i], Math.abs(dot(y, j * size, change, i * size, size)));
+    });
   }
 
   /** The cheapest matrix that promises a fast iteration; with `renew`, the best there is. */
   private matrixFor(interval: Interval, scales: Scales, renew: boolean): NewtonMatrix | undefined {
     const { linearization } = this;
     const { times, width } = interval;
+    if (this.memory?.readsTrial && this.coupled?.isWorthwhile(renew)) {
+      linearization.noteFactored();
+      return this.coupled.factorAt(times, this.unknowns.responses(width), this.typical);
+    }
     const constant = !renew && this.drift < NEGLIGIBLE_RATE;
     const kept = constant ? linearization.kept(width) : undefined;
     if (kept) return kept;
@@ -244,41 +291,13 @@ export class NewtonStepper implements Stepper {
       for (let k = at; k < at + size; k++) moved = Math.max(moved, Math.abs(values[k] - before[k]));
       const side = unknowns.sides[i];
       if (side.order > 1) {
-        const memory = side.memory(unknowns.places[i], this.linearization.slope(i), scale);
-        const later = memory > width ? width * memory ** (side.order - 1) : 0;
+        const buildUp = side.buildUpTime(unknowns.places[i], this.linearization.slope(i), scale);
+        const later = buildUp > width ? width * buildUp ** (side.order - 1) : 0;
         const roundoff = 4 * Number.EPSILON * maxAbs(highest, at, at + size);
         moved = Math.max(moved, (later * (maxAbs(change, at, at + size) - roundoff)) / size);
       }
       largest = Math.max(largest, moved / (share * scale + this.noise[i]));
     }
     return largest;
-  }
-
-  private checkGrowth(interval: Interval, { sizes, latest }: Scales): Obstacle | undefined {
-    const { linearization, symbols } = this;
-    const rate = resolvedRate(this.scheme.basis, interval.width);
-    this.unknowns.spread(symbols, (side) => side.symbol(rate));
-    if (maxAbs(this.unknowns.highest) === 0) return undefined;
-    let resolved = true;
-    for (let i = 0; i < symbols.length; i++) {
-      if (symbols[i] <= 0) return 'unresolved';
-      resolved &&= linearization.rowSum(i, sizes) < symbols[i] * sizes[i];
-    }
-    if (resolved) return undefined;
-    if (linearization.outgrows(symbols, this.signs, latest)) return 'unresolved';
-    if (mustResolveAll(interval, this.system.tEnd)) return 'stiff start';
-    return this.passesOverOscillation(rate, sizes) ? 'unresolved' : undefined;
-  }
-
-  /** A growing oscillation takes the eigenvalues to find, which only a small system of one order affords. */
-  private passesOverOscillation(rate: number, sizes: Float64Array): boolean {
-    const { equations, tEnd } = this.system;
-    const { terms } = equations[0];
-    if (!this.unknowns.alike || terms.length > 1 || equations.length > MAX_SPECTRUM) return false;
-    const [{ order, coefficient }] = terms;
-    const eigenvalues = this.linearization.eigenvalues(sizes);
-    return eigenvalues.some(([re, im]) =>
-      oscillationEscapes(re / coefficient, im / coefficient, order, rate, tEnd),
-    );
   }
 }

@@ -6,13 +6,17 @@ import { LinearStepper } from './linear-stepper.js';
 import { NewtonStepper } from './newton-stepper.js';
 import { solveInPasses } from './passes.js';
 import { checkPace } from './pace.js';
+import { prepareSystem } from './prepare-system.js';
+import { SystemMemory } from './system-memory.js';
 import type { Scheme, Stepper } from './stepper.js';
 import type { LinearEquation, System } from '../../problems/system.js';
 import type { Result, Settings } from './system.js';
 
 /** Rejects with `StoppedShort` if the tolerance does not hold up to tEnd. */
-export function solveSystem(system: System, settings: Settings, task: Task): Promise<Result> {
-  const start = (scheme: Scheme): Stepper => new NewtonStepper(system, scheme);
+export async function solveSystem(stated: System, settings: Settings, task: Task): Promise<Result> {
+  const { system, memory } = prepareSystem(stated, settings.tolerance);
+  const start = (scheme: Scheme): Stepper =>
+    new NewtonStepper(system, scheme, memory && new SystemMemory(system, memory, scheme));
   return finishWith(task, solveInPasses(start, system, settings, task));
 }
 

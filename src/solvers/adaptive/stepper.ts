@@ -1,6 +1,7 @@
 // The seam between the march, which chooses intervals, and a kind of equation, which solves on one.
 import type { Basis } from '../../math/radau-basis.js';
 import type { Scan } from '../../math/scan.js';
+import type { Interval } from '../../memory/memory.js';
 import type { Span } from '../../problems/system.js';
 import type { Scales } from './scales.js';
 
@@ -13,14 +14,7 @@ export interface Scheme {
   readonly tolerance: number;
 }
 
-export interface Interval {
-  /** It starts `offset` after `origin`, which is 0 or the latest breakpoint. The sum need not be a double. */
-  readonly origin: number;
-  readonly offset: number;
-  readonly width: number;
-  /** The times of the nodes, kept strictly between the breakpoints. */
-  readonly times: Float64Array;
-}
+export type { Interval };
 
 /** Why an interval cannot be accepted; a shorter one may. Only a stiff start has values of about the right size. */
 export type Obstacle = 'not finite' | 'not converged' | 'unresolved' | 'stiff start';

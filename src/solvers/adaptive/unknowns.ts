@@ -13,6 +13,8 @@ export class Unknowns {
   readonly y: Float64Array;
   readonly sum: Float64Array;
   private readonly groups: { side: LeftSide; members: number[] }[];
+  /** For `highest` on the first interval: 0, or y(0) where that is y itself. */
+  private readonly firstGuess: readonly number[];
   /** The latest accepted interval: its width, and the Legendre coefficients of `highest`. */
   private lastWidth = 0;
   private readonly coefficients: Float64Array;
@@ -43,6 +45,7 @@ export class Unknowns {
     this.highest = only?.highest ?? allocate();
     this.y = only?.y ?? allocate();
     this.sum = only?.sum ?? allocate();
+    this.firstGuess = equations.map(({ initial }, i) => (this.sides[i].order > 0 ? 0 : initial[0]));
     this.coefficients = allocate();
     this.beyond = Array.from({ length: size }, () => new Float64Array(size));
   }
@@ -65,9 +68,10 @@ export class Unknowns {
 
   /** Sums up the past, and guesses `highest`. */
   begin(interval: Interval): void {
-    for (const { side } of this.groups) side.begin(interval.width);
+    const { size } = this.scheme.basis;
+    for (const { side } of this.groups) side.begin(interval);
     if (this.lastWidth > 0) this.extrapolate(interval);
-    else this.highest.fill(0);
+    else this.firstGuess.forEach((value, i) => this.highest.fill(value, i * size, (i + 1) * size));
     this.integrate();
   }
 

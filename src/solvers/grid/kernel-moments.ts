@@ -1,6 +1,7 @@
 // Integrals of a Volterra kernel against the hat functions of a grid, split wherever the kernel is not smooth.
 import { gaussLegendre, type Rule } from '../../math/gauss.js';
-import { kernelPieces, MAX_NOISE, pieceAt, SCANNED } from '../../memory/kernel-pieces.js';
+import { SCANNED } from '../../math/scan.js';
+import { kernelPieces, MAX_NOISE, pieceAt } from '../../memory/kernel-pieces.js';
 import type { VolterraEquation } from '../../problems/equation.js';
 
 /** A cell's integrals against the two hat functions: the one that is 1 at its near end, and the other. */

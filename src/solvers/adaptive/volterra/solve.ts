@@ -1,20 +1,23 @@
-// Adaptive collocation for a convolution equation with any kernel. docs/grids.md describes the method.
-import { raise, set } from '../../../base/cures.js';
-import { VolterraError } from '../../../base/errors.js';
+// Adaptive collocation for a linear convolution equation with any kernel. docs/grids.md describes the method.
+import { maxAbs } from '../../../base/arrays.js';
 import type { Task } from '../../../base/task.js';
 import { finishWith } from '../../../base/work.js';
-import { kernelPieces, MAX_NOISE, SCANNED, type Kernel } from '../../../memory/kernel-pieces.js';
-import { Scan } from '../../../math/scan.js';
-import { solveInPasses } from '../passes.js';
+import { Scan, SCANNED } from '../../../math/scan.js';
+import { echoOfLag, piecesAndCorners, SMOOTH_ENOUGH, withEchoes } from '../../../memory/echoes.js';
+import type { Kernel } from '../../../memory/kernel-pieces.js';
+import { PreparedKernel } from '../../../memory/prepared-kernel.js';
 import { checkPace } from '../pace.js';
+import { solveInPasses } from '../passes.js';
 import { startOf } from '../start-of.js';
 import type { Result, Settings } from '../system.js';
-import { cornersOf, spikesOf, withEchoes } from './echoes.js';
+import { firstKindStart } from './first-kind.js';
 import { VolterraStepper, type Prepared } from './stepper.js';
 
 /** y = forcing + (t^-singularity · kernel) ∗ y. The functions give finite numbers or throw. */
 export interface ConvolutionEquation extends Kernel {
   readonly forcing: number | ((t: number) => number);
+  /** Instead, the convolution equals the forcing. */
+  readonly firstKind?: boolean;
 }
 
 /** A budget of one interval buys this many quadrature points: some ten times the time of a fractional equation's interval. */
@@ -26,35 +29,47 @@ export async function solveConvolution(
   settings: Settings,
   task: Task,
 ): Promise<Result> {
-  const { forcing: stated, singularity, tEnd } = equation;
+  const { forcing: stated, firstKind, breakpoints: listed, tEnd } = equation;
   const { tolerance, maxIntervals } = settings;
   const forcing = typeof stated === 'number' ? (): number => stated : stated;
-  const first = startOf(forcing, tEnd);
+  const start = firstKind ? 0 : startOf(forcing, tEnd);
   if (maxIntervals !== undefined) checkPace(forcing, tEnd, tolerance, maxIntervals);
-  const kernel = kernelPieces(equation, SCANNED, Math.min(MAX_NOISE, tolerance / 10));
-  const rough = kernel.pieces.find((piece) => piece.rough);
-  if (rough) {
-    const message = `the kernel is noisy or varies too fast near t = ${rough.to}`;
-    throw new VolterraError('SIZE_LIMIT', message, { cures: [raise('tolerance'), set('steps')] });
-  }
-  const prepared: Prepared = {
-    kernel,
-    singularity,
-    spikes: spikesOf(kernel.pieces),
-    forcing,
-    first,
-    maxWork: POINTS_PER_INTERVAL * (maxIntervals ?? Infinity),
-  };
+  const kernel = new PreparedKernel({ ...equation, unscaled: firstKind }, tolerance);
   const scans =
     typeof stated === 'number'
       ? []
       : [await finishWith(task, Scan.take(forcing, tEnd, tolerance / 16))];
-  const listed = equation.breakpoints;
-  const found =
-    kernel.corners.length > 0 && typeof stated !== 'number' ? cornersOf(forcing, tEnd) : [];
-  const span = { tEnd, scans, breakpoints: withEchoes(listed, found, kernel.corners, tEnd) };
+  // The march would find the forcing's jumps, but not its kinks, and their echoes only by trial and error.
+  const needsCorners = scans.length > 0 && (firstKind || kernel.corners.length > 0);
+  const found = needsCorners ? piecesAndCorners(forcing, tEnd, SCANNED).corners : [];
+  // In the first kind, a jump of the kernel repeats a jump of y as it is.
+  const generations = firstKind ? Infinity : SMOOTH_ENOUGH;
+  const breakpoints = withEchoes(
+    [0, ...listed],
+    found,
+    kernel.corners.map(echoOfLag),
+    generations,
+    tEnd,
+  );
+  const maxWork = POINTS_PER_INTERVAL * (maxIntervals ?? Infinity);
+  const prepared: Prepared = firstKind
+    ? {
+        own: 0,
+        kernel,
+        forcing: (t) => -forcing(t),
+        first: firstKindStart(
+          forcing,
+          equation,
+          [...listed, ...found],
+          maxAbs(scans[0]?.values ?? []),
+        ),
+        maxWork,
+      }
+    : { own: 1, kernel, forcing, first: start, maxWork };
+  // The first kind differentiates its forcing, and so loses digits on short intervals.
+  const terrain = { tEnd, scans, breakpoints, ...(firstKind && { firstWidth: tEnd }) };
   return finishWith(
     task,
-    solveInPasses((scheme) => new VolterraStepper(prepared, scheme), span, settings, task),
+    solveInPasses((scheme) => new VolterraStepper(prepared, scheme), terrain, settings, task),
   );
 }

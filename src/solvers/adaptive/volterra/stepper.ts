@@ -1,24 +1,22 @@
 import { maxAbs } from '../../../base/arrays.js';
 import { lower, raise, set } from '../../../base/cures.js';
 import { VolterraError } from '../../../base/errors.js';
-import { type KernelPieces } from '../../../memory/kernel-pieces.js';
-import { PIECE_TERMS, type Piece } from '../../../math/smooth-pieces.js';
-import { resolvedRate } from '../growth.js';
-import { legendreValues } from '../../../math/legendre.js';
-import { addProducts, dot, factored, product } from '../../../math/matrices.js';
 import type { Lu } from '../../../math/lu.js';
+import { factored } from '../../../math/matrices.js';
+import { KernelIntegral, MAX_KEPT_WIDTHS } from '../../../memory/kernel-integral.js';
+import type { PreparedKernel } from '../../../memory/prepared-kernel.js';
+import { resolvedRate } from '../growth.js';
+import { amplified } from '../newton-matrices.js';
 import type { Scales } from '../scales.js';
 import type { Interval, Obstacle, Scheme, Stepper } from '../stepper.js';
-import { BlockRule } from '../../../memory/blocks.js';
-import { KernelTree } from '../../../memory/kernel-tree.js';
-import { Past } from '../../../memory/past.js';
 
-/** What all passes of one solve share. */
+/** The equation own · y = forcing + kernel ∗ y, as all passes of one solve share it. */
 export interface Prepared {
-  readonly kernel: KernelPieces;
-  readonly singularity: number;
-  readonly spikes: readonly Piece[];
+  /** 1 in an equation of the second kind, and 0 in one of the first. */
+  readonly own: 0 | 1;
+  readonly kernel: PreparedKernel;
   readonly forcing: (t: number) => number;
+  /** y(0). In an equation of the first kind it is right only if the forcing keeps its digits towards t = 0. */
   readonly first: number;
   /** The most quadrature points of one pass. */
   readonly maxWork: number;
@@ -27,39 +25,41 @@ export interface Prepared {
 /** The equation on an interval of one width, without its past. */
 interface Local {
   readonly lu: Lu;
-  /** The kernel's integral up to each node. */
-  readonly sums: Float64Array;
+  /** For each row of the matrix, the sum of its terms' sizes. */
+  readonly rowSizes: Float64Array;
+  /** The matrix's factor on a constant, at the last node. */
+  readonly gain: number;
   /** Whether the equation has a mode that grows too fast for this width. */
   readonly passesOverGrowth: boolean;
 }
 
-/** Widths come from a ladder, except before a breakpoint. */
-const MAX_KEPT_WIDTHS = 256;
-/** An interval of the past this much narrower may fit between the nodes. */
-const NARROW = 1 / 4;
+/** A first-kind solve gets down to a first interval this narrow only if its forcing has all its digits there. */
+const EXACT_START = 1e-15;
 
-/** Collocation for y = forcing + kernel ∗ y: y is a polynomial through the nodes of each interval. */
+/** Collocation for a linear convolution equation: y is a polynomial through the nodes of each interval. */
 export class VolterraStepper implements Stepper {
-  readonly initial: readonly number[];
+  readonly initial: number[];
   readonly orders = [0];
   readonly values: Float64Array;
   readonly hidden = new Float64Array(1);
   readonly noise = new Float64Array(1);
   readonly resistance = Float64Array.of(1);
-  private readonly kernel: KernelTree;
-  private readonly past: Past;
+  private readonly integral: KernelIntegral;
   private readonly locals = new Map<number, Local>();
+  private readonly forcing: Float64Array;
+  private readonly roundoff: Float64Array;
+  private readonly maxWork: number;
 
   constructor(
     private readonly equation: Prepared,
     private readonly scheme: Scheme,
   ) {
-    const { size } = scheme.basis;
-    const rule = new BlockRule(Math.max(PIECE_TERMS, size + 2));
-    this.kernel = new KernelTree(equation.kernel, equation.singularity, rule);
-    this.past = new Past(this.kernel, rule, size);
+    this.integral = new KernelIntegral(equation.kernel, scheme.basis);
+    this.maxWork = this.integral.tree.work + equation.maxWork;
     this.initial = [equation.first];
-    this.values = new Float64Array(size);
+    [this.values, this.forcing, this.roundoff] = [0, 1, 2].map(
+      () => new Float64Array(scheme.basis.size),
+    );
   }
 
   rightSide(t: number, _: Float64Array, out: Float64Array): void {
@@ -67,96 +67,90 @@ export class VolterraStepper implements Stepper {
   }
 
   attempt(interval: Interval, scales: Scales): Obstacle | undefined {
-    const { values, past, equation } = this;
+    const { values, forcing, integral, equation } = this;
     const { basis, tolerance } = this.scheme;
     const { width, times } = interval;
-    if (this.kernel.work > equation.maxWork) {
+    if (integral.tree.work > this.maxWork) {
       const message = `the kernel's integrals take too long by t = ${times[0]}`;
       throw new VolterraError('SIZE_LIMIT', message, {
         cures: [raise('tolerance'), lower('tEnd'), set('steps')],
       });
     }
-    const forcing = times.map((t) => equation.forcing(t));
-    const { lu, sums, passesOverGrowth } = this.local(width);
-    // The forcing is called at rounded times.
-    const jitter =
-      (Math.max(...forcing) - Math.min(...forcing)) *
-      Math.min(times[0] / width, 1 / Number.EPSILON);
-    let terms = 0;
+    integral.begin(interval);
+    const local = this.locals.get(width) ?? this.newLocal(width);
     for (let j = 0; j < values.length; j++) {
-      values[j] = forcing[j] + past.integral(basis.nodes[j] * width);
-      terms = Math.max(
-        terms,
-        (Math.abs(forcing[j]) + past.magnitude + jitter) / Math.max(1, -sums[j]),
-      );
+      forcing[j] = equation.forcing(times[j]);
+      values[j] = forcing[j] + integral.past[j];
     }
-    if (passesOverGrowth && maxAbs(values) > 0) return 'unresolved';
-    lu.solve(values);
+    if (local.passesOverGrowth && maxAbs(values) > 0) return 'unresolved';
+    local.lu.solve(values);
     if (!scales.measure(values)) return 'not finite';
-    this.noise[0] = 2 * Number.EPSILON * terms;
+    if (equation.own === 0) this.resistance[0] = Math.abs(local.gain) / basis.size;
+    this.noise[0] = this.roundoffOf(local, interval);
     const smooth = basis.tail(values, 0) <= 4 * (tolerance * scales.sizes[0] + this.noise[0]);
-    this.hidden[0] = smooth ? this.echoDefect(interval) : 0;
+    this.hidden[0] = smooth ? this.skippedDefect(local) : 0;
     return undefined;
   }
 
-  accept({ width }: Interval): void {
-    this.past.push(width, this.coefficients(this.values));
+  accept({ origin, offset, width }: Interval): void {
+    const { equation, values, scheme } = this;
+    this.integral.accept(values);
+    if (
+      equation.own === 1 ||
+      origin + offset > 0 ||
+      width < EXACT_START * equation.kernel.stated.tEnd
+    )
+      return;
+    const extrapolated = scheme.basis.leftEnd(values, 0);
+    if (Math.abs(extrapolated - equation.first) > scheme.tolerance * maxAbs(values))
+      this.initial[0] = extrapolated;
   }
 
-  private coefficients(values: Float64Array): Float64Array {
-    const { size, toCoefficients } = this.scheme.basis;
-    const coefficients = new Float64Array(size);
-    addProducts(coefficients, 1, toCoefficients, values, size);
-    return coefficients;
-  }
-
-  /** The integrals of the kernel times each Legendre polynomial of an interval, up to the share `place` of it. */
-  private row(place: number, width: number, out: Float64Array): Float64Array {
-    return this.kernel.moments(0, place * width, place, out);
-  }
-
-  private local(width: number): Local {
-    const known = this.locals.get(width);
-    if (known) return known;
+  private newLocal(width: number): Local {
     const { basis } = this.scheme;
-    const { size, nodes } = basis;
-    const rows = new Float64Array(size * size);
-    const sums = nodes.map(
-      (node, j) => this.row(node, width, rows.subarray(j * size, (j + 1) * size))[0],
-    );
-    const matrix = product(rows, basis.toCoefficients, size).map(
-      (value, k) => (k % (size + 1) === 0 ? 1 : 0) - value,
-    );
-    // A real mode grows faster than a rate where the kernel's Laplace transform there is above 1.
-    const transform = this.kernel.transform(resolvedRate(basis, width), 2 * width);
-    const local = { lu: factored(matrix, size), sums, passesOverGrowth: transform > 1 };
+    const { size } = basis;
+    const { own } = this.equation;
+    const { rule, tree } = this.integral;
+    const matrix = rule.map((value, k) => (k % (size + 1) === 0 ? own : 0) - value);
+    const rowSizes = new Float64Array(size).fill(own);
+    for (let k = 0; k < rule.length; k++) rowSizes[Math.floor(k / size)] += Math.abs(rule[k]);
+    const local = {
+      lu: factored(matrix, size),
+      rowSizes,
+      gain: matrix.subarray(-size).reduce((sum, value) => sum + value),
+      // A real mode grows faster than a rate where the kernel's Laplace transform there is above 1.
+      passesOverGrowth: own === 1 && tree.transform(resolvedRate(basis, width), 2 * width) > 1,
+    };
     if (this.locals.size === MAX_KEPT_WIDTHS) this.locals.clear();
     this.locals.set(width, local);
     return local;
   }
 
+  /** The matrix magnifies rounding errors in a first-kind equation, and where the kernel's integral is near 1. */
+  private roundoffOf({ lu, rowSizes }: Local, { width, times }: Interval): number {
+    const { forcing, roundoff, values } = this;
+    // The forcing is called at rounded times.
+    const slope = (Math.max(...forcing) - Math.min(...forcing)) / width;
+    const jitter = slope * Math.min(times[0], width / Number.EPSILON);
+    const size = maxAbs(values);
+    for (let j = 0; j < values.length; j++)
+      roundoff[j] =
+        Math.abs(forcing[j]) + jitter + this.integral.magnitudes[j] + (rowSizes[j] * size) / 4;
+    return 2 * Number.EPSILON * maxAbs(amplified(lu, roundoff));
+  }
+
   /** How far the interval misses the equation where a spike of the kernel repeats a short interval of the past. */
-  private echoDefect({ width, times }: Interval): number {
-    const { spikes, forcing } = this.equation;
-    if (spikes.length === 0) return 0;
-    const y = this.coefficients(this.values);
-    const f = this.coefficients(times.map((t) => forcing(t)));
-    const size = y.length;
+  private skippedDefect({ gain }: Local): number {
+    const { integral, values, forcing } = this;
+    const { basis } = this.scheme;
+    const { own } = this.equation;
+    const at = new Float64Array(1);
     let largest = 0;
-    for (const { from, to } of spikes) {
-      if (to - from > NARROW * width) continue;
-      const spike = (from + to) / 2;
-      let previous = -Infinity;
-      for (const lag of this.past.narrowIntervals(spike - width, spike, NARROW * width)) {
-        if (lag - previous < to - from) continue;
-        previous = lag;
-        const place = (spike - lag) / width;
-        const row = this.row(place, width, new Float64Array(size));
-        const polynomials = legendreValues(place, new Float64Array(size));
-        const known = dot(polynomials, 0, f, 0, size) + this.past.integral(place * width);
-        const defect = known + dot(row, 0, y, 0, size) - dot(polynomials, 0, y, 0, size);
-        largest = Math.max(largest, Math.abs(defect) / Math.max(1, -row[0]));
-      }
+    for (const { place } of integral.skipped()) {
+      integral.applyAt(place, values, at);
+      const defect =
+        at[0] + basis.valuesAt(place, forcing, at)[0] - own * basis.valuesAt(place, values, at)[0];
+      largest = Math.max(largest, Math.abs(defect) / Math.max(own, Math.abs(gain)));
     }
     return largest;
   }

@@ -1,10 +1,9 @@
-import type { Basis } from '../../math/radau-basis.js';
-import { octaveOf } from '../../math/doubles.js';
-import { kernelWeights, rateOf, slowestRate } from '../../memory/exponentials.js';
-import { exponentialMoments } from '../../math/legendre.js';
-import { addProducts, dot } from '../../math/matrices.js';
-import { modeTable, type ModeTable } from '../../memory/mode-table.js';
-import type { Scheme } from './stepper.js';
+import type { Basis } from '../math/radau-basis.js';
+import { octaveOf } from '../math/doubles.js';
+import { kernelWeights, rateOf, slowestRate } from './exponentials.js';
+import { exponentialMoments } from '../math/legendre.js';
+import { addProducts, dot } from '../math/matrices.js';
+import { modeTable, type ModeTable } from './mode-table.js';
 
 /**
  * The past of `count` functions, as their integrals against decaying exponentials, the modes. Any
@@ -26,7 +25,7 @@ export class History {
   private readonly scratch: Float64Array;
 
   constructor(
-    scheme: Scheme,
+    scheme: { readonly basis: Basis; readonly perOctave: number },
     tEnd: number,
     private readonly count: number,
   ) {

@@ -1,0 +1,85 @@
+// A kernel of straight lines through rows. Against a polynomial g it needs no quadrature: by parts,
+// each row adds its change of slope times the second antiderivative of g there.
+import { maxAbs } from '../base/arrays.js';
+import { integralOfSeries, seriesValue } from '../math/legendre.js';
+import { dot } from '../math/matrices.js';
+import type { Block, BlockRule } from './blocks.js';
+import type { KernelPieces, Rows } from './kernel-pieces.js';
+import { KernelTree } from './kernel-tree.js';
+
+/** With more rows on one interval, the tree's merged blocks are faster. */
+const MAX_ROWS = 48;
+/** The terms of that sum may be this many times the kernel's largest value; beyond, they cancel too much. */
+const MAX_CANCELLATION = 64;
+
+interface Described extends Block {
+  /** The integrals of the signal, and of it times the distance from the block's near end. */
+  readonly mass: number;
+  readonly moment: number;
+  /** For one interval: the Legendre coefficients of the signal's second integral from its start. */
+  readonly antiderivative?: Float64Array;
+}
+
+export class RecordTree extends KernelTree {
+  /** From each row to the next: infinite at a jump. */
+  private readonly slopes: Float64Array;
+  private readonly steepest: number;
+  /** The row at or before the latest lag. Lags mostly rise from call to call. */
+  private row = 0;
+
+  constructor(
+    pieces: KernelPieces,
+    private readonly rows: Rows,
+    rule: BlockRule,
+  ) {
+    super(pieces, 0, rule);
+    const { t, y } = rows;
+    this.slopes = t.subarray(1).map((next, j) => (y[j + 1] - y[j]) / (next - t[j]) || 0);
+    this.steepest = MAX_CANCELLATION * maxAbs(y);
+  }
+
+  override describe({ width, weights, parts, coefficients }: Block): Described {
+    return {
+      width,
+      weights,
+      parts,
+      coefficients,
+      mass: weights.reduce((sum, weight) => sum + weight),
+      moment: width * dot(weights, 0, this.rule.nodes, 0, weights.length),
+      antiderivative:
+        coefficients && integralOfSeries(integralOfSeries(coefficients, width), width),
+    };
+  }
+
+  private rowAt(lag: number): number {
+    const { t } = this.rows;
+    let { row } = this;
+    if (t[row] > lag) row = 0;
+    for (let stride = 1; t[row + 1] <= lag && row < t.length - 2; stride *= 2) {
+      if (!(t[row + stride] <= lag && row + stride < t.length - 1)) stride = 1;
+      row += stride;
+    }
+    return (this.row = row);
+  }
+
+  override against(block: Described, lag: number): number | undefined {
+    const { slopes } = this;
+    const { t, y } = this.rows;
+    if (lag >= this.longest) return 0;
+    const { width, mass, moment, antiderivative } = block;
+    const first = this.rowAt(lag);
+    const end = lag + width;
+    const slope = slopes[first];
+    let sum = (y[first] + slope * (lag - t[first])) * mass + slope * moment;
+    if (end <= t[first + 1]) return sum;
+    if (!antiderivative || end > this.longest || t[first + MAX_ROWS] < end) return undefined;
+    let turning = Math.abs(slope);
+    for (let row = first + 1; t[row] < end; row++) {
+      const bend = slopes[row] - slopes[row - 1];
+      turning += Math.abs(bend);
+      sum += bend * seriesValue(antiderivative, 1 - (t[row] - lag) / width);
+      this.work++;
+    }
+    return turning * width <= this.steepest ? sum : undefined;
+  }
+}

@@ -1,0 +1,60 @@
+// In kernel ∗ y = forcing, a bounded y makes the forcing rise no faster than the kernel's integral does.
+import { advise } from '../../../base/cures.js';
+import { VolterraError } from '../../../base/errors.js';
+import { shown } from '../../../base/validate.js';
+import { nextDown } from '../../../math/doubles.js';
+import type { Kernel } from '../../../memory/kernel-pieces.js';
+
+/** The shares of tEnd at which the rise from t = 0 is measured, and the shares of a later time for the rise from there. */
+const FROM_ZERO = [1e-30, 1e-60, 1e-90];
+const FROM_LATER = [1e-5, 1e-7, 1e-9];
+/** A forcing such as cos(t + π/2) misses 0 at t = 0 by this share of its size. */
+const ROUNDOFF = 16 * Number.EPSILON;
+
+function unbounded(cause: string, cure: string): VolterraError {
+  const reason = `the equation of the first kind has no bounded solution: ${cause}`;
+  return new VolterraError('INVALID_ARGUMENT', reason, { cures: [advise(cure)] });
+}
+
+/** The constant y that gives this rise over so short a time. */
+function levelFor(rise: number, time: number, { kernel, singularity }: Kernel): number {
+  return rise && (rise * (1 - singularity)) / time ** (1 - singularity) / kernel(time / 2);
+}
+
+/** Whether levels over ever shorter times grow without slowing down, as a power or a logarithm does. */
+function diverges([a, b, c]: readonly number[]): boolean {
+  const [earlier, later] = [Math.abs(b) - Math.abs(a), Math.abs(c) - Math.abs(b)];
+  return !Number.isFinite(c) || (later > 1e-3 * Math.abs(c) && later > 0.9 * earlier);
+}
+
+const TOO_STEEP = "rises more steeply than the kernel's integral from the lag 0 does";
+
+/** y(0), if the forcing keeps its digits towards t = 0. Throws if y is unbounded there or at one of the forcing's `corners`. */
+export function firstKindStart(
+  forcing: (t: number) => number,
+  kernel: Kernel,
+  corners: readonly number[],
+  size: number,
+): number {
+  const times = FROM_ZERO.map((share) => Math.max(share * kernel.tEnd, 1e-300));
+  const values = times.map((t) => forcing(t));
+  const offset = Math.abs(values[2] - values[1]) <= 1e-6 * Math.abs(values[2]) ? values[2] : 0;
+  if (Math.abs(offset) > ROUNDOFF * size) {
+    const cause = `its integral is 0 at t = 0, but the forcing is ${shown(offset)}`;
+    throw unbounded(cause, 'subtract that value from the forcing');
+  }
+  const levels = times.map((t, k) => levelFor(values[k] - offset, t, kernel));
+  if (diverges(levels))
+    throw unbounded(`at t = 0 the forcing ${TOO_STEEP}`, 'solve for y minus its singular part');
+  for (const corner of corners.filter((t) => t > 0 && t < kernel.tEnd * (1 - FROM_LATER[0]))) {
+    const before = forcing(nextDown(corner));
+    const rises = FROM_LATER.map((share) => forcing(corner + share * corner) - before);
+    const later = rises.map((rise, k) => levelFor(rise, FROM_LATER[k] * corner, kernel));
+    if (Math.abs(rises[2]) > 1e4 * ROUNDOFF * Math.abs(before) && diverges(later))
+      throw unbounded(
+        `at t = ${shown(corner)} the forcing jumps, or ${TOO_STEEP}`,
+        'smooth the forcing there',
+      );
+  }
+  return levels[2];
+}
