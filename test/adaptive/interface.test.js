@@ -220,13 +220,13 @@ describe('with steps', () => {
 });
 
 test.each([
-  [{ alpha: 2.5 }, {}, /^alpha must be greater than 0 and at most 2/],
+  [{ alpha: 2.5 }, {}, /^alpha must be from 0 to 2/],
   [{ alpha: 1.5 }, {}, /^y0.*dy0/],
   [{ ...PAIR, alpha: 2, dy0: [1] }, {}, /^dy0.*array of 2/],
   [{ terms: termsOf([1, 1]) }, {}, /^alpha must be left out/],
   [{ alpha: undefined, terms: termsOf([2, 1]) }, {}, /^y0/],
   [{ alpha: undefined, terms: termsOf([2, 1]), dy0: 0 }, {}, /^dy0/],
-  [{ alpha: undefined, terms: termsOf([0, 1]) }, {}, /highest order/],
+  [{ alpha: undefined, terms: termsOf([-1, 1]) }, {}, /highest order/],
   [{ ...PAIR, band: 1 }, {}, /^band/],
   [{ ...PAIR, band: [1, -1] }, {}, /^band\[1\]/],
   [{ breakpoints: [2] }, {}, /^breakpoints\[0\]/],

@@ -122,7 +122,7 @@ describe('callbacks', () => {
 });
 
 test.each([
-  [{ alpha: 0 }, {}, /^alpha/],
+  [{ alpha: -0.5 }, {}, /^alpha/],
   [{ alpha: 2.5 }, {}, /^alpha.*system/],
   [{ alpha: [0.5] }, {}, /^alpha/],
   [{ ...PAIR, alpha: [0.5] }, {}, /^alpha.*array of 2/],
