@@ -70,6 +70,7 @@ export function solveNonlinear(
  * ```
  */
 export function solveNonlinear(
+  // eslint-disable-next-line @typescript-eslint/unified-signatures -- Before the system's overload, this would capture every system of two.
   problem: Omit<NonlinearProblem, 'y0' | 'dy0'> & { y0: readonly [y0: number, dy0: number] },
   options?: NonlinearOptions,
 ): Promise<Solution>;
