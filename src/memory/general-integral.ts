@@ -133,9 +133,11 @@ export class GeneralIntegral implements Memory {
     this.add(part, this.estimate(part));
   }
 
-  private add(panel: Panel, own: Estimate): void {
+  private add(panel: Panel, own: Estimate, depth = 0): void {
     const { sum, stretch } = this;
-    const allowed = this.tolerance * Math.max(this.scale, sum.magnitude + own.magnitude);
+    // On a smooth panel the estimate is far above the true error, but beside a jump it is not.
+    const tolerance = depth > 2 ? Math.max(this.tolerance / 64, Number.EPSILON) : this.tolerance;
+    const allowed = tolerance * Math.max(this.scale, sum.magnitude + own.magnitude);
     if (!(own.error > allowed)) return this.keep(own, 0);
     if (this.splits-- <= 0) return this.keep(own, own.error);
     const width = panel.to - panel.from;
@@ -152,8 +154,8 @@ export class GeneralIntegral implements Memory {
     const atLimit = width < 2 ** 10 * grain && width < 2 ** -16;
     if (atLimit && grows && this.lagAt(panel.to) === 0 && this.stated.singularity === 0)
       throw undeclaredSingularity(this.t);
-    this.add(near, halves[1]);
-    this.add(far, halves[0]);
+    this.add(near, halves[1], depth + 1);
+    this.add(far, halves[0], depth + 1);
   }
 
   private keep({ value, magnitude }: Estimate, error: number): void {

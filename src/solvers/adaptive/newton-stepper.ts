@@ -7,6 +7,7 @@ import { Linearization } from './linearization.js';
 import { amplified, UncoupledMatrix, type NewtonMatrix } from './newton-matrices.js';
 import { TINY, type Scales } from './scales.js';
 import type { Interval, Obstacle, Scheme, Stepper } from './stepper.js';
+import { correctStart } from './start-of.js';
 import type { SystemMemory } from './system-memory.js';
 import type { System } from '../../problems/system.js';
 import { Unknowns } from './unknowns.js';
@@ -28,7 +29,7 @@ const HOPELESS_RATE = 0.7;
 
 /** Collocation for a nonlinear system, by Newton's method (Hairer and Wanner, section IV.8). */
 export class NewtonStepper implements Stepper {
-  readonly initial: readonly number[];
+  readonly initial: number[];
   readonly orders: readonly number[];
   readonly memoryless: readonly boolean[];
   readonly values: Float64Array;
@@ -142,7 +143,10 @@ export class NewtonStepper implements Stepper {
     return undefined;
   }
 
-  accept({ width }: Interval): void {
+  accept(interval: Interval): void {
+    const { width } = interval;
+    for (let i = 0; i < this.orders.length; i++)
+      if (this.orders[i] === 0) correctStart(this, i, interval, this.scheme);
     this.unknowns.accept(width);
     this.memory?.accept();
     this.read(this.values, this.scheme.basis.size - 1, this.reached);
@@ -279,8 +283,8 @@ export class NewtonStepper implements Stepper {
     const { size } = this.scheme.basis;
     for (let k = 0; k < change.length; k++) change[k] = rates[k] - sum[k];
     matrix.solve(change);
-    for (let k = 0; k < change.length; k++) highest[k] += change[k];
     before.set(values);
+    for (let k = 0; k < change.length; k++) highest[k] += change[k];
     unknowns.integrate();
     if (!scales.measure(values)) return Infinity;
     const share = Math.max(LEFT_OVER * this.scheme.tolerance, Number.EPSILON);

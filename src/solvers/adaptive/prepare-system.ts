@@ -84,6 +84,28 @@ function startOf(
   throw noStart('its solution has no limit there');
 }
 
+/** Whether the past of an unknown with no derivative is left to be y(0), and may be read. */
+function readsOwnStart({ equations, memory }: System): boolean {
+  const reachesBack =
+    !!memory?.delays.length ||
+    !!memory?.integrals.some((own) => ('kernel' in own ? own.window : (own.from ?? own.to)));
+  return reachesBack && equations.some((own, i) => weightOf(own) !== undefined && memory?.past[i] === undefined);
+}
+
+/** The y(0) that follows from itself as the past. */
+function consistentStart(
+  system: System,
+  memoryFrom: (initial: readonly number[]) => PreparedMemory,
+  guess: readonly number[],
+): number[] {
+  const following = (past: readonly number[]): number[] => startOf(system, memoryFrom(past), past);
+  const x = Float64Array.from(following(guess));
+  const outcome = findRoot((past, out) => following([...past]).forEach((value, i) => (out[i] = past[i] - value)), x);
+  if (outcome === 'found') return following([...x]);
+  const reason = 'an equation with no derivative reads its unknown before t = 0, and no constant past leads to itself';
+  throw new VolterraError('INVALID_ARGUMENT', reason, { cures: [set('past')] });
+}
+
 export function prepareSystem(
   stated: System,
   tolerance: number,
@@ -94,15 +116,10 @@ export function prepareSystem(
   let memory = memoryFrom?.(guess);
   let system = stated;
   if (equations.some((equation) => weightOf(equation) !== undefined)) {
-    const start = startOf(stated, memory, guess);
-    // The past is y(0) by default, so a y(0) that depends on the past must be given.
+    const start = readsOwnStart(stated) && memoryFrom
+      ? consistentStart(stated, memoryFrom, guess)
+      : startOf(stated, memory, guess);
     memory = memoryFrom?.(start);
-    const again = memory ? startOf(stated, memory, start) : start;
-    if (again.some((value, i) => Math.abs(value - start[i]) > 1e-13 * maxAbs(start) + 1e-200)) {
-      const reason =
-        'an equation with no derivative reads its unknown before t = 0, where nothing sets it';
-      throw new VolterraError('INVALID_ARGUMENT', reason, { cures: [set('past')] });
-    }
     const started = equations.map((own, i) => ({
       ...own,
       initial: [start[i], ...own.initial.slice(1)],

@@ -32,7 +32,7 @@ export class SystemMemory {
   /** The results, one after another, at the nodes and at the end of the accepted intervals. */
   private readonly atNodes: Float64Array;
   private readonly reached: Float64Array;
-  /** Whether `atNodes` belongs to a solution on trial, and so may be interpolated. */
+  /** Whether `atNodes` belongs to a solution on trial. */
   private isSolved = false;
   private trial: Interval = { origin: 0, offset: 0, width: 0, times: new Float64Array(0) };
   /** The unknowns at the nodes. */
@@ -109,14 +109,17 @@ export class SystemMemory {
     for (let k = 0; k < selected.length; k++) selected[k] = atNodes[k * size + j];
   }
 
-  /** Between the nodes an integral is interpolated, but a delay is read, since it may jump there. */
+  /**
+   * For the march's search for jumps and noise in rhs. A delay that reads the past may jump, and is
+   * read at t. All else is smooth, and held: interpolation would add steps of round-off.
+   */
   selectTime(t: number): void {
     const { origin, offset, width } = this.trial;
-    const place = Math.max(0, Math.min(1, (t - origin - offset) / width));
-    if (!this.isSolved) return this.selected.set(this.reached);
-    for (const { memory, atNodes, selected } of this.terms) {
-      if (memory instanceof Delay) memory.applyAt(place, this.values, selected, t);
-      else this.scheme.basis.valuesAt(place, atNodes, selected);
+    if (this.isSolved) this.selectNode(this.scheme.basis.size - 1);
+    else this.selected.set(this.reached);
+    for (const { memory, selected } of this.terms) {
+      if (memory instanceof Delay && !memory.readsTrial && width > 0)
+        memory.applyAt(Math.min(1, (t - origin - offset) / width), this.values, selected, t);
     }
   }
 

@@ -29,6 +29,17 @@ function diverges([a, b, c]: readonly number[]): boolean {
 
 const TOO_STEEP = "rises more steeply than the kernel's integral from the lag 0 does";
 
+/** Such an equation takes two or more derivatives of its forcing, and collocation is unstable on it. */
+function checkKernelStart({ kernel, tEnd }: Kernel): void {
+  const [later, early, earliest] = [1e-3, ...FROM_ZERO].map((share) => Math.abs(kernel(Math.max(share * tEnd, 1e-300))));
+  if (earliest > Math.max(early / 100, 1e-12 * later)) return;
+  throw new VolterraError(
+    'INVALID_ARGUMENT',
+    'kernel is 0 at the lag 0, where an equation of the first kind needs a value',
+    { option: 'kernel', cures: [advise('differentiate the equation, which differentiates both the kernel and the forcing')] },
+  );
+}
+
 /** y(0), if the forcing keeps its digits towards t = 0. Throws if y is unbounded there or at one of the forcing's `corners`. */
 export function firstKindStart(
   forcing: (t: number) => number,
@@ -36,6 +47,7 @@ export function firstKindStart(
   corners: readonly number[],
   size: number,
 ): number {
+  checkKernelStart(kernel);
   const times = FROM_ZERO.map((share) => Math.max(share * kernel.tEnd, 1e-300));
   const values = times.map((t) => forcing(t));
   const offset = Math.abs(values[2] - values[1]) <= 1e-6 * Math.abs(values[2]) ? values[2] : 0;

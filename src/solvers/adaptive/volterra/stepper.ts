@@ -8,6 +8,7 @@ import type { PreparedKernel } from '../../../memory/prepared-kernel.js';
 import { resolvedRate } from '../growth.js';
 import { amplified } from '../newton-matrices.js';
 import type { Scales } from '../scales.js';
+import { correctStart } from '../start-of.js';
 import type { Interval, Obstacle, Scheme, Stepper } from '../stepper.js';
 
 /** The equation own · y = forcing + kernel ∗ y, as all passes of one solve share it. */
@@ -32,9 +33,6 @@ interface Local {
   /** Whether the equation has a mode that grows too fast for this width. */
   readonly passesOverGrowth: boolean;
 }
-
-/** A first-kind solve gets down to a first interval this narrow only if its forcing has all its digits there. */
-const EXACT_START = 1e-15;
 
 /** Collocation for a linear convolution equation: y is a polynomial through the nodes of each interval. */
 export class VolterraStepper implements Stepper {
@@ -92,18 +90,9 @@ export class VolterraStepper implements Stepper {
     return undefined;
   }
 
-  accept({ origin, offset, width }: Interval): void {
-    const { equation, values, scheme } = this;
-    this.integral.accept(values);
-    if (
-      equation.own === 1 ||
-      origin + offset > 0 ||
-      width < EXACT_START * equation.kernel.stated.tEnd
-    )
-      return;
-    const extrapolated = scheme.basis.leftEnd(values, 0);
-    if (Math.abs(extrapolated - equation.first) > scheme.tolerance * maxAbs(values))
-      this.initial[0] = extrapolated;
+  accept(interval: Interval): void {
+    this.integral.accept(this.values);
+    if (this.equation.own === 0) correctStart(this, 0, interval, this.scheme);
   }
 
   private newLocal(width: number): Local {
