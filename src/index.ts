@@ -61,3 +61,12 @@ export type { EquationProblem, EquationValues, ParsedEquations } from './text/ty
 export { solveEquations, type EquationOptions } from './text/solve-equations.js';
 export { solveSweep, type SweepValues } from './text/solve-sweep.js';
 export type { SweepInfo, SweepOptions, SweepResult } from './api/sweep/types.js';
+export type { FieldFrame, FieldOptions } from './api/field/options.js';
+export { Field, FieldError, type FieldAxes } from './solution/field.js';
+export type { FieldInfo } from './solution/field-data.js';
+export {
+  solveField,
+  type FieldBoundary,
+  type FieldStart,
+  type FieldValues,
+} from './text/field/solve-field.js';

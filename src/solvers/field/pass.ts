@@ -1,0 +1,149 @@
+// One solve on one grid, and how two of them differ.
+import { maxAbs } from '../../base/arrays.js';
+import type { VolterraError } from '../../base/errors.js';
+import type { Task } from '../../base/task.js';
+import { basisOf } from '../../math/radau-basis.js';
+import type { OpenBackend } from './backend.js';
+import { Workspace } from './cell-program.js';
+import { arrayMapper } from './cpu/arena.js';
+import type { FieldData } from './data.js';
+import { March, type Work } from './march.js';
+import type { Pulses } from './pulses.js';
+import { Grid } from './space/grid.js';
+import { resampling } from './space/line.js';
+import { Stepper } from './stepper.js';
+
+/** What all passes of a call share. */
+export interface Job {
+  readonly data: FieldData;
+  readonly pulses: Pulses;
+  /** Rising. */
+  readonly times: readonly number[];
+  readonly open: OpenBackend;
+  readonly work: Work & { passes: number };
+}
+
+export interface Resolution {
+  readonly shape: readonly number[];
+  /** For each interval. */
+  readonly tolerance: number;
+  readonly nodes: number;
+}
+
+export class Pass {
+  readonly grid: Grid;
+  /** For each kept time so far, each unknown's values. */
+  readonly frames: Float64Array[][] = [];
+  /** Each unknown's largest value, at the start and in the frames. */
+  readonly peaks: number[];
+  /** For each kept time, how far the frame is from that of the pass before, for each unknown. */
+  private readonly gaps: number[][] = [];
+  /** For each unknown and axis, the largest tail of a frame. */
+  private readonly tailSizes: number[][];
+  failure?: VolterraError;
+  /** The time reached, and the spacing of the back end's numbers. */
+  time = 0;
+  epsilon = 0;
+
+  constructor(
+    private readonly job: Job,
+    readonly resolution: Resolution,
+  ) {
+    const { problem, families } = job.data;
+    this.grid = new Grid(problem, families, resolution.shape);
+    this.peaks = problem.unknowns.map(() => 0);
+    this.tailSizes = problem.unknowns.map(() => families.map(() => 0));
+  }
+
+  /** For each axis, the largest tail as a share of the largest value. */
+  get tails(): number[] {
+    return this.grid.shape.map((_, axis) =>
+      this.relative(this.tailSizes.map((sizes) => sizes[axis])),
+    );
+  }
+
+  /** For each kept time that both reached, the difference from the pass before, as a share of the largest value. */
+  differences(peaks = this.peaks): number[] {
+    return this.gaps.map((gaps) => this.relative(gaps, peaks));
+  }
+
+  /** `goOn` is asked after every frame. */
+  async run(
+    before: Pass | undefined,
+    task: Task,
+    goOn: () => boolean | Promise<boolean>,
+  ): Promise<void> {
+    const { grid, job } = this;
+    const { data, times, pulses, work } = job;
+    const { problem } = data;
+    const { tolerance, nodes, shape } = this.resolution;
+    const starts = problem.unknowns.map((unknown) =>
+      unknown.starts.map((start) => data.start(grid, unknown, start)),
+    );
+    const atStart = { values: starts.map(([values]) => values), tails: [] };
+    atStart.values.forEach((values, k) => (this.peaks[k] = maxAbs(values)));
+    const gapsOf = before && this.comparison(before);
+    const backend = await job.open(shape);
+    try {
+      const { epsilon } = backend;
+      const basis = basisOf(nodes);
+      const span = problem.tEnd * 2 ** ((0.382 * work.passes++) % 1);
+      const scheme = { basis, accuracy: Math.max(tolerance / 30, epsilon), span };
+      const stepper = new Stepper(new Workspace(backend, grid), scheme, data, starts);
+      const march = new March(
+        problem,
+        stepper,
+        { nodes: basis.nodes, tolerance, epsilon, pulses, task },
+        work,
+      );
+      this.epsilon = epsilon;
+      for (const [index, time] of times.entries()) {
+        if (time > 0) this.failure = await march.reach(time);
+        this.time = march.time;
+        if (this.failure) return;
+        const { values, tails } = time > 0 ? await stepper.frame() : atStart;
+        this.take(values, tails);
+        if (gapsOf && index < before.frames.length) this.gaps.push(time > 0 ? gapsOf(index) : [0]);
+        if (!(await goOn())) return;
+      }
+    } finally {
+      backend.destroy();
+    }
+  }
+
+  private take(values: Float64Array[], tails: readonly number[][]): void {
+    this.frames.push(values);
+    values.forEach((frame, k) => (this.peaks[k] = Math.max(this.peaks[k], maxAbs(frame))));
+    tails.forEach(
+      (sizes, k) =>
+        (this.tailSizes[k] = sizes.map((size, axis) => Math.max(size, this.tailSizes[k][axis]))),
+    );
+  }
+
+  private relative(sizes: readonly number[], peaks = this.peaks): number {
+    return Math.max(...sizes.map((size, k) => size && size / Math.max(peaks[k], size)));
+  }
+
+  /** Compares on the finer points of each axis, which lie between those of the coarser. */
+  private comparison(other: Pass): (index: number) => number[] {
+    const mappers = this.grid.problem.unknowns.map((unknown) => {
+      const [mine, theirs] = [this, other].map(({ grid }) => grid.lines(unknown));
+      const finer = mine.map((line, axis) =>
+        line.places.length >= theirs[axis].places.length ? line : theirs[axis],
+      );
+      return [mine, theirs].map((lines) => {
+        const maps = lines.map((line, axis) => resampling(line, finer[axis]));
+        return arrayMapper(
+          lines.map(({ places }) => places.length),
+          maps,
+        );
+      });
+    });
+    return (index) =>
+      mappers.map(([mine, theirs], k) => {
+        const [a, b] = [mine(this.frames[index][k]), theirs(other.frames[index][k])];
+        for (let cell = 0; cell < a.length; cell++) a[cell] -= b[cell];
+        return maxAbs(a);
+      });
+  }
+}

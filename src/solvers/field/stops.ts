@@ -1,0 +1,91 @@
+// Why a pass ends early, or a result is in doubt.
+import { advise, lower, omit, raise, type Cure } from '../../base/cures.js';
+import { VolterraError } from '../../base/errors.js';
+import { shown } from '../../base/validate.js';
+import { warning, type Warning } from '../../base/warnings.js';
+
+const rounded = (error: number): string => error.toExponential(1);
+
+export function backwardDiffusion(name: string, time: number): VolterraError {
+  return new VolterraError(
+    'NOT_CONVERGED',
+    `the equation for ${name} has backward diffusion at t = ${shown(time)}: the shorter a wave, the faster it grows, so the problem is ill-posed`,
+    { cures: [advise('check the sign of the highest derivative in space')] },
+  );
+}
+
+export function blowUp(name: string, time: number, size: number): VolterraError {
+  return new VolterraError(
+    size > 1e100 ? 'OVERFLOW' : 'NOT_CONVERGED',
+    `${name} blows up near t = ${shown(time)}, where it has reached ${size.toPrecision(3)}`,
+    { cures: [lower('tEnd')] },
+  );
+}
+
+export type Obstacle = 'not finite' | 'iteration' | 'error';
+
+export function stuck(time: number, obstacle: Obstacle): VolterraError {
+  const [cause, cure] = {
+    'not finite': [
+      'the right side is not finite there',
+      'keep it defined for all values that the solution may reach, as in sqrt(max(u, 0))',
+    ],
+    iteration: [
+      'the iteration does not converge there, as when the solution blows up, the right side jumps with an unknown, or unknowns are coupled through their highest derivatives',
+      'smooth the right side',
+    ],
+    error: ['the solution is singular there, or the right side jumps', 'smooth the right side'],
+  }[obstacle];
+  return new VolterraError(
+    'NOT_CONVERGED',
+    `the steps shrink to nothing at t = ${shown(time)}: ${cause}`,
+    {
+      cures: [advise(cure), lower('tEnd')],
+    },
+  );
+}
+
+export function tooManyIntervals(limit: number, time: number): VolterraError {
+  return new VolterraError(
+    'SIZE_LIMIT',
+    `the limit of ${limit} intervals is reached at t = ${shown(time)}`,
+    {
+      cures: [raise('tolerance'), lower('tEnd')],
+    },
+  );
+}
+
+export function disagreement(tolerance: number, error: number): VolterraError {
+  return new VolterraError(
+    'ACCURACY_LOST',
+    `tolerance ${tolerance} cannot be met: the equation magnifies small errors, as a chaotic or unstable one does, and the two most accurate passes differ by ${rounded(error)}`,
+    {
+      option: 'tolerance',
+      cures: [
+        raise('tolerance'),
+        lower('tEnd'),
+        { ...omit('estimate'), change: 'set', value: false, text: 'use estimate: false' },
+      ],
+    },
+  );
+}
+
+export function unresolved(
+  shape: readonly number[],
+  axes: readonly string[],
+  error: number,
+  cures: readonly Cure[],
+): Warning {
+  return warning(
+    'UNRESOLVED',
+    `a grid of ${shape.join(' × ')} does not hold the solution, whose error is about ${rounded(error)}: it has a front, a thin layer, a corner or waves that are too fine along ${axes.join(' and ')}`,
+    cures,
+  );
+}
+
+export function cellStart(inTime: number, tail: number): Warning {
+  return warning(
+    'UNVERIFIED',
+    `a start that is noise or an array exists on this grid only, so the error in space could not be checked on another; the error in time is about ${rounded(inTime)}, and the finest waves of the kept frames have a size of ${rounded(tail)}`,
+  );
+}
