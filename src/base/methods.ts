@@ -13,8 +13,13 @@ export const TOEPLITZ_METHODS = [
 /** Rules that take a nonlinear equation along a uniform grid. The first is the default. */
 export const STEPPING_METHODS = ['trapezoid', 'adams'] as const;
 
-/** All that `info.method` may be. Collocation is the adaptive solver, which no option names. */
-export const METHODS = [...TOEPLITZ_METHODS, ...STEPPING_METHODS, 'collocation'] as const;
+/** All that `info.method` may be. Collocation is the adaptive solver, and a formula comes from `fit`. */
+export const METHODS = [
+  ...TOEPLITZ_METHODS,
+  ...STEPPING_METHODS,
+  'collocation',
+  'formula',
+] as const;
 
 export type SteppingMethod = (typeof STEPPING_METHODS)[number];
 

@@ -1,18 +1,19 @@
-import { advise, raise } from '../base/cures.js';
+import { advise, raise, type Cure } from '../base/cures.js';
 import { VolterraError } from '../base/errors.js';
 import { Task, TASK_KEYS } from '../base/task.js';
 import { checkInteger, checkKeys, invalid } from '../base/validate.js';
-import type { Warning } from '../base/warnings.js';
+import { warning, type Warning } from '../base/warnings.js';
 import { checkForcingRecord } from '../problems/record.js';
-import { checkData, type Data, spreadOf, weighted } from './data.js';
+import { checkData, type Data, weighted } from './data.js';
 import { norm } from './linear-model.js';
 import { minimize, type Minimum } from './minimize.js';
-import { type Model, orReason, solveAny, type SolverSettings, StatedModel } from './model.js';
+import { type Model, orReason, type SolverSettings, StatedModel } from './model.js';
 import { clamp, minus, type Objective } from './objective.js';
 import { Relaxation, relaxationParameters } from './relaxation.js';
+import { judged, type Outcome, searchWithRestarts } from './restarts.js';
 import { checkStart, type Parameter } from './start.js';
 import type { FitOptions, FitProblem, FitResult } from './types.js';
-import { uncertainties, type Uncertainty } from './uncertainty.js';
+import type { Uncertainty } from './uncertainty.js';
 
 const SOLVER_KEYS = ['tolerance', 'maxStep', 'steps'] as const;
 const OPTION_KEYS = ['weights', 'component', 'maxIterations', ...SOLVER_KEYS, ...TASK_KEYS];
@@ -54,17 +55,29 @@ function notConverged(
   place: string,
   iterations: number,
 ): VolterraError {
-  const cause = obstacle
-    ? `the way on leads out of the model's domain (${obstacle.reason}); give the parameters bounds that keep them inside`
-    : state === 'exhausted'
-      ? `it still moves after ${iterations} iterations`
-      : 'no step improves it, though it is at no minimum; try other start values, and check that the model is smooth in its parameters';
-  const message = `the fit does not converge: at ${place} ${cause}`;
-  const cures =
-    !obstacle && state === 'exhausted'
-      ? [advise('start from there or nearer the answer'), raise('maxIterations')]
-      : [];
-  return new VolterraError('NOT_CONVERGED', message, { cause: obstacle, cures });
+  const failure = (cause: string, ...cures: Cure[]): VolterraError =>
+    new VolterraError('NOT_CONVERGED', `the fit does not converge: at ${place} ${cause}`, {
+      cause: obstacle,
+      cures,
+    });
+  if (obstacle) {
+    return failure(
+      `the way on leads out of the model's domain (${obstacle.reason})`,
+      advise('give the parameters bounds that keep them inside'),
+    );
+  }
+  if (state === 'exhausted') {
+    return failure(
+      `it still moves after ${iterations} iterations`,
+      advise('start from there or nearer the answer'),
+      raise('maxIterations'),
+    );
+  }
+  return failure(
+    'no step improves it, though it is at no minimum',
+    advise('try other start values'),
+    advise('make the model smooth in its parameters'),
+  );
 }
 
 function warningsOf(
@@ -74,13 +87,20 @@ function warningsOf(
 ): Warning[] {
   const warnings = free.flatMap(({ name, min, max }, k): Warning[] => {
     if (x[k] !== min && x[k] !== max) return [];
-    const message = `"${name}" ends on its bound ${x[k]}, so the best fit may lie beyond it and the standard errors are only a guide; widen the bound or change the model, or hold it fixed`;
-    return [{ code: 'AT_BOUND', message }];
+    const reason = `"${name}" ends on its bound ${x[k]}, so the best fit may lie beyond it and the standard errors are only a guide`;
+    return [
+      warning(
+        'AT_BOUND',
+        reason,
+        ['widen the bound', 'hold it fixed', 'change the model'].map(advise),
+      ),
+    ];
   });
   const loose = free.filter((_, k) => !found[k].determined).map(({ name }) => `"${name}"`);
   if (loose.length === 0) return warnings;
-  const message = `the data do not determine ${loose.join(', ')}: very different values fit about as well; hold a parameter fixed, or measure over a wider range of times`;
-  return [...warnings, { code: 'UNDETERMINED', message }];
+  const reason = `the data do not determine ${loose.join(', ')}: very different values fit about as well`;
+  const cures = ['hold a parameter fixed', 'measure over a wider range of times'].map(advise);
+  return [...warnings, warning('UNDETERMINED', reason, cures)];
 }
 
 function rmsOf({ y }: Data, fitted: Float64Array): number {
@@ -88,7 +108,7 @@ function rmsOf({ y }: Data, fitted: Float64Array): number {
 }
 
 /**
- * Fits the parameters of an equation to measurements, by least squares. Without a model it fits
+ * Fits the parameters of an equation or a formula to measurements, by least squares. Without a model it fits
  * `alpha`, `mass`, `forcing` and `y0` of D^alpha y = mass · y + forcing, and needs no start values.
  * It rejects with `NOT_CONVERGED` if it finds no minimum.
  *
@@ -98,7 +118,7 @@ function rmsOf({ y }: Data, fitted: Float64Array): number {
  * const { parameters, errors } = await fit({
  *   t: [1, 2, 3, 4, 6, 8],
  *   y: [0.26, 0.45, 0.61, 0.73, 0.86, 0.9],
- *   model: ({ alpha, r }) => ({ alpha, rhs: (t: number, y: number) => r * y * (1 - y), y0: 0.1 }),
+ *   model: ({ alpha, r }) => ({ alpha, rhs: (t, y) => r * y * (1 - y), y0: 0.1 }),
  *   start: { alpha: { value: 0.7, min: 0.1, max: 1 }, r: 2 },
  * });
  * console.log(parameters.alpha, errors.alpha);
@@ -138,7 +158,7 @@ export async function fit(problem: FitProblem, options: FitOptions = {}): Promis
   let model: Model;
   let start = parameters.map(({ value }) => value as number);
   let searched: Minimum['state'] | undefined;
-  let runsOff = false;
+  let endsAsPowerLaw = false;
   if (problem.model) {
     const names = parameters.map(({ name }) => name);
     model = new StatedModel(problem.model, names, data, component, settings);
@@ -149,7 +169,7 @@ export async function fit(problem: FitProblem, options: FitOptions = {}): Promis
         : checkForcingRecord('input', problem.input, data.tEnd);
     const relaxation = (model = new Relaxation(data, parameters, input, task.part(0, 0.9)));
     const { values, state, isPowerLaw } = await relaxation.search(maxIterations);
-    runsOff = isPowerLaw;
+    endsAsPowerLaw = isPowerLaw;
     start = values.map((value, k) => clamp(value, parameters[k]));
     if (start.every((value, k) => value === values[k])) searched = state;
   }
@@ -170,22 +190,28 @@ export async function fit(problem: FitProblem, options: FitOptions = {}): Promis
     throw new VolterraError(first.code, reason, { cause: first, cures: first.cures });
   }
   const point = { x, values: first };
-  const minimum: Minimum = searched
-    ? { ...point, state: searched }
-    : await minimize(objective, point, maxIterations);
+  const search = async (): Promise<Outcome> => {
+    if (problem.model) return searchWithRestarts(objective, point, data, maxIterations);
+    // The default model has tried many starts. Its result needs more work only if it passed a bound.
+    const found = searched
+      ? { ...point, state: searched }
+      : await minimize(objective, point, maxIterations);
+    return judged(objective, found, data);
+  };
+  const minimum = await search();
 
   const values = allOf(minimum.x);
   const failure = (): VolterraError =>
     notConverged(minimum, listed(parameters, values), maxIterations);
-  if (minimum.state === 'exhausted' || minimum.obstacle) throw failure();
+  if (!minimum.uncertainties) throw failure();
   // A power law is the limit of the default model in which all parameters but the order are infinite.
-  const found = (await uncertainties(objective, minimum, spreadOf(data))).map((one, k) =>
-    runsOff && free[k].name !== 'alpha' ? { error: Infinity, determined: false } : one,
+  const found = minimum.uncertainties.map((one, k) =>
+    endsAsPowerLaw && free[k].name !== 'alpha' ? { error: Infinity, determined: false } : one,
   );
   // Parameters that the data do not determine have no minimum to converge to.
   if (minimum.state !== 'converged' && found.every(({ determined }) => determined)) throw failure();
 
-  const solution = await solveAny(await model.problem(values), component, settings);
+  const solution = await model.solution(values);
   const errors = parameters.map((parameter) => found[free.indexOf(parameter)]?.error ?? 0);
   const named = (list: readonly number[]): Record<string, number> =>
     Object.fromEntries(parameters.map(({ name }, k) => [name, list[k]]));

@@ -6,16 +6,16 @@ import { dot, LinearModel, norm } from './linear-model.js';
 import { clamp, derivatives, minus, type Objective, type Point, rankNoise } from './objective.js';
 
 const FIRST_DAMPING = 1e-3;
-/** The step is then far below the round-off of the sum of squares. */
+/** With more damping, a step changes the sum of squares by less than its round-off. */
 const MAX_DAMPING = 1e12;
 /**
- * The model must change nearly as its derivatives say. A longer step may lower the sum of squares and
- * yet throw an unknown onto a plateau, from where nothing leads back.
+ * The most that a step's effect may differ from its linear forecast, as a share of that effect. A
+ * longer step may lower the sum of squares and yet send a rate to 1e9, where the model ignores it.
  */
 const MAX_BEND = 0.7;
 /** Converged: a Gauss-Newton step would move the unknowns by this share of their standard errors. */
 const SETTLED = 1e-4;
-/** That share where no step helps any more, as the differences are too rough to lead further. */
+/** In place of SETTLED, once the error of the derivatives keeps any step from helping. */
 const NEARLY_SETTLED = 0.1;
 /** So many steps that together gain less than a tenth of the variance of one row are a crawl along a flat valley. */
 const CRAWL_STEPS = 20;
@@ -59,14 +59,14 @@ class Neighbourhood {
     this.gainLeft = this.gainOf(this.newton.solve(this.residual));
   }
 
-  /** A better point, and its gain as a share of that foreseen. Nothing if the damping is too light. */
+  /** A better point, and its gain as a share of that forecast. Nothing if the damping is too light. */
   async step(damping: number): Promise<{ point: Point; ratio: number } | undefined> {
     const { residual, objective, point } = this;
     const move = this.moveTo(this.boundedStep(residual, damping));
-    const foreseen = this.gainOf(move);
+    const forecast = this.gainOf(move);
     let target = residual;
     // The second trial allows for the bend that the first one met, and so follows a curved valley.
-    for (let trial = 0; trial < 2 && foreseen > 0; trial++) {
+    for (let trial = 0; trial < 2 && forecast > 0; trial++) {
       const x = this.boundedStep(target, damping);
       const correction = this.moveTo(x).map((value, k) => value - move[k]);
       if (this.lengthOf(correction) > (MAX_BEND / 2) * this.lengthOf(move)) break;
@@ -77,7 +77,7 @@ class Neighbourhood {
       }
       const change = minus(values, point.values);
       const bend = this.newton.residual(change, move);
-      const ratio = (dot(residual, residual) - squaresOf(objective, values)) / foreseen;
+      const ratio = (dot(residual, residual) - squaresOf(objective, values)) / forecast;
       if (ratio > 0 && norm(bend) <= MAX_BEND * norm(change))
         return { point: { x, values }, ratio };
       target = minus(residual, bend);
@@ -143,13 +143,13 @@ export async function minimize(
   for (let iteration = 0; iteration < maxIterations; iteration++) {
     task.progress(1 - 0.85 ** iteration);
     const columns = await derivatives(objective, point, order);
-    // A column that fades keeps half its scale, so that its unknown does not fly off at once.
+    // A scale at most halves: a derivative that suddenly shrinks would else allow a huge step.
     scales = scales.map((scale, k) => Math.max(scale / 2, norm(columns[k])));
     const near = new Neighbourhood(objective, point, columns, scales);
     const squares = squaresOf(objective, point.values);
     const variance = squares / freedom;
     if (near.gainLeft <= SETTLED ** 2 * variance + floor) return { ...point, state: 'converged' };
-    // Nor can a gain be seen that is below the error of the sum of squares.
+    // The second term is the error of the sum of squares, below which no gain can be seen.
     const nearlySettled =
       near.gainLeft <= NEARLY_SETTLED ** 2 * variance + Math.sqrt(floor * squares);
     history.push(squares);
@@ -164,11 +164,11 @@ export async function minimize(
     }
     point = better?.point ?? point;
     const { obstacle } = near;
-    const barred =
+    const isAtEdge =
       obstacle && squares - squaresOf(objective, point.values) < SETTLED ** 2 * variance;
-    if (better && !barred) continue;
+    if (better && !isAtEdge) continue;
     if (nearlySettled) return { ...point, state: 'converged' };
-    if (order === 2 || barred) return { ...point, state: 'stuck', obstacle };
+    if (order === 2 || isAtEdge) return { ...point, state: 'stuck', obstacle };
     [order, damping] = [2, FIRST_DAMPING];
   }
   return { ...point, state: 'exhausted' };

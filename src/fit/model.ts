@@ -1,21 +1,24 @@
 // From values of the parameters to a problem, its solution, and the weighted values at the rows.
 import { solve, solveMultiTerm, solveVolterra } from '../api/linear/solve.js';
 import { maxAbs } from '../base/arrays.js';
+import { advise } from '../base/cures.js';
 import { hasCode, messageOf, VolterraError } from '../base/errors.js';
 import { checkInteger, invalid } from '../base/validate.js';
 import type { AnyNonlinearProblem, NonlinearSystem } from '../problems/nonlinear.js';
 import { solveNonlinear } from '../api/nonlinear/solve-nonlinear.js';
 import type { MultiTermProblem, Problem, VolterraProblem } from '../problems/linear.js';
-import type { Solution } from '../solution/solution.js';
+import { Solution } from '../solution/solution.js';
+import { formulaCurve } from '../solution/formula-curve.js';
 import { type Data, weighted } from './data.js';
 
-export type AnyProblem = Problem | MultiTermProblem | VolterraProblem | AnyNonlinearProblem;
+type Formula = (t: number) => number;
+type AnyProblem = Problem | MultiTermProblem | VolterraProblem | AnyNonlinearProblem;
 
 export interface Model {
   /** The error of `predict`, relative to its size. */
   readonly accuracy: number;
   predict(values: readonly number[]): Promise<Float64Array>;
-  problem(values: readonly number[]): AnyProblem | Promise<AnyProblem>;
+  solution(values: readonly number[]): Promise<Solution>;
 }
 
 export interface SolverSettings {
@@ -50,7 +53,7 @@ export async function orReason<T>(work: () => Promise<T>): Promise<T | VolterraE
 }
 
 /** The keys of a problem tell its solver. */
-export async function solveAny(
+async function solveAny(
   problem: AnyProblem,
   component: number,
   settings: SolverSettings,
@@ -64,6 +67,43 @@ export async function solveAny(
         : solve(problem, settings));
   const all = [solved].flat();
   return all[checkInteger('component', component, 0, all.length - 1)];
+}
+
+/** The user's code may throw anything. The library's own refusals mark the edge of the model's domain. */
+function asFailure(cause: unknown): VolterraError {
+  if (cause instanceof VolterraError) return cause;
+  return new VolterraError('CALLBACK_FAILED', `model threw: ${messageOf(cause)}`, { cause });
+}
+
+/** An equation without derivatives or integrals, as `parseEquations` makes of "y = a*t^b", is a formula. */
+function formulaIn(problem: AnyProblem): Formula | undefined {
+  if (!('terms' in problem) || 'rhs' in problem || problem.terms?.length !== 1) return undefined;
+  const [{ order, coefficient }] = problem.terms;
+  const { forcing } = problem;
+  if (order !== 0 || typeof coefficient !== 'number') return undefined;
+  if (typeof forcing === 'number') return () => forcing / coefficient;
+  return typeof forcing === 'function' ? (t) => forcing(t) / coefficient : undefined;
+}
+
+function valuesAt(formula: Formula, times: Float64Array): Float64Array {
+  const values = new Float64Array(times.length);
+  try {
+    for (let j = 0; j < times.length; j++) {
+      const t = times[j];
+      const value: unknown = t === times[j - 1] ? values[j - 1] : formula(t);
+      if (typeof value !== 'number') throw invalid(`the formula at t = ${t}`, 'a number', value);
+      if (!Number.isFinite(value)) {
+        const cure = t === 0 ? 'leave out the rows at t = 0' : 'start where it is finite';
+        throw new VolterraError('OVERFLOW', `the formula is ${value} at t = ${t}`, {
+          cures: [advise(cure)],
+        });
+      }
+      values[j] = value;
+    }
+  } catch (cause) {
+    throw asFailure(cause);
+  }
+  return values;
 }
 
 /** The user's model. */
@@ -82,25 +122,35 @@ export class StatedModel implements Model {
 
   /** Only the final solve pays for the check of its error. */
   async predict(values: readonly number[]): Promise<Float64Array> {
-    const settings = { ...this.settings, estimate: false };
-    const solution = await solveAny(await this.problem(values), this.component, settings);
-    return checkPrediction(weighted(this.data, solution.at(this.data.t)));
+    const { data, component, settings } = this;
+    const stated = await this.stated(values);
+    const fitted =
+      typeof stated === 'function'
+        ? valuesAt(stated, data.t)
+        : (await solveAny(stated, component, { ...settings, estimate: false })).at(data.t);
+    return checkPrediction(weighted(data, fitted));
   }
 
-  async problem(values: readonly number[]): Promise<AnyProblem> {
-    let problem: unknown;
+  async solution(values: readonly number[]): Promise<Solution> {
+    const stated = await this.stated(values);
+    if (typeof stated !== 'function') return solveAny(stated, this.component, this.settings);
+    const times = Float64Array.from(new Set([0, ...this.data.t, this.data.tEnd]));
+    const info = { format: 'adaptive', device: 'cpu', method: 'formula' } as const;
+    return new Solution(formulaCurve(stated, times), info);
+  }
+
+  private async stated(values: readonly number[]): Promise<AnyProblem | Formula> {
+    let result: unknown;
     try {
-      problem = await this.state(
-        Object.fromEntries(this.names.map((name, k) => [name, values[k]])),
-      );
+      result = await this.state(Object.fromEntries(this.names.map((name, k) => [name, values[k]])));
     } catch (cause) {
-      // The library's own refusal, as from `parseEquations`, marks the edge of the model's domain.
-      if (cause instanceof VolterraError) throw cause;
-      throw new VolterraError('CALLBACK_FAILED', `model threw: ${messageOf(cause)}`, { cause });
+      throw asFailure(cause);
     }
-    if (typeof problem !== 'object' || problem === null) {
-      throw invalid("the model's result", 'a problem of one of the solvers', problem);
-    }
-    return { ...problem, tEnd: this.data.tEnd } as AnyProblem;
+    if (typeof result !== 'function' && (typeof result !== 'object' || result === null))
+      throw invalid("the model's result", "a solver's problem or a function of t", result);
+    const problem = { ...result, tEnd: this.data.tEnd } as AnyProblem;
+    const formula = typeof result === 'function' ? (result as Formula) : formulaIn(problem);
+    if (formula) checkInteger('component', this.component, 0, 0);
+    return formula ?? problem;
   }
 }

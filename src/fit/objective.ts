@@ -23,8 +23,8 @@ export interface Point {
   readonly values: Float64Array;
 }
 
-/** A difference must stand this far above the error of `predict`. */
-const CLEARANCE = 1e3;
+/** A finite difference must be this many times the error of `predict`. */
+const SIGNAL_TO_NOISE = 1e3;
 const MAX_RESCALINGS = 5;
 
 export const clamp = (value: number, { min, max }: Range): number =>
@@ -55,7 +55,7 @@ async function column(
 ): Promise<Float64Array> {
   const { accuracy, target, ranges } = objective;
   const size = Math.max(norm(target), norm(point.values)) || 1;
-  // Truncation and the error of `predict` balance at about this share. The latter is mostly well below its bound.
+  // The relative step that balances truncation against the error of `predict`, taken as 1% of its bound.
   const share = (accuracy / 100) ** (1 / (order + 1));
   const longest = (ranges[k].max - ranges[k].min) / 4;
   let length = Math.min(longest, share * (Math.abs(point.x[k]) || 1));
@@ -68,10 +68,10 @@ async function column(
     if (!change) break;
     found = { step, change };
     const seen = norm(change) / size;
-    const least = Math.min(CLEARANCE * accuracy, share);
-    if (seen > CLEARANCE * share) length *= share / seen;
+    const least = Math.min(SIGNAL_TO_NOISE * accuracy, share);
+    if (seen > SIGNAL_TO_NOISE * share) length *= share / seen;
     else if (seen >= least || length === longest) break;
-    else length = Math.min(longest, length * Math.min(CLEARANCE, (3 * least) / seen));
+    else length = Math.min(longest, length * Math.min(SIGNAL_TO_NOISE, (3 * least) / seen));
   }
   if (!found) return new Float64Array(target.length);
   const { step, change } = found;
@@ -94,5 +94,5 @@ export async function derivatives(
   return columns;
 }
 
-/** The error of a second-order difference, relative to it: smaller singular values are not known from zero. */
+/** The relative error of a second-order difference. Singular values below it count as zero. */
 export const rankNoise = ({ accuracy }: Objective): number => accuracy ** (2 / 3);

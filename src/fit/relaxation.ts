@@ -4,9 +4,9 @@
 import { solve } from '../api/linear/solve.js';
 import { VolterraError } from '../base/errors.js';
 import type { Task } from '../base/task.js';
-import type { Problem } from '../problems/linear.js';
 import type { CheckedRecord } from '../problems/record.js';
 import { mittagLeffler } from '../math/mittag-leffler.js';
+import type { Solution } from '../solution/solution.js';
 import { type Data, selectRows, weighted } from './data.js';
 import { LinearModel, norm } from './linear-model.js';
 import { atLogTimes } from './log-interpolation.js';
@@ -60,16 +60,16 @@ async function responses(
 ): Promise<Float64Array[]> {
   await task.breathe();
   const power = (log: number): number => Math.exp(alpha * log);
-  // Each follows from the other by free = 1 + mass · forced. The one that does not cancel is computed.
-  const slow = logs.findLastIndex((log) => Math.abs(mass) * power(log) < 1) + 1;
+  // free = 1 + mass · forced. Getting `forced` from it cancels early on, and getting `free` cancels late.
+  const earlyRows = logs.findLastIndex((log) => Math.abs(mass) * power(log) < 1) + 1;
   const [forced, free] = [new Float64Array(logs.length), new Float64Array(logs.length)];
   const early = (log: number): number =>
     power(log) * mittagLeffler(mass * power(log), alpha, alpha + 1);
   const late = (log: number): number => mittagLeffler(mass * power(log), alpha);
-  if (slow > 0) forced.set(atLogTimes(early, logs.subarray(0, slow)));
-  if (slow < logs.length) free.set(atLogTimes(late, logs.subarray(slow)), slow);
-  for (let j = 0; j < slow; j++) free[j] = 1 + mass * forced[j];
-  for (let j = slow; j < logs.length; j++) forced[j] = (free[j] - 1) / mass;
+  if (earlyRows > 0) forced.set(atLogTimes(early, logs.subarray(0, earlyRows)));
+  if (earlyRows < logs.length) free.set(atLogTimes(late, logs.subarray(earlyRows)), earlyRows);
+  for (let j = 0; j < earlyRows; j++) free[j] = 1 + mass * forced[j];
+  for (let j = earlyRows; j < logs.length; j++) forced[j] = (free[j] - 1) / mass;
   const columns: Float64Array[] = [forced, free];
   if (input) {
     const problem = { alpha, mass, forcing: input, y0: 0, tEnd: data.tEnd };
@@ -113,10 +113,10 @@ export class Relaxation implements Model {
     return checkPrediction(values);
   }
 
-  problem([alpha, mass, forcing, y0, gain]: readonly number[]): Problem {
+  solution([alpha, mass, forcing, y0, gain]: readonly number[]): Promise<Solution> {
     const { input, data } = this;
     const all = input ? { t: input.t, y: input.y.map((value) => forcing + gain * value) } : forcing;
-    return { alpha, mass, forcing: all, y0, tEnd: data.tEnd };
+    return solve({ alpha, mass, forcing: all, y0, tEnd: data.tEnd });
   }
 
   /** The best values of all parameters. Those of the linear ones may lie outside their bounds. */

@@ -11,21 +11,37 @@ import type { Solution } from '../solution/solution.js';
 import type { TimeRecord } from '../problems/record.js';
 
 /**
- * A problem of any solver, without `tEnd`: the data give that.
+ * A number, and also the array of a system: TypeScript cannot tell from `y0` which it is, and infers
+ * nothing from a choice between two signatures.
+ */
+type FitCallback<F> = F extends (t: number, y: never, ...rest: infer Rest) => infer Value
+  ? (t: number, y: number & Float64Array, ...rest: Rest) => Value
+  : F;
+
+type FitEquation<P> = {
+  [Key in keyof P as Exclude<Key, 'tEnd'>]: Key extends 'rhs' | 'jacobian'
+    ? FitCallback<P[Key]>
+    : P[Key];
+};
+
+/**
+ * A problem of any solver, without `tEnd`: the data give that. Or a function of t, which is called
+ * only at the measured times.
  *
  * @example
  * ```ts
  * import type { FitModel } from 'volterra-qtt';
- * const logistic = (r: number): FitModel => ({ alpha: 1, rhs: (t: number, y: number) => r * y * (1 - y), y0: 0.1 });
+ * const logistic = (r: number): FitModel => ({ alpha: 1, rhs: (t, y) => r * y * (1 - y), y0: 0.1 });
  * ```
  */
 export type FitModel =
   | Omit<Problem, 'tEnd'>
   | Omit<MultiTermProblem, 'tEnd'>
   | Omit<VolterraProblem, 'tEnd'>
-  | Omit<NonlinearProblem, 'tEnd'>
-  | Omit<NonlinearMultiTermProblem, 'tEnd'>
-  | Omit<NonlinearSystem, 'tEnd'>;
+  | FitEquation<NonlinearProblem>
+  | FitEquation<NonlinearMultiTermProblem>
+  | FitEquation<NonlinearSystem>
+  | ((t: number) => number);
 
 /**
  * Where the search for a parameter starts, and its bounds. Equal bounds hold it fixed. Only the
@@ -55,7 +71,7 @@ export type FitStart =
  * ```
  */
 export interface FitProblem<Name extends string = string> {
-  /** Times since the history started, in any order. */
+  /** Times since the history started, in any order. They may repeat. */
   readonly t: Numbers;
   readonly y: Numbers;
   /** By default D^alpha y = mass · y + forcing with y(0) = y0, which needs no `start`. */
@@ -79,7 +95,7 @@ export interface FitOptions extends TaskOptions {
   weights?: 'equal' | 'relative' | Numbers;
   /** In a system, the index of the component that was measured. 0 by default. */
   component?: number;
-  /** 200 by default. */
+  /** Of each search; 200 by default. */
   maxIterations?: number;
   /** For each solve of `model`, as in the solvers. */
   tolerance?: number;

@@ -27,6 +27,7 @@ import {
   trainValues,
   type GridValues,
 } from '../solvers/grid/grid-values.js';
+import { readFormulaCurve } from './formula-curve.js';
 import { readRecordCurve } from './record-curve.js';
 import type { Provenance, SolutionInfo } from './solution-info.js';
 
@@ -72,7 +73,7 @@ function tooLarge(): VolterraError {
 }
 
 /** FNV-1a of every leaf after its path, summed, so that the order of keys does not matter. */
-function checksumOf(root: unknown): number {
+export function checksumOf(root: unknown): number {
   const hashed = (start: number, text: string): number => {
     let hash = start;
     for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
@@ -102,7 +103,7 @@ export function storeSolution(curve: Curve, info: SolutionInfo): SolutionJson {
   };
 }
 
-function parse(text: string): unknown {
+export function parse(text: string): unknown {
   if (text.length > MAX_CHARACTERS) throw tooLarge();
   const marks = /[[{,]/g;
   for (let count = 0; marks.test(text); count++)
@@ -111,7 +112,7 @@ function parse(text: string): unknown {
   return parseStored(text, damaged);
 }
 
-function readAdapter(data: unknown): AdapterInfo {
+export function readAdapter(data: unknown): AdapterInfo {
   const { name, vendor, architecture, software } = storedObject('info.adapter', data);
   return {
     name: storedText('the name of the adapter', name),
@@ -121,7 +122,7 @@ function readAdapter(data: unknown): AdapterInfo {
   };
 }
 
-function readStats(data: unknown): GpuStats {
+export function readStats(data: unknown): GpuStats {
   const stats = storedObject('info.stats', data);
   const count = (key: keyof GpuStats): number => storedNumber(`info.stats.${key}`, stats[key], 0);
   return {
@@ -196,7 +197,11 @@ function readGrid(data: Readonly<Record<string, unknown>>, depth: number): Curve
 
 function readCurve(json: unknown, depth: number): Curve {
   const data = storedObject('curve', json);
-  switch (storedChoice('the kind of the curve', data.kind, ['adaptive', 'grid', 'record'])) {
+  switch (
+    storedChoice('the kind of the curve', data.kind, ['adaptive', 'grid', 'record', 'formula'])
+  ) {
+    case 'formula':
+      return readFormulaCurve(data);
     case 'record':
       return readRecordCurve(data);
     case 'adaptive':

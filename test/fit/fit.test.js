@@ -2,6 +2,8 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { seededRandom } from '../../src/base/random.js';
 import { fit } from '../../src/fit/fit.js';
+import { mittagLeffler } from '../../src/math/mittag-leffler.js';
+import { Solution } from '../../src/solution/solution.js';
 import { creep, evenTimes, logistic, logTimes, normals, relaxation } from './records.js';
 
 const TRUTH = { alpha: 0.6, mass: -2, forcing: 1, y0: 5 };
@@ -150,6 +152,76 @@ describe('a model for', () => {
     expect([result.errors.a, result.errors.b]).toEqual([Infinity, Infinity]);
     expect(result.warnings[0].message).toMatch(/determine "a", "b":/);
   });
+});
+
+describe('a function of t', () => {
+  const power =
+    ({ g, v, a }) =>
+    (time) =>
+      g + v * time ** -a;
+  const [truth, start] = [
+    { g: 1, v: 2, a: 0.5 },
+    { g: 2, v: 1, a: 0.3 },
+  ];
+
+  test('is called only at the rows, which may repeat and come in any order', async () => {
+    const times = [16, 1, 4, 64, 4, 256];
+    const called = new Set();
+    const model = (values) => (time) => (called.add(time), power(values)(time));
+    const result = await fit({ t: times, y: times.map(power(truth)), model, start });
+    expectFound(result, truth);
+    expect(called).toEqual(new Set(times));
+    expect(result.solution.at(100)).toBeCloseTo(1.2, 8);
+  });
+
+  test('is stored by its values at the rows, and gives no others', async () => {
+    const { solution } = await fit({ t, y: t.map(power(truth)), model: power, start });
+    const copy = Solution.fromJSON(JSON.stringify(solution));
+    expect([copy.get(0), ...copy.at(t)]).toEqual([Infinity, ...solution.at(t)]);
+    expect(() => copy.at(7)).toThrow(/only at the measured times/);
+  });
+
+  test('may be the fractional Maxwell modulus, from rough starts', async () => {
+    const model =
+      ({ V, W, a, b }) =>
+      (time) =>
+        V * time ** -b * mittagLeffler((-V / W) * time ** (a - b), a - b, 1 - b);
+    const maxwell = { V: 2e4, W: 9e5, a: 0.67, b: 0.11 };
+    const times = logTimes(30, 0.01, 1000);
+    const problem = { t: times, y: times.map(model(maxwell)), model };
+    for (const [V, W, a, b] of [
+      [1e4, 1e6, 0.7, 0.1],
+      [1e5, 1e5, 0.9, 0.3],
+      [1e3, 1e4, 0.5, 0.4],
+    ])
+      expectFound(
+        await fit({ ...problem, start: { V, W, a, b } }, { weights: 'relative' }),
+        maxwell,
+        5,
+      );
+  });
+
+  test.each([
+    [power, [0, 1, 2, 3], /Infinity at t = 0; leave out the rows at t = 0/],
+    [() => () => '1', [1, 2, 3, 4], /formula at t = 1 must be a number/],
+    [() => () => expect.unreachable(), [1, 2, 3, 4], /^model threw/],
+  ])('is refused with its cause, %#', async (model, times, message) => {
+    expect((await failureOf({ t: times, y: times, model, start })).message).toMatch(message);
+  });
+});
+
+test('a search that starts on a ridge between two terms tries again', async () => {
+  const model =
+    ({ a, b }) =>
+    (time) =>
+      Math.exp(-a * time) + Math.exp(-b * time);
+  const { parameters } = await fit({
+    t,
+    y: t.map(model({ a: 0.2, b: 3 })),
+    model,
+    start: { a: 1, b: 1 },
+  });
+  expect(Object.values(parameters).sort()).toEqual([expect.closeTo(0.2, 6), expect.closeTo(3, 6)]);
 });
 
 describe('standard errors', () => {
