@@ -48,14 +48,16 @@ function* csv({ t, y }: Result, onProgress?: (fraction: number) => void): Genera
   const rowsAChunk = Math.ceil(CELLS_A_CHUNK / columns.length);
   yield `t,${columns.map(({ name }) => name).join()}\n`;
   for (let first = 0; first < t.length; first += rowsAChunk) {
-    let chunk = '';
+    const rows: number[][] = [];
     for (let j = first; j < Math.min(t.length, first + rowsAChunk); j++) {
-      chunk += t[j];
-      for (const { values } of columns) chunk += `,${values[j]}`;
-      chunk += '\n';
+      const row = [t[j]];
+      for (const { values } of columns) row.push(values[j]);
+      rows.push(row);
     }
     onProgress?.(first / t.length);
-    yield chunk;
+    // JSON writes numbers three times as fast as `join`, but has null for those that are not finite.
+    const json = JSON.stringify(rows).slice(2, -2);
+    yield `${json.includes('null') ? rows.join('\n') : json.replaceAll('],[', '\n')}\n`;
   }
 }
 
