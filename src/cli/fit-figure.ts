@@ -5,7 +5,7 @@ import type { MeasuredRecord } from './table/record.js';
 const CURVE_POINTS = 2000;
 /** A log axis needs times that span this factor, or values that span a tenth of it. */
 const LOG_SPAN = 100;
-/** And half of the rows, or of the curve's whole movement, within this first share of the time. */
+/** Log time also needs half of the rows, or of the curve's rise and fall, within this first share of the time. */
 const EARLY = 0.05;
 
 function callsForLogTime(elapsed: Float64Array, { solution }: FitResult): boolean {
@@ -57,7 +57,9 @@ export function fitFigure(
   const values = Object.keys(parameters).map((name) =>
     withError(name, parameters[name], errors[name]),
   );
-  const doubts = warnings.map(({ message }) => `Warning: ${message.split(/[:;]|, so /)[0]}`);
+  const doubts = warnings.map(
+    ({ message, reason = message }) => `Warning: ${reason.split(/:|, so /)[0]}`,
+  );
   return {
     columns: 1,
     panels: [

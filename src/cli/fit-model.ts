@@ -2,17 +2,22 @@
 import {
   parseEquations,
   VolterraError,
+  type EquationParameters,
   type FitProblem,
   type ParsedEquations,
   type TimeRecord,
 } from 'volterra-qtt';
+import { pastOf } from './assignments.js';
 import { usageError } from './errors.js';
+import { assigning, initialValuesOf, withPlainLeftSide } from './fit-text.js';
+import { isCalled } from './table/columns.js';
 
 export interface ModelFlags {
   start?: Map<string, number>;
   bounds?: Map<string, { min?: number; max?: number }>;
   set?: Map<string, number | string>;
-  y0?: Map<string, number[]>;
+  y0?: Map<string, (number | string)[]>;
+  past?: Map<string, string>;
   unknown?: string;
   breakpoints?: number[];
   input?: string;
@@ -23,6 +28,10 @@ export interface Measured {
   readonly tEnd: number;
   readonly origin: number;
   readonly input?: TimeRecord;
+  /** The records of --table. */
+  readonly tables?: ReadonlyMap<string, TimeRecord>;
+  readonly timeName?: string;
+  readonly valueName?: string;
 }
 
 export interface Statement {
@@ -30,34 +39,36 @@ export interface Statement {
   readonly component: number;
   /** The equations, for the summary and the plot. */
   readonly title: string;
+  /** False for a formula, whose values do not depend on earlier ones. */
+  readonly hasHistory: boolean;
 }
 
-/** The default model's least order, and the most that any order can rise. */
+/** The lower bound of an order, and how far above its start its upper bound is sought. */
 const [LEAST_ORDER, ORDER_REACH] = [0.01, 3];
 
-/** y0, dy0, ddy0, ...: the parameter that is an unknown's derivative at the start. */
-const initialName = (unknown: string, order: number): string => `${'d'.repeat(order)}${unknown}0`;
+/** y0, dy0, ddy0, ...: the parameter that stands for y(0), y'(0), y''(0), ... */
+function initialName(key: string): string {
+  const [unknown, ...primes] = key.split("'");
+  return `${'d'.repeat(primes.length)}${unknown}0`;
+}
 
-const assigning = (names: readonly string[]): string => names.map((name) => `${name}=...`).join();
-
-/** --set, and --y0 under the names of the initial values. */
+/** --set, and the numbers of --y0 under the names of the initial values. */
 function fixedValues(flags: ModelFlags, unknowns: readonly string[]): Map<string, number | string> {
   const fixed = new Map(flags.set);
-  for (const [key, values] of flags.y0 ?? []) {
-    if (key === '' && unknowns.length > 1)
-      throw usageError(`--y0 must name the unknowns of a system, as in ${assigning(unknowns)}`);
-    const [unknown, ...primes] = key.split("'");
-    for (const [k, value] of values.entries())
-      fixed.set(initialName(unknown || unknowns[0], primes.length + k), value);
-  }
+  for (const [key, value] of initialValuesOf(flags.y0, unknowns))
+    if (typeof value === 'number') fixed.set(initialName(key), value);
   const twice = [...fixed.keys()].find((name) => flags.start?.has(name) || flags.bounds?.has(name));
   if (twice) throw usageError(`"${twice}" is held fixed, so it takes no --start or --bounds`);
   return fixed;
 }
 
-function defaultModel(flags: ModelFlags, { input }: Measured): Statement {
-  const stray = (['unknown', 'breakpoints'] as const).find((key) => flags[key] !== undefined);
-  if (stray) throw usageError(`--${stray} needs an equation`);
+function defaultModel(flags: ModelFlags, { input, tables }: Measured): Statement {
+  const stray = (['unknown', 'breakpoints', 'past'] as const).find(
+    (key) => flags[key] !== undefined,
+  );
+  if (stray ?? tables?.size) throw usageError(`--${stray ?? 'table'} needs an equation`);
+  if (initialValuesOf(flags.y0, ['y']).some(([, value]) => typeof value === 'string'))
+    throw usageError('--y0 needs an equation to be a formula in its parameters');
   const names = [...(flags.start?.keys() ?? []), ...(flags.bounds?.keys() ?? [])];
   const start = Object.fromEntries([
     ...names.map((name) => [name, { value: flags.start?.get(name), ...flags.bounds?.get(name) }]),
@@ -68,11 +79,15 @@ function defaultModel(flags: ModelFlags, { input }: Measured): Statement {
     }),
   ]);
   const title = `D^alpha y = mass*y + forcing${input ? ' + gain*input' : ''}`;
-  return { problem: { start, input }, component: 0, title };
+  return { problem: { start, input }, component: 0, title, hasHistory: true };
 }
 
 /** The one name that has no value. Fails with all that the command line lacks. */
-function inputName(open: readonly string[], { input }: ModelFlags): string | undefined {
+function inputName(
+  open: readonly string[],
+  { hints }: ParsedEquations,
+  { input }: ModelFlags,
+): string | undefined {
   if (input !== undefined && open.length === 0) {
     throw usageError(
       '--input needs a name without a value to stand for its column, such as u in "D^a y = -k*y + u"',
@@ -80,7 +95,12 @@ function inputName(open: readonly string[], { input }: ModelFlags): string | und
   }
   if (open.length <= (input === undefined ? 0 : 1)) return open[0];
   const but = input === undefined ? '' : " (all but the input's name)";
-  throw usageError(`missing --start ${assigning(open)}${but}; --set holds a parameter fixed`);
+  const slips = [...new Set(open.flatMap((name) => hints.get(name) ?? []))].map(
+    (hint) => `; or ${hint}`,
+  );
+  throw usageError(
+    `missing --start ${assigning(open)}${but}; --set holds a parameter fixed${slips.join('')}`,
+  );
 }
 
 /**
@@ -104,45 +124,73 @@ function orderBounds(
   };
 }
 
-function measuredUnknown({ unknowns }: ParsedEquations, { unknown }: ModelFlags): number {
-  const component = unknowns.indexOf(unknown ?? unknowns[0]);
+/** An initial value that is a formula joins the equations as a condition. */
+function equationsOf(
+  texts: readonly string[],
+  flags: ModelFlags,
+  measured: Measured,
+): ParsedEquations {
+  const known = [flags.start, flags.set, measured.tables].flatMap((map) => [
+    ...(map?.keys() ?? []),
+  ]);
+  const plain = flags.unknown === undefined ? withPlainLeftSide(texts, measured.valueName) : texts;
+  const equations = parseEquations(plain, known);
+  const conditions = initialValuesOf(flags.y0, equations.unknowns).flatMap(([key, value]) =>
+    typeof value === 'string' ? `${key}(0) = ${value}` : [],
+  );
+  return conditions.length > 0 ? parseEquations([...plain, ...conditions], known) : equations;
+}
+
+function measuredComponent(names: readonly string[], { unknown }: ModelFlags): number {
+  const component = names.indexOf(unknown ?? names[0]);
   if (component >= 0) return component;
-  throw usageError(`--unknown must be one of "${unknowns.join(', ')}"; got "${unknown}"`);
+  throw usageError(`--unknown must be one of "${names.join(', ')}"; got "${unknown}"`);
 }
 
 function typedModel(texts: readonly string[], flags: ModelFlags, measured: Measured): Statement {
-  const equations = parseEquations(texts);
+  const equations = equationsOf(texts, flags, measured);
   const { unknowns } = equations;
-  const component = measuredUnknown(equations, flags);
-  const fixed = fixedValues(flags, unknowns);
+  const past = flags.past && pastOf(flags.past, unknowns);
+  const fixed = new Map<string, EquationParameters[string]>([
+    ...fixedValues(flags, unknowns),
+    ...(measured.tables ?? []),
+  ]);
   const starts = new Map(flags.start);
   const has = (name: string): boolean => starts.has(name) || fixed.has(name);
-  const own = initialName(unknowns[component], 0);
-  const input = inputName(
-    equations.parameters.filter((name) => !has(name) && name !== own),
-    flags,
+  // The name of the time column may stand for t. One letter is more likely a forgotten parameter.
+  const time = equations.parameters.find(
+    (name) => !has(name) && name.length > 1 && isCalled(measured.timeName ?? '', name),
   );
-  const guessesFirst = !has(own);
+  if (time !== undefined) fixed.set(time, 't');
+  const wanted = flags.unknown?.replace(/\.(re|im)$/, '');
+  const own = initialName(unknowns.find((name) => name === wanted) ?? unknowns[0]);
+  const open = equations.parameters.filter((name) => !has(name) && name !== own);
+  const input = inputName(open, equations, flags);
+  const endsPast = (key: string): boolean => past?.[key] !== undefined;
+  const guessesFirst =
+    !has(own) && !unknowns.some((key) => endsPast(key) && initialName(key) === own);
   if (guessesFirst) starts.set(own, measured.first);
 
-  const valuesOf = (fitted: Iterable<[string, number]>): Map<string, number | string> =>
-    new Map([...fixed, ...fitted]);
-  const parametersOf = (
-    values: Map<string, number | string>,
-  ): Record<string, number | string | TimeRecord> =>
+  type Values = Map<string, EquationParameters[string]>;
+  const valuesOf = (fitted: Iterable<[string, number]>): Values => new Map([...fixed, ...fitted]);
+  const parametersOf = (values: Values): EquationParameters =>
     Object.fromEntries(
       equations.parameters.map((name) => [
         name,
-        (name === input ? measured.input : values.get(name)) as number | string | TimeRecord,
+        (name === input ? measured.input : values.get(name)) as EquationParameters[string],
       ]),
     );
-  const initialNames = (values: Map<string, number | string>): [string, string[]][] =>
-    Object.entries(equations.initialCounts(parametersOf(values))).map(([unknown, count]) => [
-      unknown,
-      Array.from({ length: count }, (_, k) => initialName(unknown, k)),
-    ]);
+  // An unknown without a value of its own starts where its past ends.
+  const initialKeys = (values: Values): string[] =>
+    equations
+      .initialNames(parametersOf(values))
+      .filter((key) => has(initialName(key)) || !endsPast(key));
   const neededAt = (fitted: Iterable<[string, number]>): string[] =>
-    initialNames(valuesOf(fitted)).flatMap(([, names]) => names);
+    initialKeys(valuesOf(fitted)).map(initialName);
+  const component = measuredComponent(
+    equations.solutionNames(parametersOf(valuesOf(starts))),
+    flags,
+  );
 
   const neededIf = (name: string, value: number): string[] => {
     try {
@@ -186,15 +234,15 @@ function typedModel(texts: readonly string[], flags: ModelFlags, measured: Measu
   const model: FitProblem['model'] = (fitted) => {
     const values = valuesOf(Object.entries(fitted));
     const y0 = Object.fromEntries(
-      initialNames(values).map(([unknown, names]) => [
-        unknown,
-        names.filter(has).map((name) => values.get(name) as number),
-      ]),
+      initialKeys(values)
+        .filter((key) => has(initialName(key)))
+        .map((key) => [key, values.get(initialName(key)) as number]),
     );
     return equations.problem({
       y0,
       tEnd: measured.tEnd,
       parameters: parametersOf(values),
+      past,
       breakpoints,
     }).problem;
   };
@@ -202,6 +250,9 @@ function typedModel(texts: readonly string[], flags: ModelFlags, measured: Measu
     problem: { model, start: Object.fromEntries(start) },
     component,
     title: texts.join('; '),
+    hasHistory: Object.values(equations.initialCounts(parametersOf(valuesOf(starts)))).some(
+      Boolean,
+    ),
   };
 }
 

@@ -1,10 +1,12 @@
 import { Option, type Command } from 'commander';
-import { fit, VolterraError, type FitOptions, type FitResult, type TimeRecord } from 'volterra-qtt';
+import { fit, VolterraError, type FitOptions, type FitResult } from 'volterra-qtt';
 import { parseSize } from '../formula/size.js';
-import { readAssignments, setOption } from './assignments.js';
+import { pastOption, readAssignments, setOption, tableOption } from './assignments.js';
 import { quoted, usageError } from './errors.js';
 import { fitFigure } from './fit-figure.js';
 import { stateModel, type ModelFlags } from './fit-model.js';
+import { fitRowsOf, type RowFlags } from './fit-rows.js';
+import { leftSidesOf } from './fit-text.js';
 import {
   addOptions,
   choiceOption,
@@ -17,21 +19,23 @@ import {
 import { checkOutputs, runJob, type OutputFlags } from './job.js';
 import { inCommandWords } from './messages.js';
 import { recordOptions } from './table/flags.js';
-import { readRecord, sinceOrigin, type MeasuredRecord, type RecordFlags } from './table/record.js';
+import { readNamedTables } from './table/forcing-file.js';
+import { fromFile, type MeasuredRecord } from './table/record.js';
 
 interface Flags
   extends
     ModelFlags,
-    RecordFlags,
+    RowFlags,
     OutputFlags,
     Pick<FitOptions, 'maxIterations' | 'tolerance' | 'maxStep' | 'steps'> {
-  weights?: 'equal' | 'relative';
+  table?: Map<string, string>;
 }
 
 const EXAMPLES = `
 Examples:
   volterra-qtt fit relaxation.csv --plot fit.svg
   volterra-qtt fit growth.csv "D^a y = r*y*(1 - y)" --start a=0.8,r=1,y0=0.1
+  volterra-qtt fit stress.xlsx "G = g + v*t^(-a)" --start g=1,v=5,a=0.5 --sigma sd
   volterra-qtt fit creep.csv "D^a y = -k*y + c*u" --column strain --input stress --start a=0.5,k=1,c=1 --y0 0
 
 With no equation it fits D^alpha y = mass*y + forcing and y0, and needs no start values; --input
@@ -64,27 +68,14 @@ function readBounds(flag: string, text: string): { min?: number; max?: number } 
   return { ...(min !== undefined && { min }), ...(max !== undefined && { max }) };
 }
 
-/** The rows to fit, and the input since the origin: the rows before --from still drive the equation. */
-async function readRows(
-  path: string,
-  flags: Flags,
-): Promise<{ record: MeasuredRecord; elapsed: Float64Array; input?: TimeRecord }> {
-  const { origin = 0, from = -Infinity } = flags;
-  const keepsEarly = flags.input !== undefined && from > origin;
-  const all = await readRecord(path, { ...flags, origin, ...(keepsEarly && { from: origin }) });
-  const first = all.t.findIndex((time) => !keepsEarly || time >= from);
-  if (first < 0) throw usageError(`--from ${from} is after the last row`);
-  const note = first > 0 ? `; the ${first} rows before ${from} give only their input` : '';
-  return {
-    record: {
-      ...all,
-      t: all.t.subarray(first),
-      y: all.y.subarray(first),
-      description: all.description + note,
-    },
-    elapsed: sinceOrigin(all, all.y, origin).t.subarray(first - all.t.length),
-    input: all.input && sinceOrigin(all, all.input, origin),
-  };
+/** What is no number by itself stays text, and the equations judge it. */
+function readInitialValue(flag: string, text: string): number | string {
+  try {
+    return readConstant(flag, text);
+  } catch (error) {
+    if (/\p{L}/u.test(text)) return text;
+    throw error;
+  }
 }
 
 function reportOf({ parameters, errors, rms }: FitResult): string {
@@ -100,18 +91,20 @@ function originHint({ t }: MeasuredRecord, { origin }: Flags): string | undefine
 
 async function run(path: string, texts: string[], flags: Flags): Promise<void> {
   checkOutputs(flags, path);
-  const { record, elapsed, input } = await readRows(path, flags);
-  const { t, y, origin } = record;
-  const zero = flags.weights === 'relative' ? y.indexOf(0) : -1;
-  if (zero >= 0)
-    throw usageError(
-      `--weights relative divides by the values, and that at ${t[zero]} is 0; leave it out with --from or --to`,
-    );
-  const measured = { first: y[0], tEnd: elapsed[elapsed.length - 1], origin, input };
-  const { problem, component, title } = stateModel(texts, flags, measured);
-  const { weights, maxIterations, tolerance, maxStep, steps } = flags;
+  const likelyNames = flags.unknown === undefined ? leftSidesOf(texts) : [flags.unknown];
+  const { record, elapsed, weights, input } = await fromFile(
+    path,
+    { ...flags, likelyNames },
+    (table) => fitRowsOf(table, flags),
+  );
+  const { t, y, origin, timeName, valueName } = record;
+  const tEnd = elapsed[elapsed.length - 1];
+  const tables = await readNamedTables(flags, {});
+  const measured = { first: y[0], tEnd, origin, input, tables, timeName, valueName };
+  const { problem, component, title, hasHistory } = stateModel(texts, flags, measured);
+  const { maxIterations, tolerance, maxStep, steps } = flags;
   const options = { weights, component, maxIterations, tolerance, maxStep, steps };
-  const hint = originHint(record, flags);
+  const hint = hasHistory ? originHint(record, flags) : undefined;
 
   await runJob(flags, async (task) => {
     const result = await fit({ t: elapsed, y, ...problem }, { ...options, ...task }).catch(
@@ -131,7 +124,7 @@ async function run(path: string, texts: string[], flags: Flags): Promise<void> {
       ],
       report: reportOf(result),
       summary: `fit of ${title} to ${record.description}`,
-      warnings: [...result.warnings, ...(hint ? [{ message: hint }] : [])],
+      warnings: [...record.warnings, ...result.warnings, ...(hint ? [{ message: hint }] : [])],
       figure: () => fitFigure(title, record, elapsed, residuals, result),
     };
   });
@@ -140,7 +133,7 @@ async function run(path: string, texts: string[], flags: Flags): Promise<void> {
 export function addFitCommand(program: Command): void {
   const command = program
     .command('fit')
-    .description("Fit an equation's parameters to a table of measurements")
+    .description('Fit the parameters of an equation or a formula to a table of measurements')
     .argument('<file>', 'the table, or - for standard input')
     .argument('[equation...]', 'the model, such as "D^a y = r*y*(1 - y)"')
     .addHelpText('after', EXAMPLES)
@@ -155,12 +148,17 @@ export function addFitCommand(program: Command): void {
       ),
       namedOption('--bounds <name=low:high,...>', 'their limits', 'a=0.1:1,k=0:', readBounds),
       setOption(),
-      repeatedOption('--y0 <values>', 'initial values to hold fixed, as for solve', (flag, text) =>
-        [...readAssignments(flag, text)].map(([name, items]) => [
-          name,
-          items.map((item) => readConstant(flag, item)),
-        ]),
+      repeatedOption(
+        '--y0 <values>',
+        'initial values that are not fitted: numbers, or formulas in the parameters',
+        (flag, text) =>
+          [...readAssignments(flag, text)].map(([name, items]) => [
+            name,
+            items.map((item) => readInitialValue(flag, item)),
+          ]),
       ),
+      pastOption(),
+      tableOption(),
       new Option('--input <column>', 'column of a measured input, which drives the equation'),
       new Option(
         '--unknown <name>',
@@ -173,6 +171,10 @@ export function addFitCommand(program: Command): void {
         'equal',
         'relative',
       ]),
+      new Option(
+        '--sigma <column>',
+        'column of standard deviations, for weights 1 / sigma²',
+      ).conflicts('weights'),
       valueOption(
         '--max-iterations <count>',
         'the most iterations of the search (default: 200)',

@@ -43,7 +43,7 @@ async function run(operator: typeof CAPUTO, path: string, flags: Flags): Promise
   if (slope !== undefined && alpha <= 1) throw usageError('--slope is for --alpha above 1');
   checkOutputs(flags, path);
   const record = await readRecord(path, flags);
-  const history = sinceOrigin(record, record.y, record.origin);
+  const history = sinceOrigin(record);
   const { t, elapsed, resampled } = reportOf(record, history.t, flags);
   const startsAtRow = record.origin === record.t[0];
   const options = {
@@ -66,7 +66,7 @@ async function run(operator: typeof CAPUTO, path: string, flags: Flags): Promise
       t,
       y,
       summary: `${title}: ${record.description}${resampled ? `; reported at ${t.length} even times` : ''}`,
-      warnings: warning ? [warning] : [],
+      warnings: [...record.warnings, ...(warning ? [warning] : [])],
       figure: () => ({
         columns: 1,
         panels: [

@@ -36,15 +36,40 @@ test.each([
     'differentiate held-from-start.csv --alpha 0.5 --riemann-liouville',
     { 0: 'Infinity', 1: '1.128' },
   ],
+  ['integrate snapped-times.csv --alpha 1', { 10: '9.000', 30: '29.00' }],
+  ['integrate dates-gap.csv --alpha 0.5', { 9: '3.385' }],
+  ['integrate dates-gap.csv --alpha 1 --time-unit hours --from 2020-01-02', { 216: '192.0' }],
+  ['integrate dates-newest-first.csv --alpha 1', { 0: '0.000', 1: '0.5000', 2: '3.000' }],
+  ['integrate newest-first.csv --alpha 1', { 3: '9.500' }],
+  ['integrate thousands.tsv --alpha 1', { 1200: '3.042e+6' }],
+  ['integrate quoted-rows.csv --alpha 1', { 2: '5.000' }],
+  ['integrate two-blocks.dta --alpha 1 --time T --column Im', { 0.4: '0.7500' }],
+  ['integrate more-names-than-columns.txt --alpha 1 --column stress', { 2: '3.500' }],
+  ['integrate workbook.xlsx --alpha 0.5 --sheet days', { 9: '3.385' }],
   ['differentiate note-with-digits.tsv --alpha 0.5 --interpolation linear', { 1: '2.257' }],
 ])('%s', async (line, expected) => {
   const isUneven = /log-spaced|rate-change|tied-times/.test(line);
-  for (const flags of isUneven || process.env.ALL_CASES ? ['', ' --resample'] : ['']) {
+  for (const flags of isUneven ? ['', ' --resample'] : ['']) {
     const { t, y } = await result(line + flags);
     for (const [time, value] of Object.entries(expected))
       expect(y[t.indexOf(Number(time))].toPrecision(4)).toBe(value);
   }
 });
+
+test('a potential sweep has no clock, and the advice works', async () => {
+  const refusal = await result('integrate cv.csv --alpha 1').catch((error) => error.message);
+  expect(refusal).toMatch(/'Potential\/V' rises and falls, so it is no clock.*--step.*--column 2/);
+  const { y } = await result('integrate cv.csv --alpha 1 --step 2 --column 2');
+  expect(y[4]).toBeCloseTo(6, 12);
+});
+
+test.each(['integrate dates-gap.csv --alpha 1', `${RELAXATION} dates-gap.csv`])(
+  '%s warns that --step overrides an uneven clock',
+  async (line) => {
+    const { stderr } = await result(`${line} --step 1 --quiet`);
+    expect(stderr).toMatch(/warning: the table's own clock, 'date', is uneven.*line 4/);
+  },
+);
 
 describe('a log that starts late', () => {
   const t = [0.2, 0.3, 0.3, 0.7, 2, 5.2];

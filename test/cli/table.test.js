@@ -1,11 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { VolterraError } from 'volterra-qtt';
-import { recordOf } from '../../src/cli/table/record.js';
-import { readTable } from '../../src/cli/table/table.js';
+import { read } from './table-support.js';
 
-const read = (file, options = {}) =>
-  recordOf(readTable(typeof file === 'string' ? Buffer.from(file) : file, options), options);
 const withTimes = (times) => `t,y\n${times.map((time, j) => `${time},${j}`).join('\n')}`;
 const range = (length, f) => Array.from({ length }, (_, j) => f(j));
 const runs = fc.readConfigureGlobal().numRuns;
@@ -76,6 +73,20 @@ describe('every form gives the clean result', () => {
     ['a repeated row as padding', `${CLEAN}-999,-999\n-999,-999`],
     ['padding at the start', `t,y\n-999,-999\n-999,-999\n${BODY}NaN,NaN\n0,0`],
     ['a last row cut short', `${parted(' ')}1`],
+    ['newest first', `t,y\n${BODY.trim().split('\n').reverse().join('\n')}`],
+    ['rows in quotes', CLEAN.replace(/.+/g, '"$&"')],
+    [
+      'rows in quotes, under a title',
+      `Creep\n${withCommas(';').replace(/.+/g, '"$&"').replace(';y', ';""y""')}`,
+    ],
+    ['the names again', CLEAN.replace('0.5,', 'Block 2\nRate,4\nt,y\n0.5,'), { column: 'y' }],
+    [
+      'names and units again',
+      parted(' ', `t,y\ns,m\n${BODY.replace('0.5,', 'Block\nt,y\ns,m\n0.5,')}`),
+    ],
+    ['more names than columns', `t  y  the rate\n${parted(' ', BODY)}`, { column: 'y' }],
+    ['a title of many words', `The time of day\n${parted(' ', BODY)}`],
+    ['days second', `y,day\n${BODY.replace(/(.*),(.*)/g, '$2,$1')}`],
     ['a row out of order', 't,y\n0,-1.5\n0.5,1234.5\n0.25,0.0001\n0.75,7'],
     ['the first two rows swapped', 't,y\n0.25,0.0001\n0,-1.5\n0.5,1234.5\n0.75,7'],
     ['a stretch of time', `t,y\n-2,1\n-1,NaN\n${BODY}1,\n2,5`, { from: -1, to: 1.5 }],
@@ -95,6 +106,25 @@ describe('every form gives the clean result', () => {
   ])('%s', (_, file, options) => {
     const { t, step, y } = read(file, options);
     expect([t[0], step, [...y]]).toEqual([0, 0.25, VALUES]);
+  });
+
+  test.each([
+    ['t\ty\n0\t1,234\n1\t5,210.5', [1234, 5210.5]],
+    ['t;y\n0;1.234\n1;5.210,5', [1234, 5210.5]],
+    ['t;y\n0;1.234\n1;1.000.000', [1234, 1e6]],
+    ['t\ty\tz\n0\t1.234\t1.000,5\n1\t2.345\t3', [1234, 2345]],
+    ['t\ty\tz\n0\t1.234\t192.168.100.200\n1\t2.345\t192.168.100.200', [1.234, 2.345]],
+  ])('one cell settles the thousands of %j', (file, values) => {
+    expect([...read(file, { column: 'y' }).y]).toEqual(values);
+  });
+
+  test('words that outnumber the columns serve as names with a warning', () => {
+    const { y, warnings } = read('time stress rate force\n0 1 7\n1 2 7', { column: 'stress' });
+    expect([...y, warnings[0].message]).toEqual([1, 2, expect.stringMatching(/4 words for 3/)]);
+  });
+
+  test('a falling column that may be no clock is turned round with a warning', () => {
+    expect(read('E/V,I\n3,1\n2,2\n1,4').warnings[0].message).toMatch(/--step.*--column 2/);
   });
 
   test('--decimal settles 1,234', () => {
@@ -136,7 +166,7 @@ describe('times', () => {
     ['since 1970', range(50, (j) => (1.7e9 + j / 1000).toFixed(3)), 0.001],
     ['negative', range(50, (j) => (j - 20) / 50), 0.02],
     ['thirds, to 3 decimals', range(50, (j) => (j / 3).toFixed(3)), 1 / 3],
-    ['256 Hz, to milliseconds', range(2000, (j) => (j / 256).toFixed(3)), 1 / 256],
+    ['256 Hz, to 4 decimals', range(2000, (j) => (j / 256).toFixed(4)), 1 / 256],
     ['10/63, to 4 digits', range(64, (j) => Number(((10 * j) / 63).toPrecision(4))), 10 / 63],
     ['in single precision', range(500, (j) => Math.fround(j / 100)), 0.01],
     ['summed', range(5000, () => (sum += 0.1)), 0.1],
@@ -149,35 +179,47 @@ describe('times', () => {
     expect(Math.abs(step / Math.PI - 1)).toBeLessThan(1e-14);
   });
 
-  test('rounded times are read, and a lost row leaves them as written', () => {
-    const rate = fc.integer({ min: 1, max: 300 });
+  test('rounded times give their step and stay as written; a lost row makes them uneven', () => {
+    const rate = fc.integer({ min: 1, max: 20 });
     fc.assert(
-      fc.property(
-        rate,
-        fc.integer({ min: 4, max: 300 }),
-        fc.nat(),
-        fc.nat(999),
-        (hertz, count, pick, first) => {
-          const times = range(count, (j) => ((first + j) / hertz).toFixed(3));
-          if (count >= 10) {
-            expect(Math.abs(read(withTimes(times)).step - 1 / hertz) * (count - 1)).toBeLessThan(
-              2.01e-3,
-            );
-          }
-          times.splice(1 + (pick % (count - 2)), 1);
-          const { t, step } = read(withTimes(times));
-          expect([step, t.every((time, j) => time === Number(times[j]))]).toEqual([
-            undefined,
-            true,
-          ]);
-        },
-      ),
+      fc.property(rate, fc.integer({ min: 4, max: 300 }), fc.nat(), (hertz, count, pick) => {
+        const times = range(count, (j) => (j / hertz).toFixed(3));
+        const even = read(withTimes(times));
+        expect([...even.t]).toEqual(times.map(Number));
+        expect(Math.abs(even.step - 1 / hertz) * (count - 1)).toBeLessThan(1.01e-3);
+        times.splice(1 + (pick % (count - 2)), 1);
+        const { t, step } = read(withTimes(times));
+        expect([step, ...t]).toEqual([undefined, ...times.map(Number)]);
+      }),
       { numRuns: 10 * runs },
     );
   });
 
+  test('no step moves a time by over a fiftieth of itself, or a whole number at all', () => {
+    const counts = { even: 0, uneven: 0 };
+    const nudges = fc.array(fc.constantFrom(0, 0, 0, 0, 1, -1), { minLength: 3, maxLength: 12 });
+    const unit = fc.constantFrom(1, 10, 1000);
+    fc.assert(
+      fc.property(nudges, fc.integer({ min: 3, max: 400 }), unit, (offsets, gap, scale) => {
+        const times = offsets.map((offset, j) => (gap * j + offset) / scale);
+        const { step } = read(withTimes(times));
+        counts[step === undefined ? 'uneven' : 'even']++;
+        for (const [j, time] of step === undefined ? [] : times.entries()) {
+          const allowed = Number.isInteger(time) ? 1e-8 * step : step / 50;
+          expect(Math.abs(times[0] + j * step - time)).toBeLessThanOrEqual(allowed);
+        }
+      }),
+      { numRuns: 300 },
+    );
+    expect(Math.min(counts.even, counts.uneven)).toBeGreaterThan(20);
+  });
+
   test.each([
     [[1, 2, 5, 7]],
+    [[1, 10, 20, 30]],
+    [[0.1, 100, 200, 300]],
+    [[0, 333, 667, 1000]],
+    [[0, 0.004, 0.008, 0.012, 0.016, 0.02, 0.023, 0.027, 0.031]],
     [['0.000', '0.300', '0.700', '1.000']],
     [[998.8, 999.4, 1000, 1001, 1001, 1002]],
   ])('%j stay as written', (times) => {
@@ -214,21 +256,16 @@ test('the summary says what was done to which lines', () => {
   ]);
 });
 
-test('an input column comes with its rows, and is not taken for the values', () => {
-  const { t, y, input } = read('t,force,strain\n0,NaN,0\n2,20,2\n1,10,1\n3,30,3', {
-    input: 'force',
-  });
-  expect([t, y, input].map((column) => [...column])).toEqual([
-    [1, 2, 3],
-    [1, 2, 3],
-    [10, 20, 30],
-  ]);
-});
-
 describe('refusals name the cause', () => {
   const one = { step: 1 };
   test.each([
-    ['t,y\n0,1\n1,\n2,3', /^line 3: 'y' has a missing value inside .* --to 0 or --from 2$/],
+    ['t,y\n0,1\n1,\n2,3', /^line 3: 'y' has a missing value inside .* by a line$/],
+    ['t,y\n0,1\n1,1\n2,\n3,3\n4,3', /^line 4: .* --to 1 or --from 3$/],
+    ['t,y\ns,A\n0,1\n1,2\nt,y\ns,mA\n2,3', /^line 6: 't' holds 's'/],
+    ['t,a,b\n0,1,2\n1,1,2\nt,b,a\n2,2,1', /^line 4: 't' holds 't'/, { column: 'a' }],
+    ['t;y\n0;1,000.5\n1;2,5', /^line 3: .*decimal mark is the point/],
+    [CLEAN, /--time-unit is for dates/, { timeUnit: 'day' }],
+    [CLEAN, /is a date, but the times are numbers/, { from: '2024-01-31' }],
     ['# a\r\n\r\n"t\r\n(s)",y\r\n0,1\r\nNaN,1\r\n2,3', /^line 6: .*missing/s],
     ['t,y\n0,NaN\n1,NaN', /two rows/],
     ['y\n1\n#N/A\n3', /^line 3: .*missing/, one],
@@ -249,7 +286,7 @@ describe('refusals name the cause', () => {
     [withTimes([0, 1, 0, 1]), /^line 4: the clock restarts/],
     [withTimes([5, 6, 7, 0.1]), /^line 5: the clock restarts/],
     [withTimes([0, 1, 200, 3, 4]), /^line 5: the clock restarts/],
-    [withTimes([3, 2, 1]), /the times fall/],
+    [withTimes([3, 2, 1, 0, 3, 2, 1]), /^line 6: the clock restarts.* --lines 1:5 or --lines 6:$/],
     [withTimes([1, 1, 1]), /every row has the time 1/],
     [CLEAN, /two rows .* between --from and --to/, { from: 0.6 }],
     [CLEAN, /after the first row.*--from 0.3/, { origin: 0.3 }],
@@ -267,7 +304,7 @@ describe('refusals name the cause', () => {
     ['time,y\n1,\n2,', /needs a column of values$/],
     ['t,y\n0,1', /two rows/],
     ['', /no rows/],
-    ['PK\x03\x04\0\0 and so on, in a workbook', /save the table as CSV/],
+    ['\x1f\x8b\x08\0\0 and so on, in an archive', /save the table as CSV/],
   ])('%j', (file, message, options) => expect(() => read(file, options)).toThrow(message));
 
   test('the limits on lines', () => {
@@ -300,10 +337,12 @@ describe('refusals name the cause', () => {
       { column: '2', decimal: 'comma' },
       { skip: 2 },
     );
+    let answers = 0;
     fc.assert(
       fc.property(file, options, (bytes, chosen) => {
         try {
           const { t, y } = read(bytes, chosen);
+          answers++;
           const rises = t.every((time, j) => j === 0 || time >= t[j - 1]) && t.at(-1) > t[0];
           return rises && [...t, ...y].every(Number.isFinite);
         } catch (error) {
@@ -312,5 +351,40 @@ describe('refusals name the cause', () => {
       }),
       { numRuns: 100 * runs },
     );
+    expect(answers / (100 * runs)).toBeGreaterThan(0.1);
+  });
+
+  test('damage to one cell changes no other row, or is refused at its line', () => {
+    const clean = range(8, (j) => [j, 10.5 + j]);
+    const piece = fc.constantFrom(
+      '',
+      'NaN',
+      '7.25',
+      ' 7.25 ',
+      '"7.25"',
+      '7e1',
+      '-',
+      'x',
+      '1,5',
+      '"',
+    );
+    let answers = 0;
+    const check = (row, cell, gap) => {
+      const rows = clean.map(([t, y], j) => t + gap + (j === row ? cell : y));
+      let record;
+      try {
+        record = read([`t${gap}y`, ...rows].join('\n'));
+      } catch (error) {
+        return expect(error.message).toMatch(new RegExp(`line ${row + 2}\\b`));
+      }
+      answers++;
+      const others = [...record.t].map((t, j) => [t, record.y[j]]).filter(([t]) => t !== row);
+      expect(others).toEqual(clean.toSpliced(row, 1));
+    };
+    fc.assert(
+      fc.property(fc.nat(7), piece, fc.constantFrom(...',;\t '), (...args) => void check(...args)),
+      { numRuns: 300 },
+    );
+    expect(answers).toBeGreaterThan(100);
   });
 });

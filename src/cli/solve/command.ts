@@ -1,13 +1,12 @@
 import type { Command } from 'commander';
-import { VolterraError, type TimeRecord } from 'volterra-qtt';
+import { VolterraError } from 'volterra-qtt';
 import type { Figure, Series } from '../../plot/figure.js';
 import { usageError } from '../errors.js';
 import { addOptions } from '../flags.js';
 import { checkOutputs, runJob, type Column } from '../job.js';
 import { inCommandWords } from '../messages.js';
 import { tableOptions } from '../table/flags.js';
-import { readForcingFile, type ForcingFile } from '../table/forcing-file.js';
-import { readRecord } from '../table/record.js';
+import { readForcingFile, readNamedTables, type ForcingFile } from '../table/forcing-file.js';
 import { casesOf, readStatement, type Statement } from './cases.js';
 import { DEFAULT_SAMPLES, solveOptions, type SolveFlags } from './flags.js';
 import { planRows, sampledRows, type Rows } from './rows.js';
@@ -52,17 +51,6 @@ function checkTableFlags(flags: SolveFlags): void {
   throw usageError(`${stray.long} needs --forcing-file${hint}`);
 }
 
-async function readTables(flags: SolveFlags): Promise<Map<string, TimeRecord>> {
-  const tables = new Map<string, TimeRecord>();
-  for (const [name, path] of flags.table ?? []) {
-    checkOutputs(flags, path);
-    // The flags that pick columns and rows belong to --forcing-file, if there is one.
-    const { t, y } = await readRecord(path, flags.forcingFile === undefined ? flags : {});
-    tables.set(name, { t, y });
-  }
-  return tables;
-}
-
 function figureOf(
   { texts, typed, parameters }: Statement,
   { sweep, spacing }: SolveFlags,
@@ -99,7 +87,9 @@ function inCase({ typed }: Statement, label: string | undefined, error: unknown)
 
 async function run(args: string[], flags: SolveFlags): Promise<void> {
   checkTableFlags(flags);
-  const statement = readStatement(args, flags, await readTables(flags));
+  // The flags that pick columns and rows belong to --forcing-file, if there is one.
+  const tables = await readNamedTables(flags, flags.forcingFile === undefined ? flags : {});
+  const statement = readStatement(args, flags, tables);
   const { forcingFile, spacing } = flags;
   checkOutputs(flags, forcingFile);
   const file = forcingFile === undefined ? undefined : await readForcingFile(forcingFile, flags);
@@ -150,7 +140,7 @@ async function run(args: string[], flags: SolveFlags): Promise<void> {
       t: (rows as Rows).t,
       y: columns,
       summary: (table ?? '') + summary,
-      warnings: warnings.map((message) => ({ message })),
+      warnings: [...(file?.warnings ?? []), ...warnings.map((message) => ({ message }))],
       figure: () => figureOf(statement, flags, curves, summary, file),
     };
   });

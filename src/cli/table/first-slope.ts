@@ -1,9 +1,9 @@
 // Caputo's derivative of order above 1 needs y'(0), which the first rows of a table may not fix.
 import { mittagLeffler, type TimeRecord, type Warning } from 'volterra-qtt';
 
-/** Shares of the result's peak: a doubt below the first never counts, and above the second always. */
-const [SMALL_DOUBT, LARGE_DOUBT] = [2e-3, 5e-2];
-/** How far the estimates of a smooth curve may stray from converging as the square of the spacing. */
+/** The error from the slope that passes without a warning, as a share of the result's peak. */
+const ALLOWED_ERROR = { rough: 2e-3, smooth: 5e-2 };
+/** On a smooth curve the slopes converge as the square of the spacing, which makes `rate` 1 within this. */
 const RATE_SLACK = 0.3;
 
 /** The slope at row 0 of the parabola through rows 0, i and j, and what its error is proportional to. */
@@ -24,13 +24,13 @@ export function slopeWarning(record: TimeRecord, alpha: number, peak: number): W
   const roundOff = (64 * Number.EPSILON * Math.max(Math.abs(y[0]), Math.abs(y[2]))) / (t[1] - t[0]);
   if (Math.abs(change) <= roundOff && t[1] > t[0]) return undefined;
   // An error in the slope adds a multiple of t^(1-α) / Γ(2-α), which is largest at the second row.
-  const doubt = Math.abs(change) * (t[1] - t[0]) ** (1 - alpha) * mittagLeffler(0, 1, 2 - alpha);
+  const error = Math.abs(change) * (t[1] - t[0]) ** (1 - alpha) * mittagLeffler(0, 1, 2 - alpha);
   const rate =
     coarse &&
     ((coarse.slope - middle.slope) / change) *
       ((middle.spread - fine.spread) / (coarse.spread - middle.spread));
   const isSmooth = rate !== undefined && rate > 1 - RATE_SLACK;
-  if (doubt <= (isSmooth ? LARGE_DOUBT : SMALL_DOUBT) * peak) return undefined;
+  if (error <= ALLOWED_ERROR[isSmooth ? 'smooth' : 'rough'] * peak) return undefined;
   const found = Number.isFinite(change)
     ? `: they give ${Number(fine.slope.toPrecision(4))}, and every second row gives ${Number(middle.slope.toPrecision(4))}`
     : '';

@@ -2,6 +2,8 @@ import { Option } from 'commander';
 import { parseSize } from '../../formula/size.js';
 import { quoted, usageError } from '../errors.js';
 import { choiceOption, readConstant, readPositive, valueOption } from '../flags.js';
+import { TIME_UNITS } from './calendar.js';
+import { DATE_ORDERS, readStamp } from './dates.js';
 import { DELIMITERS } from './rows.js';
 
 function readSkip(flag: string, text: string): number {
@@ -15,9 +17,32 @@ function readLines(flag: string, text: string): [number, number] {
   throw usageError(`${flag} must be a range such as 5:80, 5: or :80; got ${quoted(text)}`);
 }
 
+/** A date stays text until the table gives its clock. As a formula, 2024-01-31 would be 1992. */
+function readTime(flag: string, text: string): number | string {
+  return readStamp(text) ? text : readConstant(flag, text);
+}
+
+const SHORT_UNITS: Readonly<Record<string, string>> = {
+  ms: 'millisecond',
+  s: 'second',
+  min: 'minute',
+  h: 'hour',
+  d: 'day',
+};
+
+function readTimeUnit(flag: string, text: string): string {
+  const units = Object.keys(TIME_UNITS);
+  const unit = units.find((name) =>
+    [text, text.replace(/s$/, ''), SHORT_UNITS[text]].includes(name),
+  );
+  if (unit) return unit;
+  throw usageError(`${flag} must be one of ${units.join(', ')}; got ${quoted(text)}`);
+}
+
 /** The flags of `readRecord`. `origin` says when the history starts by default. */
 export function recordOptions(origin = 'the first row'): Option[] {
   return [
+    new Option('--sheet <name>', 'sheet of an .xlsx workbook, by name or by number from 1'),
     new Option('--time <column>', 'column of times, by name or by number from 1'),
     new Option('--column <column>', 'column of values, by name or by number from 1'),
     valueOption(
@@ -25,12 +50,20 @@ export function recordOptions(origin = 'the first row'): Option[] {
       'time between even rows, in place of a time column',
       readPositive,
     ).conflicts('time'),
-    valueOption('--from <time>', 'leave out the rows before this time', readConstant),
-    valueOption('--to <time>', 'leave out the rows after this time', readConstant),
+    valueOption(
+      '--time-unit <unit>',
+      'unit of time for dates, such as hour (default: day, or second with clock times)',
+      readTimeUnit,
+    ),
+    choiceOption('--date-order <order>', 'of day, month and year, as in 01/02/2024', [
+      ...DATE_ORDERS,
+    ]),
+    valueOption('--from <time>', 'leave out the rows before this time or date', readTime),
+    valueOption('--to <time>', 'leave out the rows after this time or date', readTime),
     valueOption(
       '--origin <time>',
-      `the time at which the fractional history starts (default: ${origin})`,
-      readConstant,
+      `the time or date at which the fractional history starts (default: ${origin})`,
+      readTime,
     ),
     choiceOption('--delimiter <name>', 'the character between cells', Object.keys(DELIMITERS)),
     choiceOption('--decimal <mark>', 'the decimal mark', ['point', 'comma']),

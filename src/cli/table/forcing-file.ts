@@ -1,6 +1,8 @@
 import type { Forcing, SolveOptions, TimeRecord } from 'volterra-qtt';
 import { usageError } from '../errors.js';
-import { readRecord, sinceOrigin, type RecordFlags } from './record.js';
+import { checkOutputs, type OutputFlags } from '../job.js';
+import { printWarning } from '../messages.js';
+import { readRecord, sinceOrigin, type MeasuredRecord, type RecordFlags } from './record.js';
 import { reportOf, type ReportFlags } from './report.js';
 
 export interface ForcingFileFlags extends RecordFlags, ReportFlags, Omit<SolveOptions, 'steps'> {
@@ -21,6 +23,7 @@ export interface ForcingFile {
   readonly elapsed: Float64Array;
   readonly timeName: string;
   readonly description: string;
+  readonly warnings: MeasuredRecord['warnings'];
 }
 
 /** Whether the flags choose among the Toeplitz solvers, which take samples on an even grid. */
@@ -30,10 +33,25 @@ function asksForGrid(flags: ForcingFileFlags): boolean {
   return device === 'gpu' || choices.some((choice) => choice !== undefined && choice !== 'auto');
 }
 
+/** The records of --table, by name. */
+export async function readNamedTables(
+  flags: OutputFlags & { table?: ReadonlyMap<string, string> },
+  choices: RecordFlags,
+): Promise<Map<string, TimeRecord>> {
+  const tables = new Map<string, TimeRecord>();
+  for (const [name, path] of flags.table ?? []) {
+    checkOutputs(flags, path);
+    const { t, y, warnings } = await readRecord(path, choices);
+    for (const { message } of warnings) printWarning({ message: `${path}: ${message}` });
+    tables.set(name, { t, y });
+  }
+  return tables;
+}
+
 export async function readForcingFile(path: string, flags: ForcingFileFlags): Promise<ForcingFile> {
   const table = await readRecord(path, flags);
-  const { origin, timeName, description } = table;
-  const record = sinceOrigin(table, table.y, origin);
+  const { origin, timeName, description, warnings } = table;
+  const record = sinceOrigin(table);
   const tEnd = record.t[record.t.length - 1];
   if (flags.tEnd !== undefined && Math.abs(flags.tEnd - tEnd) > 1e-9 * tEnd) {
     throw usageError(
@@ -41,7 +59,17 @@ export async function readForcingFile(path: string, flags: ForcingFileFlags): Pr
     );
   }
   const { t, elapsed } = reportOf(table, record.t, flags);
-  const file = { record, forcing: record, tEnd, origin, t, elapsed, timeName, description };
+  const file = {
+    record,
+    forcing: record,
+    tEnd,
+    origin,
+    t,
+    elapsed,
+    timeName,
+    description,
+    warnings,
+  };
   if (!asksForGrid(flags)) return file;
   const intervals = table.t.length - 1;
   const { steps = intervals } = flags;

@@ -1,12 +1,9 @@
 import type { Digits } from './table.js';
 
-export interface EvenGrid {
-  readonly step: number;
-  /** Whether the times are even only up to the digits that they were written with. */
-  readonly rounded: boolean;
-}
-
-const MAX_CUTS = 100;
+/** In steps: the most that a time may move onto an even grid. 1, 10, 20, 30 is no rounded grid. */
+const MAX_MOVE = 1 / 50;
+/** Each trial of a step narrows the range of possible steps. */
+const MAX_TRIALS = 100;
 
 /** The fraction with the smallest terms in [low, high], by continued fractions. */
 function simplestFraction(low: number, high: number, depth = 0): [number, number] {
@@ -39,8 +36,9 @@ function fitStep(times: Float64Array, slack: Float64Array): number | undefined {
   const span = times[last] - times[0];
   let low = Math.max(span - slack[0] - slack[last], span / 2) / last;
   let high = (span + slack[0] + slack[last]) / last;
-  for (let cut = 0; cut < MAX_CUTS && low <= high; cut++) {
+  for (let trial = 0; trial < MAX_TRIALS && low <= high; trial++) {
     const step = simplestStep(low, high);
+    // Each time allows a range of starts for the grid. The ranges must overlap.
     let [late, early, latest, earliest] = [0, 0, -Infinity, Infinity];
     for (let j = 0; j <= last; j++) {
       const offset = times[j] - times[0] - j * step;
@@ -56,34 +54,46 @@ function fitStep(times: Float64Array, slack: Float64Array): number | undefined {
   return undefined;
 }
 
-/** The even grid behind rising times, under the smallest errors that explain them. */
-export function findGrid(times: Float64Array, digits: Digits): EvenGrid | undefined {
-  const { lastPlace, significantDigits } = digits;
+/**
+ * The step of rising times that are even, exactly or up to their rounding. Without `digits` they
+ * count as exact.
+ */
+export function findStep(times: Float64Array, digits?: Digits): number | undefined {
+  const { lastPlace = -Infinity, significantDigits = Infinity } = digits ?? {};
   const last = times.length - 1;
   const mean = (times[last] - times[0]) / last;
   const peak = Math.max(Math.abs(times[0]), Math.abs(times[last]));
-  const exact = Math.min(4 * Number.EPSILON * peak, mean / 8);
+  const exact = Math.min(4 * Number.EPSILON * peak, MAX_MOVE * mean);
   const drift = (relative: number): number => exact + Math.min(relative * peak, mean / 1000);
-  // A coarser last digit could hide a lost row, the more easily the fewer rows there are.
-  const coarsest = mean * Math.min(1 / 3, last / 24);
+  // Saves the search where the first intervals already differ.
+  if (Math.abs(times[1] - times[0] - mean) > 2 * MAX_MOVE * mean) return undefined;
   const rounding = (time: number): number => {
+    if (Number.isInteger(time)) return 0;
     const leading = Math.floor(Math.log10(Math.abs(time)));
-    const digit = 10 ** Math.max(lastPlace, leading - significantDigits + 1);
-    return digit <= coarsest ? digit / 2 : 0;
+    return Math.min(
+      MAX_MOVE * mean,
+      10 ** Math.max(lastPlace, leading - significantDigits + 1) / 2,
+    );
   };
-  const explanations: [rounded: boolean, slack: (time: number) => number][] = [
-    [false, () => exact],
+  // The errors that may explain the times, smallest first.
+  const slacks: (() => Float64Array)[] = [
+    () => new Float64Array(times.length).fill(exact),
     // Summed step by step in doubles.
-    [false, () => drift(last * Number.EPSILON)],
-    [true, (time) => rounding(time) + exact],
+    () => new Float64Array(times.length).fill(drift(last * Number.EPSILON)),
+    () => times.map((time) => rounding(time) + exact),
     // Held in single precision before they were written.
-    [true, (time) => rounding(time) + drift(2 ** -23)],
+    () => times.map((time) => rounding(time) + drift(2 ** -23)),
   ];
-  const slacks = new Float64Array(times.length);
-  for (const [rounded, slack] of explanations) {
-    for (let j = 0; j <= last; j++) slacks[j] = slack(times[j]);
-    const step = fitStep(times, slacks);
-    if (step !== undefined) return { step, rounded };
+  const roundOff = Math.min(exact + 1e-9 * mean, 0.25);
+  const movesLittle = (step: number): boolean =>
+    times.every(
+      (time, j) =>
+        Math.abs(time - times[0] - j * step) <=
+        (Number.isInteger(time) ? roundOff : MAX_MOVE * step),
+    );
+  for (const slack of slacks) {
+    const step = fitStep(times, slack());
+    if (step !== undefined) return movesLittle(step) ? step : undefined;
   }
   return undefined;
 }

@@ -1,23 +1,28 @@
 import { VolterraError } from 'volterra-qtt';
-import { dataError, usageError } from '../errors.js';
+import { dataError, quoted, usageError } from '../errors.js';
 import { gridTimes } from '../job.js';
-import { findGrid } from './grid.js';
-import { repairRows, type Stretch } from './repairs.js';
-import { readBytes } from './source.js';
-import { readTable, type Column, type Table, type TableOptions } from './table.js';
+import { findStep } from './grid.js';
+import { curveRows, type Stretch, type UsableRows } from './repairs.js';
+import { decodeText, readBytes } from './source.js';
+import { readTable, type Table, type TableOptions } from './table.js';
+import { isWorkbook, readSheet } from './workbook.js';
 
-export interface RecordFlags extends TableOptions, Stretch {
+/** Each time is a number, or the text of a date. */
+export interface RecordFlags extends TableOptions {
+  sheet?: string;
+  from?: number | string;
+  to?: number | string;
   /** The time at which the history starts. */
-  origin?: number;
+  origin?: number | string;
 }
 
 /** The usable rows of a table, on its own clock. */
 export interface MeasuredRecord {
-  /** They never fall; a repeated time is a jump. */
+  /** As written. They never fall. */
   readonly t: Float64Array;
   readonly y: Float64Array;
-  /** The column that `input` names. */
-  readonly input?: Float64Array;
+  /** The index in the table of each row. */
+  readonly rows: readonly number[];
   /** Set if the times are even. */
   readonly step?: number;
   /** `--origin`, or else the first time. */
@@ -26,49 +31,87 @@ export interface MeasuredRecord {
   readonly valueName: string;
   /** For the summary: what was read, and what was done to which lines. */
   readonly description: string;
+  readonly warnings: readonly { readonly message: string }[];
 }
 
-export function recordOf(table: Table, flags: RecordFlags): MeasuredRecord {
-  const { time, value, input } = table;
-  const times = time?.values ?? Array.from(gridTimes(0, flags.step ?? 1, table.lines.length));
-  const { rows, notes } = repairRows(table, times, flags);
-  const taken = ({ values }: Pick<Column, 'values'>): Float64Array =>
-    new Float64Array(rows.map((row) => values[row]));
-  const written = taken({ values: times });
-  const span = written[rows.length - 1] - written[0];
-  if (span === 0) throw dataError(`every row has the time ${written[0]}; choose another --time`);
-  if (!Number.isFinite(2 * span)) {
+/** --from, --to and --origin as numbers on the table's clock. */
+export function flaggedTimes({ time }: Table, flags: RecordFlags): Stretch & { origin?: number } {
+  const [from, to, origin] = (['from', 'to', 'origin'] as const).map((key) => {
+    const given = flags[key];
+    if (typeof given !== 'string') return given;
+    if (time?.calendar) return time.calendar.timeOf(`--${key}`, given);
+    throw usageError(
+      `--${key} ${quoted(given)} is a date, but the times are numbers; give a number`,
+    );
+  });
+  return { from, to, origin };
+}
+
+function taken(values: ArrayLike<number>, rows: readonly number[]): Float64Array {
+  const result = new Float64Array(rows.length);
+  for (let j = 0; j < rows.length; j++) result[j] = values[rows[j]];
+  return result;
+}
+
+export function recordOf(
+  table: Table,
+  flags: RecordFlags,
+  chooseRows: (table: Table, times: ArrayLike<number>, stretch: Stretch) => UsableRows = curveRows,
+): MeasuredRecord {
+  const { time, value } = table;
+  const times = time?.values ?? gridTimes(0, flags.step ?? 1, table.lines.length);
+  const flagged = flaggedTimes(table, flags);
+  const { kept: rows, notes } = chooseRows(table, times, flagged);
+  const t = taken(times, rows);
+  const [first, last] = [t[0], t[rows.length - 1]];
+  if (first === last) throw dataError(`every row has the time ${first}; choose another --time`);
+  if (!Number.isFinite(2 * (last - first))) {
     throw dataError('the span of the times passes the range of doubles; use another unit');
   }
-  const grid = time ? findGrid(written, time) : { step: flags.step ?? 1, rounded: false };
-  const { origin = written[0] } = flags;
-  if (origin > written[0]) {
+  const step = time ? findStep(t, time.digits) : (flags.step ?? 1);
+  const { origin = first } = flagged;
+  if (origin > first) {
     throw usageError(
-      `--origin ${origin} is after the first row, at ${written[0]}; add --from ${origin} to leave out the rows before it`,
+      `the history starts at ${origin}, after the first row at ${first}; give --origin ${first} or less, or add --from ${origin} to leave out the rows before it`,
     );
   }
-  if (origin < written[0]) notes.push(`the history starts at ${origin}`);
-  const spacing = grid
-    ? `${grid.rounded ? 'rounded times, ' : ''}step ${grid.step}`
-    : `uneven times from ${written[0]} to ${written[rows.length - 1]}`;
-  const read = `${rows.length} rows of ${value.name}${time ? ` against ${time.name}` : ''}`;
+  const scale = time?.calendar ? ` in ${time.calendar.scale}` : '';
+  const read = `${rows.length} rows of ${value.name}${time ? ` against ${time.name}${scale}` : ''}`;
+  const spacing = step === undefined ? `uneven times from ${first} to ${last}` : `step ${step}`;
+  const start = origin < first ? [`the history starts at ${origin}`] : [];
   return {
-    t: grid?.rounded ? gridTimes(written[0], grid.step, rows.length) : written,
-    y: taken(value),
-    input: input && taken(input),
-    step: grid?.step,
+    t,
+    y: taken(value.values, rows),
+    rows,
+    step,
     origin,
-    timeName: time?.name ?? 't',
+    timeName: time?.calendar?.scale ?? time?.name ?? 't',
     valueName: value.name,
-    description: [`${read}, ${spacing}`, ...notes].join('; '),
+    description: [`${read}, ${spacing}`, ...table.notes, ...notes, ...start].join('; '),
+    warnings: table.warnings.map((message) => ({ message })),
   };
 }
 
-/** `-` is standard input. */
-export async function readRecord(path: string, flags: RecordFlags): Promise<MeasuredRecord> {
+/** The bytes are text, or a workbook. */
+export async function tableOf(bytes: Uint8Array, flags: RecordFlags): Promise<Table> {
+  if (!isWorkbook(bytes)) {
+    if (flags.sheet === undefined) return readTable(decodeText(bytes), flags);
+    throw usageError('--sheet is for .xlsx workbooks, and this file is none; leave it out');
+  }
+  const { name, text, dialect } = await readSheet(bytes, flags);
+  const table = readTable(text, { ...flags, ...dialect });
+  return { ...table, notes: [`sheet ${quoted(name)}`, ...table.notes] };
+}
+
+/** Reads a table and takes what is wanted from it. A refusal names the file. `-` is standard input. */
+export async function fromFile<T>(
+  path: string,
+  flags: RecordFlags,
+  take: (table: Table) => T,
+): Promise<T> {
   const bytes = await readBytes(path);
   try {
-    return recordOf(readTable(bytes, flags), flags);
+    return take(await tableOf(bytes, flags));
   } catch (cause) {
     if (!(cause instanceof VolterraError)) throw cause;
     const source = path === '-' ? 'standard input' : path;
@@ -76,20 +119,23 @@ export async function readRecord(path: string, flags: RecordFlags): Promise<Meas
   }
 }
 
-/** A column against the time since `origin`. Up to the first row, it holds that row's value. */
-export function sinceOrigin(
-  { t, step }: MeasuredRecord,
-  values: Float64Array,
-  origin: number,
-): { t: Float64Array; y: Float64Array } {
+export function readRecord(path: string, flags: RecordFlags): Promise<MeasuredRecord> {
+  return fromFile(path, flags, (table) => recordOf(table, flags));
+}
+
+/** The values against the time since the origin. Up to the first row, they hold that row's value. */
+export function sinceOrigin({ t, y, step, origin }: MeasuredRecord): {
+  t: Float64Array;
+  y: Float64Array;
+} {
   // Even times far from 0 have lost digits that their step still has.
   const elapsed =
     step === undefined ? t.map((time) => time - origin) : gridTimes(t[0] - origin, step, t.length);
-  if (origin === t[0]) return { t: elapsed, y: values };
+  if (origin === t[0]) return { t: elapsed, y };
   const after = (first: number, rest: Float64Array): Float64Array => {
     const all = new Float64Array(rest.length + 1).fill(first, 0, 1);
     all.set(rest, 1);
     return all;
   };
-  return { t: after(0, elapsed), y: after(values[0], values) };
+  return { t: after(0, elapsed), y: after(y[0], y) };
 }

@@ -1,31 +1,15 @@
 // Which rows of a table make the record, and in what order. Whatever is done to a row is noted.
 import { dataError, quoted } from '../errors.js';
-import type { Table } from './table.js';
+import { listLines } from './line-list.js';
+import type { Column, Table, TimeColumn } from './table.js';
 
 export interface Stretch {
   from?: number;
   to?: number;
 }
 
-const LISTED_RUNS = 4;
 /** An interval this many times longer than the few on either side looks like a pause in the logging. */
 const [PAUSE_RATIO, PAUSE_NEIGHBOURS] = [10, 4];
-
-/** As in "lines 2-4, 9 and 31 more". */
-function listLines(lines: readonly number[]): string {
-  const runs: [first: number, last: number][] = [];
-  let listed = 0;
-  for (const line of lines.toSorted((a, b) => a - b)) {
-    const run = runs.at(-1);
-    if (run?.[1] === line - 1) run[1] = line;
-    else if (runs.length < LISTED_RUNS) runs.push([line, line]);
-    else break;
-    listed++;
-  }
-  const text = runs.map(([first, last]) => (first === last ? first : `${first}-${last}`));
-  const more = listed < lines.length ? ` and ${lines.length - listed} more` : '';
-  return `${lines.length > 1 ? 'lines' : 'line'} ${text.join(', ')}${more}`;
-}
 
 /** The rows still in use, by their index in the table. */
 class Rows {
@@ -34,7 +18,9 @@ class Rows {
 
   constructor(
     private readonly table: Table,
-    private readonly times: readonly number[],
+    private readonly times: ArrayLike<number>,
+    /** The columns in which a row must have a number, besides its time. */
+    private readonly needed: readonly Column[],
   ) {
     this.kept = table.lines.map((_, row) => row);
   }
@@ -45,6 +31,7 @@ class Rows {
   }
 
   private keep(isKept: (row: number, place: number) => boolean, reason: string): void {
+    if (this.kept.every(isKept)) return;
     this.note(
       this.kept.filter((row, place) => !isKept(row, place)),
       `left out (${reason})`,
@@ -57,8 +44,12 @@ class Rows {
   }
 
   private isWhole(row: number): boolean {
-    const { value, input } = this.table;
-    return ![this.times[row], value.values[row], input?.values[row]].some(Number.isNaN);
+    for (const { values } of this.needed) if (Number.isNaN(values[row])) return false;
+    return !Number.isNaN(this.times[row]);
+  }
+
+  dropMissing(): void {
+    this.keep((row) => this.isWhole(row), 'missing values');
   }
 
   dropMissingEnds(): void {
@@ -67,17 +58,24 @@ class Rows {
     this.keep((_, place) => place >= first && place <= last, 'missing values');
   }
 
-  /** A logger fills the unused part of its buffer with zeros, or with one row over and over. */
-  dropPadding(): void {
+  /**
+   * A logger fills the unused part of its buffer with zeros, or with one row over and over. In a
+   * pool, such rows may be replicates, and count as padding only round one run in the order of time.
+   */
+  dropPadding(isPool: boolean): void {
     const { times } = this;
     const { values } = this.table.value;
-    const whole = this.kept.filter((row) => this.isWhole(row));
+    const isWhole = (row: number): boolean => this.isWhole(row);
+    const whole = this.kept.every(isWhole) ? this.kept : this.kept.filter(isWhole);
     const unlike = (fill: number) => (row: number) =>
       times[row] !== times[fill] || values[row] !== values[fill];
     const [head, tail] = [whole[0], whole[whole.length - 1]];
     const [first, last] = [whole.findIndex(unlike(head)), whole.findLastIndex(unlike(tail))];
     const [start, second, end] = [first, first + 1, last].map((place) => times[whole[place]]);
-    // At the start, a repeated row of zeros may also be the first measurement. Then the next follows closely.
+    const falls = (row: number, k: number): boolean =>
+      k > (first > 1 ? first : 0) && k <= last && times[row] < times[whole[k - 1]];
+    if (isPool && (second === start || whole.some(falls))) return;
+    // Zeros at the start may also be the first measurement, and then the next row follows closely.
     const isApart = times[head] === values[head] && start - times[head] > 2 * (second - start);
     const from = first > 1 && (isApart || start < times[head]) ? whole[first] : head;
     const isFill = last < whole.length - 2 || (times[tail] === 0 && values[tail] === 0);
@@ -85,14 +83,22 @@ class Rows {
     this.keep((row) => row >= from && row <= to, 'padding');
   }
 
-  takeStretch({ from = -Infinity, to = Infinity }: Stretch): void {
-    let time = NaN;
-    // A row without a time goes with the row before it.
-    const outside = this.times.map((own) => {
-      if (!Number.isNaN(own)) time = own;
-      return time < from || time > to;
-    });
-    this.keep((row) => !outside[row], 'outside --from and --to');
+  takeStretch({ from, to }: Stretch): void {
+    const isCut = from !== undefined || to !== undefined;
+    if (isCut) {
+      let time = NaN;
+      // A row without a time goes with the row before it.
+      const outside = Array.from(this.times, (own) => {
+        if (!Number.isNaN(own)) time = own;
+        return time < (from ?? -Infinity) || time > (to ?? Infinity);
+      });
+      this.keep((row) => !outside[row], 'outside --from and --to');
+      this.dropMissingEnds();
+    }
+    if (this.kept.length >= 2) return;
+    throw dataError(
+      `a table needs at least two rows of numbers${isCut ? ' between --from and --to' : ''}`,
+    );
   }
 
   refuseGaps(): void {
@@ -101,17 +107,21 @@ class Rows {
     if (place < 0) return;
     const row = kept[place];
     const next = kept.find((later, at) => at > place && this.isWhole(later)) as number;
-    const column = [table.time, table.value, table.input].find((one) =>
-      Number.isNaN(one?.values[row]),
-    );
+    const column = [table.time, ...this.needed].find((one) => Number.isNaN(one?.values[row]));
     const cure = table.time ? 'remove the row to join its neighbours by a line' : 'fill it in';
+    // With fewer than two rows on a side, that side is no table.
+    const sides = [
+      ...(place > 1 ? [`--to ${this.timeAt(place - 1)}`] : []),
+      ...(next !== kept.at(-1) ? [`--from ${times[next]}`] : []),
+    ];
+    const cut = sides.length > 0 ? `, or take one side with ${sides.join(' or ')}` : '';
     throw dataError(
-      `${quoted(column?.name ?? '')} has a missing value inside the record; ${cure}, or take one side with --to ${this.timeAt(place - 1)} or --from ${times[next]}`,
+      `${quoted(column?.name ?? '')} has a missing value inside the record; ${cure}${cut}`,
       table.lines[row],
     );
   }
 
-  /** A row is out of order if the rest rise without it, and it belongs among them or next to its place. */
+  /** Whether the times rise without this row, and it belongs between them or just swaps with an end. */
   private isStray(place: number, earliest: number, latest: number): boolean {
     const [before, time, after] = [place - 1, place, place + 1].map((at) => this.timeAt(at));
     if (before > after) return false;
@@ -121,15 +131,26 @@ class Rows {
   }
 
   private restart(place: number): Error {
-    const line = this.table.lines[this.kept[place]];
-    const falls = this.kept.every((_, at) => !(this.timeAt(at) > this.timeAt(at - 1)));
-    const fault = `${this.timeAt(place)} follows ${this.timeAt(place - 1)}`;
+    const { lines, value } = this.table;
+    const { name, isClock } = this.table.time as TimeColumn;
+    const line = Math.max(lines[this.kept[place]], lines[this.kept[place - 1]]);
+    const byStep = `the time between rows with --step and the values with --column ${value.number}, and no --time`;
+    const falls = (at: number): boolean => this.timeAt(at) < this.timeAt(at - 1);
+    // A sweep comes back row by row, and a clock starts again in one leap.
+    if (!isClock && this.kept.some((_, at) => falls(at) && falls(at + 1)))
+      return dataError(`${quoted(name)} rises and falls, so it is no clock; give ${byStep}`, line);
+    const other = isClock ? '' : `; if ${quoted(name)} is no clock, give ${byStep}`;
     return dataError(
-      falls
-        ? `the times fall: ${fault}; put the earliest row first, or choose another --time`
-        : `the clock restarts: ${fault}; mend the times, or read one run with --lines 1:${line - 1} or --lines ${line}:`,
+      `the clock restarts: ${this.timeAt(place)} follows ${this.timeAt(place - 1)}; mend the times, or read one run with --lines 1:${line - 1} or --lines ${line}:${other}`,
       line,
     );
+  }
+
+  sortAll(): void {
+    const { kept, times } = this;
+    if (!kept.some((row, place) => times[row] < times[kept[place - 1]])) return;
+    this.notes.push('rows pooled in the order of time');
+    this.kept = kept.toSorted((a, b) => times[a] - times[b]);
   }
 
   sortStrays(): void {
@@ -160,15 +181,18 @@ class Rows {
   }
 
   noteJumpsAndPauses(): void {
-    const gap = (place: number): number => this.timeAt(place) - this.timeAt(place - 1);
+    const { kept, times } = this;
+    const gaps = new Float64Array(kept.length).fill(NaN);
+    for (let place = 1; place < kept.length; place++)
+      gaps[place] = times[kept[place]] - times[kept[place - 1]];
     this.note(
-      this.kept.filter((_, place) => gap(place) === 0),
+      this.kept.filter((_, place) => gaps[place] === 0),
       'read as a jump (repeated time)',
     );
     this.note(
       this.kept.filter((_, place) => {
         for (let near = place - PAUSE_NEIGHBOURS; near <= place + PAUSE_NEIGHBOURS; near++)
-          if (near !== place && PAUSE_RATIO * gap(near) >= gap(place)) return false;
+          if (near !== place && PAUSE_RATIO * gaps[near] >= gaps[place]) return false;
         return place > 1 && place < this.kept.length - 1;
       }),
       'joined to the row before by a line, across a pause',
@@ -176,27 +200,30 @@ class Rows {
   }
 }
 
-/** The rows of the record in the order of time, and for the summary, what was done to which lines. */
-export function repairRows(
-  table: Table,
-  times: readonly number[],
-  stretch: Stretch,
-): { rows: number[]; notes: string[] } {
-  const rows = new Rows(table, times);
+/** Rows by their index in the table, in the order of time, and what was done to which lines. */
+export interface UsableRows {
+  readonly kept: readonly number[];
+  readonly notes: readonly string[];
+}
+
+/** The rows of one curve, which lines will join. */
+export function curveRows(table: Table, times: ArrayLike<number>, stretch: Stretch): UsableRows {
+  const rows = new Rows(table, times, [table.value]);
   rows.dropMissingEnds();
-  rows.dropPadding();
-  const isCut = stretch.from !== undefined || stretch.to !== undefined;
-  if (isCut) {
-    rows.takeStretch(stretch);
-    rows.dropMissingEnds();
-  }
-  if (rows.kept.length < 2) {
-    throw dataError(
-      `a table needs at least two rows of numbers${isCut ? ' between --from and --to' : ''}`,
-    );
-  }
+  rows.dropPadding(false);
+  rows.takeStretch(stretch);
   rows.refuseGaps();
   rows.sortStrays();
   rows.noteJumpsAndPauses();
-  return { rows: rows.kept, notes: rows.notes };
+  return rows;
+}
+
+/** The rows of a fit, which may be replicates or several subjects, in any order. */
+export function pooledRows(table: Table, times: ArrayLike<number>, stretch: Stretch): UsableRows {
+  const rows = new Rows(table, times, table.sigma ? [table.value, table.sigma] : [table.value]);
+  rows.dropMissing();
+  rows.dropPadding(true);
+  rows.takeStretch(stretch);
+  rows.sortAll();
+  return rows;
 }

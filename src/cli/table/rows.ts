@@ -17,7 +17,10 @@ const HEAD_LENGTH = 2 ** 20;
 // A spreadsheet's #N/A or #DIV/0! is a missing value, not a comment.
 const COMMENT = /^#(?!N\/A\b|NV\b|[A-Z/0]+[!?])/;
 
-/** Empties the first `skip` lines, and disarms comments, so that every line keeps its number. */
+/**
+ * Empties the first `skip` lines, so that the others keep their numbers. Drops comments after data,
+ * and the quotes in comment lines, which would open a cell.
+ */
 export function prepare(text: string, skip: number): string {
   let start = 0;
   let skipped = 0;
@@ -31,32 +34,67 @@ export function prepare(text: string, skip: number): string {
     .replace(/^([ \t]*[-+.\d][^"#\n]*)[ \t]#(?: .*)?$/gm, '$1');
 }
 
+/** A spreadsheet that opened a CSV file as one column saves each row in quotes: "0,1.5". */
+export function unquoteRows(text: string, mayBeOneColumn: boolean): string {
+  const quotedRow = /^"((?:[^"\n]|"")*)"[,;\t]*$/gm;
+  const head = text.slice(0, HEAD_LENGTH).split('\n', HEAD_ROWS).filter(Boolean);
+  const rows = [...head.join('\n').matchAll(quotedRow)].map(([, row]) => row);
+  const isSplit = (row: string): boolean =>
+    /[,;|\t ]/.test(row) && !readNumber(row.trim()) && (!mayBeOneColumn || /^\P{L}/u.test(row));
+  if (2 * rows.length <= head.length || !rows.some(isSplit)) return text;
+  return text.replace(quotedRow, (_, row: string) => row.replaceAll('""', '"'));
+}
+
 function clean(cell: string): string {
   const text = cell.trim();
   return text.length > 1 && text[0] === '"' && text.endsWith('"') ? text.slice(1, -1).trim() : text;
 }
 
-/** Visits the rows that are not blank, until `visit` returns false. */
+/** Splits a line that has no quotes. It takes half the time of `split`. */
+function splitLine(line: string, separator: string): string[] {
+  const cells: string[] = [];
+  let start = 0;
+  for (let end; (end = line.indexOf(separator, start)) >= 0; start = end + 1)
+    cells.push(line.slice(start, end).trim());
+  cells.push(line.slice(start).trim());
+  return cells;
+}
+
+/** Visits the rows that are not blank, until `visit` returns false. `broken` marks an unclosed quote. */
 export function scanRows(
-  text: string,
+  source: string,
   delimiter: Delimiter,
   visit: (row: Row, broken: boolean) => boolean,
 ): void {
+  const text = delimiter === 'space' ? source.replace(/[\t\u00a0]/g, ' ') : source;
+  const separator = DELIMITERS[delimiter];
+  const offer = (line: number, cells: string[], broken: boolean): boolean => {
+    if (!cells[0] && !cells.some(Boolean)) return true;
+    return visit({ line, cells, comment: cells[0][0] === '#' && COMMENT.test(cells[0]) }, broken);
+  };
+  const filled = (cells: string[]): string[] =>
+    delimiter === 'space' ? cells.filter(Boolean) : cells;
+
+  // The CSV parser reads up to the last line with a quote, which is mostly the header.
+  const quote = text.includes('"') ? text.lastIndexOf('"') : -1;
+  let start = quote < 0 ? 0 : text.indexOf('\n', quote) + 1 || text.length;
   let next = 1;
-  Papa.parse<string[]>(delimiter === 'space' ? text.replace(/[\t\u00a0]/g, ' ') : text, {
-    delimiter: DELIMITERS[delimiter],
+  let goesOn = true;
+  Papa.parse<string[]>(text.slice(0, start).replace(/\n$/, ''), {
+    delimiter: separator,
     newline: '\n',
-    // The fast mode would hold all lines at once.
-    fastMode: false,
     step({ data, errors }, parser) {
       const line = next++;
       for (const cell of data) if (cell.includes('\n')) next += cell.split('\n').length - 1;
-      const cells = (delimiter === 'space' ? data.filter(Boolean) : data).map(clean);
-      if (!cells.some(Boolean)) return;
-      if (!visit({ line, cells, comment: COMMENT.test(cells[0]) }, errors.length > 0))
-        parser.abort();
+      goesOn = offer(line, filled(data).map(clean), errors.length > 0);
+      if (!goesOn) parser.abort();
     },
   });
+  while (goesOn && start < text.length) {
+    const end = text.indexOf('\n', start) + 1 || text.length + 1;
+    goesOn = offer(next++, filled(splitLine(text.slice(start, end - 1), separator)), false);
+    start = end;
+  }
 }
 
 export function brokenQuote(row: Row): Error {

@@ -6,15 +6,27 @@ const MAX_BYTES = 2 ** 28;
 export const MAX_LINES = 2 ** 23;
 const MAX_LINE_LENGTH = 2 ** 16;
 
-function tooLarge(limit: string): VolterraError {
+export function tooLarge(limit: string): VolterraError {
   return new VolterraError('SIZE_LIMIT', `a table has at most ${limit}; cut this one down`);
+}
+
+export function checkSize(bytes: number, state = ''): void {
+  if (bytes > MAX_BYTES) throw tooLarge(`${MAX_BYTES / 2 ** 20} MiB${state}`);
+}
+
+/** For text whose lines end in \n. */
+export function checkLines(text: string): string {
+  for (let line = 1, start = 0; start < text.length; line++) {
+    if (line > MAX_LINES) throw tooLarge(`${MAX_LINES} lines`);
+    const end = text.indexOf('\n', start) + 1 || text.length;
+    if (end - start > MAX_LINE_LENGTH) throw tooLarge(`${MAX_LINE_LENGTH} characters a line`);
+    start = end;
+  }
+  return text;
 }
 
 /** `-` is standard input. */
 export async function readBytes(path: string): Promise<Uint8Array> {
-  const checkSize = (size: number): void => {
-    if (size > MAX_BYTES) throw tooLarge(`${MAX_BYTES / 2 ** 20} MiB`);
-  };
   try {
     if (path !== '-') checkSize(statSync(path).size);
     const chunks: Buffer[] = [];
@@ -51,15 +63,14 @@ function decode(bytes: Uint8Array): string {
 export function decodeText(bytes: Uint8Array): string {
   const raw = decode(bytes);
   if (raw.includes('\0')) {
-    throw dataError('this is not text in UTF-8, UTF-16 or Windows-1252; save the table as CSV');
+    throw dataError(
+      'this is not text in UTF-8, UTF-16 or Windows-1252; save the table as CSV or .xlsx',
+    );
   }
-  const lineEnd = /\r\r\n|\r\n?|\n|$/g;
-  for (let line = 1, start = 0; start < raw.length; line++, start = lineEnd.lastIndex) {
+  // Replacing hundreds of millions of line ends would use up the memory before they are counted.
+  const lineEnd = /\r\r\n|\r\n?/g;
+  for (let line = 1; lineEnd.test(raw); line++)
     if (line > MAX_LINES) throw tooLarge(`${MAX_LINES} lines`);
-    lineEnd.test(raw);
-    if (lineEnd.lastIndex - start > MAX_LINE_LENGTH)
-      throw tooLarge(`${MAX_LINE_LENGTH} characters a line`);
-  }
   // DOS programs end a file with Ctrl-Z.
-  return (raw.endsWith('\x1a') ? raw.slice(0, -1) : raw).replace(/\r\r\n|\r\n?/g, '\n');
+  return checkLines((raw.endsWith('\x1a') ? raw.slice(0, -1) : raw).replace(lineEnd, '\n'));
 }

@@ -1,11 +1,14 @@
-import { dataError, quoted } from '../errors.js';
-import { chooseColumns, nameOf, type ColumnChoice } from './columns.js';
+import { dataError, usageError } from '../errors.js';
+import { readCalendar, type Calendar, type CalendarOptions } from './calendar.js';
+import { CellReader } from './cells.js';
+import { chooseColumns, nameOf, namesClock, withLooseNames, type ColumnChoice } from './columns.js';
+import { scanData } from './data-rows.js';
 import { findLayout, type Layout } from './layout.js';
-import { isMissing, readNumber, type DecimalMark, type WrittenNumber } from './number.js';
-import { brokenQuote, findDelimiter, prepare, scanRows, type Delimiter, type Row } from './rows.js';
-import { decodeText } from './source.js';
+import { listLines } from './line-list.js';
+import { judgeOwnClock } from './own-clock.js';
+import { findDelimiter, prepare, unquoteRows, type Delimiter, type Row } from './rows.js';
 
-export interface TableOptions extends ColumnChoice {
+export interface TableOptions extends ColumnChoice, CalendarOptions {
   delimiter?: Delimiter;
   decimal?: 'point' | 'comma';
   skip?: number;
@@ -22,60 +25,31 @@ export interface Digits {
 /** A missing value is NaN. */
 export interface Column {
   readonly name: string;
+  /** Counted from 1, as the flags take it. */
+  readonly number: number;
   readonly values: number[];
 }
 
+export interface TimeColumn extends Column {
+  /** Whether its name or its dates show that it holds times. */
+  readonly isClock: boolean;
+  /** For numbers. */
+  readonly digits?: Digits;
+  /** For dates and clock times. */
+  readonly calendar?: Calendar;
+}
+
+/** Rows that were saved newest first are already turned round. */
 export interface Table {
   /** The line of each row. */
   readonly lines: number[];
-  readonly time?: Column & Digits;
+  readonly time?: TimeColumn;
   readonly value: Column;
   readonly input?: Column;
-}
-
-/** Reads cells, and holds them all to one decimal mark. */
-class CellReader {
-  private first?: { cell: string; line: number; mark: DecimalMark };
-  private certain = false;
-
-  constructor(
-    private readonly layout: Layout,
-    private readonly decimal?: DecimalMark,
-  ) {}
-
-  /** Nothing for a missing value. */
-  read({ cells, line }: Row, column: number): WrittenNumber | undefined {
-    const cell = cells[column] ?? '';
-    const number = readNumber(cell, this.decimal);
-    if (!number || !Number.isFinite(number.value)) {
-      if (cell === '' || isMissing(cell)) return undefined;
-      throw dataError(
-        `${quoted(nameOf(this.layout, column))} holds ${quoted(cell)}, which is not a finite number; mend or remove the row, or end the table before it with --lines :${line - 1}`,
-        line,
-      );
-    }
-    if (number.mark) {
-      this.first ??= { cell, line, mark: number.mark };
-      this.certain ||= !number.doubtful;
-      if (number.mark !== this.first.mark) {
-        throw dataError(
-          `${quoted(cell)} and ${quoted(this.first.cell)} in line ${this.first.line} have different decimal marks; mend one, or set --decimal if the other mark groups thousands`,
-          line,
-        );
-      }
-    }
-    return number;
-  }
-
-  finish(): void {
-    if (!this.first || this.certain || this.decimal) return;
-    // Semicolons are the sign of a country where a point groups thousands.
-    if (this.first.mark === '.' && this.layout.delimiter !== 'semicolon') return;
-    throw dataError(
-      `the mark in ${quoted(this.first.cell)} may be decimal or group thousands; set --decimal point or --decimal comma`,
-      this.first.line,
-    );
-  }
+  readonly sigma?: Column;
+  /** For the summary. */
+  readonly notes: string[];
+  readonly warnings: string[];
 }
 
 function layoutOf(text: string, options: TableOptions): Layout {
@@ -94,86 +68,91 @@ function layoutOf(text: string, options: TableOptions): Layout {
   );
 }
 
-/** Between spaces, nothing shows which cell of a short row is the missing one. */
-function hasWidth({ cells }: Row, { width, delimiter }: Layout): boolean {
-  return delimiter === 'space' ? cells.length === width : cells.findLastIndex(Boolean) < width;
+/** A date and a clock time may have a cell each, and between spaces so has AM or PM. */
+function stampIn({ cells }: Row, [first, second]: readonly number[]): string {
+  if (!cells[first] || (second !== undefined && !cells[second])) return '';
+  const stamp = second === undefined ? cells[first] : `${cells[first]} ${cells[second]}`;
+  const next = cells[(second ?? first) + 1] ?? '';
+  return /^[ap]m$/i.test(next) ? `${stamp} ${next}` : stamp;
 }
 
-function wrongWidth({ cells, line }: Row, { width }: Layout): Error {
-  const cause =
-    cells.length < width ? 'a value is missing' : 'check the delimiter and decimal mark';
-  return dataError(`the row has ${cells.length} of ${width} cells; ${cause}`, line);
+/** A few rows out of order do not hide the direction. */
+function mostlyFalls(times: readonly number[]): boolean {
+  let [rises, falls, last] = [0, 0, NaN];
+  for (const time of times) {
+    if (time > last) rises++;
+    if (time < last) falls++;
+    if (!Number.isNaN(time)) last = time;
+  }
+  return falls > 3 * rises;
 }
 
-const isNumberOrMissing = (cell: string): boolean => Boolean(readNumber(cell)) || isMissing(cell);
-
-/**
- * In a lone column, an empty cell and a blank row look the same, and no time gives the gap away.
- * `places` are the rows' lines without comments. A blank line after every row is just spacing.
- */
-function checkNoGaps(places: readonly number[], lines: readonly number[], heading?: number): void {
-  const spaced =
-    places.length > 3 && places.every((place, j) => j === 0 || place - places[j - 1] > 1);
-  const after = places.findIndex((place, j) => j > 0 && place - places[j - 1] > (spaced ? 2 : 1));
-  const late = heading !== undefined && lines[0] - heading > (spaced ? 2 : 1);
-  if (after < 0 && !late) return;
-  throw dataError(
-    'a blank row in a single column may be a missing value; fill or remove it',
-    lines[late ? 0 : after] - 1,
+function turnRound({ lines, time, value, input, sigma, notes, warnings }: Table): void {
+  lines.reverse();
+  for (const column of [time, value, input, sigma]) column?.values.reverse();
+  notes.push('rows turned round (newest first)');
+  if (!time || time.isClock) return;
+  warnings.push(
+    `'${time.name}' falls, and is taken for times saved newest first; if it is no clock, give the time between rows with --step and the values with --column ${value.number}`,
   );
 }
 
 /** The chosen columns of a table of measurements. */
-export function readTable(bytes: Uint8Array, options: TableOptions = {}): Table {
-  const text = prepare(decodeText(bytes), options.skip ?? 0);
-  const layout = layoutOf(text, options);
-  const chosen = chooseColumns(layout, options);
-  const reader = new CellReader(
-    layout,
-    options.decimal && (options.decimal === 'comma' ? ',' : '.'),
+export function readTable(source: string, options: TableOptions = {}): Table {
+  const text = unquoteRows(prepare(source, options.skip ?? 0), options.step !== undefined);
+  const { layout, warnings } = withLooseNames(layoutOf(text, options), options);
+  const { clock, ...chosen } = chooseColumns(layout, options);
+  const isDated = clock.length > 0 && layout.dated.has(clock[0]);
+  const timeIndex = options.step === undefined && !isDated ? clock[0] : undefined;
+  const indices = [timeIndex, chosen.value, chosen.input, chosen.sigma];
+  const columns = indices.map((index): Column | undefined =>
+    index === undefined ? index : { name: nameOf(layout, index), number: index + 1, values: [] },
   );
-  const column = (index: number): Column => ({ name: nameOf(layout, index), values: [] });
-  const value = column(chosen.value);
-  const input = chosen.input === undefined ? undefined : column(chosen.input);
-  const time =
-    chosen.time === undefined
-      ? undefined
-      : { ...column(chosen.time), lastPlace: Infinity, significantDigits: 0 };
-  const [firstLine, lastLine] = options.lines ?? [1, Infinity];
-  const lines: number[] = [];
-  const places: number[] = [];
-  let comments = 0;
-  // A short row is a missing value only if no whole row follows: a log may end in mid-line.
-  let short: Row | undefined;
-  scanRows(text, layout.delimiter, (row, broken) => {
-    if (row.line > lastLine) return false;
-    if (broken) throw brokenQuote(row);
-    if (row.line < Math.max(firstLine, layout.firstLine)) return true;
-    if (row.comment) {
-      comments++;
-      return true;
-    }
-    if (short) throw wrongWidth(short, layout);
-    if (!hasWidth(row, layout)) {
-      const isCut = row.cells.length < layout.width && row.cells.every(isNumberOrMissing);
-      if (!isCut) throw wrongWidth(row, layout);
-      [short, row] = [row, { ...row, cells: [] }];
-    }
-    if (time) {
-      const number = reader.read(row, chosen.time as number);
-      time.values.push(number?.value ?? NaN);
-      time.lastPlace = Math.min(time.lastPlace, number?.lastPlace ?? Infinity);
-      time.significantDigits = Math.max(time.significantDigits, number?.significantDigits ?? 0);
-    }
-    value.values.push(reader.read(row, chosen.value)?.value ?? NaN);
-    input?.values.push(reader.read(row, chosen.input as number)?.value ?? NaN);
-    lines.push(row.line);
-    if (layout.width === 1) places.push(row.line - comments);
-    return true;
-  });
-  reader.finish();
-  if (layout.width === 1) {
-    checkNoGaps(places, lines, firstLine > layout.firstLine ? undefined : layout.headingLine);
+  const [times, value, input, sigma] = columns;
+  const stray = (['timeUnit', 'dateOrder'] as const).find((key) => options[key] !== undefined);
+  if (times && stray) {
+    throw usageError(
+      `--${stray === 'timeUnit' ? 'time-unit' : 'date-order'} is for dates and clock times, and '${times.name}' holds plain numbers; leave it out`,
+    );
   }
-  return { lines, time, value, input };
+
+  const used = indices.filter((index): index is number => index !== undefined);
+  const decimal = options.decimal && (options.decimal === 'comma' ? ',' : '.');
+  const reader = new CellReader(layout, used, decimal);
+  const others = columns.slice(1).filter((column): column is Column => column !== undefined);
+  const digits = { lastPlace: Infinity, significantDigits: 0 };
+  const cells: string[] = [];
+  const { lines, headerLines } = scanData(
+    text,
+    layout,
+    options.step === undefined ? [...used, ...clock] : used,
+    options.lines ?? [1, Infinity],
+    (row) => {
+      if (times) {
+        const number = reader.read(row, times.number - 1);
+        times.values.push(number?.value ?? NaN);
+        if (number && number.lastPlace < digits.lastPlace) digits.lastPlace = number.lastPlace;
+        if (number && number.significantDigits > digits.significantDigits)
+          digits.significantDigits = number.significantDigits;
+      } else if (clock.length > 0) cells.push(stampIn(row, clock));
+      for (const { number, values } of others)
+        values.push(reader.read(row, number - 1)?.value ?? NaN);
+    },
+  );
+  reader.finish();
+
+  const notes = headerLines.length > 0 ? [`${listLines(headerLines)} left out (header)`] : [];
+  const written = { name: clock.map((k) => nameOf(layout, k)).join(' and '), cells, lines };
+  let time: TimeColumn | undefined = times && { ...times, isClock: namesClock(times.name), digits };
+  if (isDated && options.step === undefined) {
+    const calendar = readCalendar(written, options);
+    const { values } = calendar;
+    time = { name: written.name, number: clock[0] + 1, values, isClock: true, calendar };
+    warnings.push(...calendar.warnings);
+  }
+  const table = { lines, time, value: value as Column, input, sigma, notes, warnings };
+  const own = time || clock.length === 0 ? undefined : judgeOwnClock(written, isDated, options);
+  if (own?.warning) warnings.push(own.warning);
+  if (time ? mostlyFalls(time.values) : own?.runsBackwards) turnRound(table);
+  return table;
 }
