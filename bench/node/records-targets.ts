@@ -1,4 +1,8 @@
 // Fractional integrals of samples, on even steps and at uneven times.
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
 import { convolve, fractionalIntegral, mittagLeffler, type SampledOptions } from 'volterra-qtt';
 import { expectClose } from '../checks.js';
 import { ratio, type Target } from '../targets.js';
@@ -33,6 +37,27 @@ function integralTrial(t: Float64Array, options: SampledOptions): Promise<Trial>
 function unevenTrial(rows: number, alpha = 0.5): Promise<Trial> {
   const times = unevenTimes(rows);
   return integralTrial(times, { alpha, times });
+}
+
+/** The whole command, from a file with ten digits a cell to a file of results. */
+function commandTrial(t: Float64Array): Promise<Trial> {
+  const folder = mkdtempSync(join(tmpdir(), 'volterra-qtt-'));
+  process.once('exit', () => rmSync(folder, { recursive: true }));
+  const [table, out] = [join(folder, 'table.csv'), join(folder, 'out.csv')];
+  const rows = Array.from(t, (time) => `${time.toFixed(9)},${(1 + time).toFixed(9)}\n`);
+  writeFileSync(table, `t,y\n${rows.join('')}`);
+  const command = join(dirname(createRequire(import.meta.url).resolve('volterra-qtt')), 'cli.js');
+  return checkedTrial(
+    () => runNode(command, 'integrate', table, '--alpha', '0.5', '--out', out, '--quiet'),
+    () => {
+      const lines = readFileSync(out, 'utf8').trimEnd().split('\n');
+      expectClose('the number of rows', lines.length - 1, t.length, 0);
+      for (const line of [lines[1000], lines[t.length]]) {
+        const [time, value] = line.split(',').map(Number);
+        checkIntegral(0.5, time, value);
+      }
+    },
+  );
 }
 
 /** The most that a call adds to the heap and the array buffers, in a process of its own. */
@@ -73,6 +98,10 @@ export const RECORDS_TARGETS: Target[] = [
   ...[0.5, 1.5].map((alpha) =>
     againstFftw(`integral-uneven-million-alpha${alpha}`, 25, 20, () => unevenTrial(MILLION, alpha)),
   ),
+  againstFftw('integrate-command-million-even', 40, 20, () =>
+    commandTrial(new Float64Array(MILLION).map((_, j) => j / MILLION)),
+  ),
+  againstFftw('integrate-command-million-uneven', 40, 20, () => commandTrial(unevenTimes(MILLION))),
   {
     name: 'integral-uneven-tenfold',
     unit: '× a tenth of the rows',
