@@ -118,7 +118,9 @@ function chooseSheet(sheets: readonly Sheet[], wanted?: string): number {
     throw dataError(`--sheet ${quoted(wanted)} is not a sheet; the sheets are ${list}`);
   }
   const isData = (cell: Cell): boolean =>
-    typeof cell === 'string' ? isDatum(cell) : cell !== null && typeof cell !== 'boolean';
+    typeof cell === 'string'
+      ? cell.split(/[,;]/, 2).every(isDatum)
+      : cell !== null && typeof cell !== 'boolean';
   const filled = [...sheets.keys()].filter(
     (k) => sheets[k].data.filter((row) => row.some(isData)).length > 1,
   );
