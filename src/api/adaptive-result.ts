@@ -4,7 +4,9 @@ import { NonlinearError } from '../solution/nonlinear-error.js';
 import { Solution, type Provenance } from '../solution/solution.js';
 import { StoppedShort, type Result } from '../solvers/adaptive/system.js';
 
-export function adaptiveInfo({ error }: Result, warnings?: readonly Warning[]): Provenance {
+export function adaptiveInfo(result: Result, known: readonly Warning[] = []): Provenance {
+  const { error } = result;
+  const warnings = [...known, ...(result.warnings ?? [])];
   const info = { format: 'adaptive', device: 'cpu', method: 'collocation', warnings } as const;
   return error === undefined ? info : { ...info, error };
 }

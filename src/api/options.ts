@@ -115,6 +115,8 @@ export type Settings = Omit<CommonSettings, 'estimate'> &
   Required<Pick<ToeplitzOptions, 'format' | 'method' | 'convolution' | 'precision' | 'maxRank'>> & {
     readonly epsilon?: number;
     readonly maxStep?: number;
+    /** Where no tolerance is stated: the error up to which a result is returned with a warning. */
+    readonly fallbackTolerance?: number;
     readonly onlyCheapEstimate?: boolean;
     /** At how many evenly spaced points, at least, QTT checks a function on a grid. By default the format decides. */
     readonly checkedPoints?: number;
@@ -135,6 +137,7 @@ export function settle(options: SolveOptions, keys: readonly string[]): SolverSe
   }
   const settings: SolverSettings = {
     ...common,
+    fallbackTolerance: options.tolerance === undefined ? 1e-6 : undefined,
     onlyCheapEstimate: ifCheap && steps !== undefined,
     steps: steps === undefined ? undefined : checkSteps(steps),
     maxStep: maxStep === Infinity ? undefined : checkPositive('maxStep', maxStep),

@@ -64,13 +64,14 @@ export class Program {
 
   /**
    * A definition may use the inputs and the definitions before it. With `exact`, every power has the
-   * bits that `**` gives.
+   * bits that `**` gives. `standIn` may give a function to call in place of an operation.
    */
   constructor(
     inputs: readonly Variable[],
     results: readonly Expression[],
     definitions: Iterable<readonly [Variable, Expression]> = [],
     private readonly exact = false,
+    private readonly standIn?: (part: Operation) => Arithmetic | undefined,
   ) {
     this.start = inputs.map(() => 0);
     this.places = new Map(inputs.map((input, place) => [input, place]));
@@ -175,7 +176,9 @@ export class Program {
     if (operator === '?') this.emitChoice(expression, to);
     else if (cheaper === undefined) {
       const from = operands.map((operand) => this.placeOf(operand));
-      this.emit(INLINE.find((code) => code === operator) ?? 'call', to, from, apply);
+      const other = this.standIn?.(expression);
+      const inline = other ? undefined : INLINE.find((code) => code === operator);
+      this.emit(inline ?? 'call', to, from, other ?? apply);
     }
     this.places.set(expression, to);
     this.emitted.push(expression);

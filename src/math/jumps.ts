@@ -15,7 +15,11 @@ function roughness(values: readonly number[], from: number): number {
 }
 
 /** Narrows [from, to] to a few doubles round its roughest place, unless f proves continuous there. */
-function narrow(f: (t: number) => number, from: number, to: number): [number, number] | undefined {
+function narrow(
+  f: (t: number) => number,
+  from: number,
+  to: number,
+): { from: number; to: number; roughness: number } | undefined {
   let times = DIFFERENCE.map((_, k) => (k === ORDER ? to : from + (k * (to - from)) / ORDER));
   let values = times.map(f);
   let roughest = (NOISE * Math.max(...values.map(Math.abs))) / FADED;
@@ -32,7 +36,13 @@ function narrow(f: (t: number) => number, from: number, to: number): [number, nu
     times = finerTimes.slice(half, half + ORDER + 1);
     values = finerValues.slice(half, half + ORDER + 1);
   }
-  return [times[0], times[ORDER]];
+  return { from: times[0], to: times[ORDER], roughness: roughness(values, 0) };
+}
+
+/** About the size of a jump or of noise in [from, to]; 0 if f is continuous there. */
+export function discontinuityOf(f: (t: number) => number, from: number, to: number): number {
+  const bracket = from < to ? narrow(f, from, to) : undefined;
+  return (bracket?.roughness ?? 0) / 16 || 0;
 }
 
 /** The time of a jump of f in [from, to], to the last bit, if one stands out. */
@@ -40,7 +50,7 @@ export function findJump(f: (t: number) => number, from: number, to: number): nu
   const bracket = from < to ? narrow(f, from, to) : undefined;
   if (!bracket) return undefined;
   let [before, size, others] = [0, 0, 0];
-  for (let t = bracket[0], value = f(t); t < bracket[1]; t = nextUp(t)) {
+  for (let t = bracket.from, value = f(t); t < bracket.to; t = nextUp(t)) {
     const next = f(nextUp(t));
     const change = Math.abs(next - value);
     others += Math.min(change, size);

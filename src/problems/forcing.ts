@@ -10,6 +10,7 @@ import {
   type Numbers,
 } from '../base/validate.js';
 import { checkForcingRecord, isRecord, recordAt, type TimeRecord } from './record.js';
+import { structureOf, type Structure } from './structure.js';
 
 /**
  * A constant, a function of t, steps + 1 samples from t = 0 on, or a record `{ t, y }`. With `steps`,
@@ -26,7 +27,7 @@ export type Forcing = number | ((t: number) => number) | Numbers | TimeRecord;
 export type CheckedForcing =
   | { readonly kind: 'constant'; readonly value: number }
   /** `at` throws where the value is not finite, as it may be at t = 0. */
-  | { readonly kind: 'function'; readonly at: (t: number) => number }
+  | ({ readonly kind: 'function'; readonly at: (t: number) => number } & Pick<Structure, 'refusal'>)
   /** Evenly spaced on [0, span]. */
   | { readonly kind: 'samples'; readonly values: Float64Array; readonly span: number }
   /** Straight lines through the rows. */
@@ -50,7 +51,11 @@ export function checkForcing(forcing: unknown, tEnd: number): CheckedForcing {
   if (typeof forcing === 'number')
     return { kind: 'constant', value: checkFinite('forcing', forcing) };
   if (typeof forcing === 'function')
-    return { kind: 'function', at: guardFunction('forcing', 't', forcing) };
+    return {
+      kind: 'function',
+      at: guardFunction('forcing', 't', forcing),
+      refusal: structureOf(forcing)?.refusal,
+    };
   if (isArrayOfAnyKind(forcing) && forcing.length > 1)
     return { kind: 'samples', values: checkNumbers('forcing', forcing), span: tEnd };
   if (isRecord(forcing)) return { kind: 'record', ...checkForcingRecord('forcing', forcing, tEnd) };

@@ -1,3 +1,4 @@
+import { structureOf } from './structure.js';
 import type { Equation, Evaluate, System } from './system.js';
 import {
   checkFinite,
@@ -225,6 +226,7 @@ export function checkProblem(problem: AnyNonlinearProblem): CheckedProblem {
     ...span,
     memory,
     band,
+    structure: structureOf(problem.rhs),
     rhs: scalar ? scalarFunction('rhs', rhs, hint) : systemRhs(rhs, size),
     ...(jacobian !== undefined && {
       jacobian: scalar

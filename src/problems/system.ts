@@ -1,6 +1,7 @@
 // Equations in the form that the marching solvers take.
 import type { Bandwidths } from '../math/lu.js';
 import type { CheckedRecord } from './record.js';
+import type { Structure } from './structure.js';
 
 /** The left side of one equation: the sum of coefficient · D^order y. */
 export interface Equation {
@@ -58,6 +59,7 @@ export interface MemoryTerms {
 export interface System extends Span {
   readonly equations: readonly Equation[];
   readonly memory?: MemoryTerms;
+  readonly structure?: Structure;
   /** Must leave y as it is. */
   readonly rhs: Evaluate;
   /** Row after row. With `band`, entry (i, j) is at i · (lower + upper + 1) + j - i + lower. */

@@ -1,145 +1,143 @@
 // The times at which a comparison, step, abs, floor or the like switches, where t alone decides it.
-import { seededRandom } from '../base/random.js';
-import {
-  isOperation,
-  operation,
-  partsOf,
-  type Expression,
-  type Operation,
-} from '../formula/expression.js';
+import { lower, noted, set } from '../base/cures.js';
+import { VolterraError } from '../base/errors.js';
+import { isOperation, partsOf, type Expression, type Operation } from '../formula/expression.js';
 import { COMPARISONS, step } from '../formula/functions.js';
 import { functionOfTime } from '../formula/program.js';
+import {
+  bracketChange,
+  peakNear,
+  samplePlaces,
+  SAMPLES_A_TURN,
+  turnsOf,
+} from '../math/crossings.js';
+import { switchRule } from './switches.js';
 
-type Level = (t: number) => number;
-type Rounding = (level: number) => number;
+type OfTime = (t: number) => number;
 
-/** An operation is smooth for as long as `piece(level)` stays the same. */
-interface Switch {
-  readonly level: Expression;
-  readonly piece: Rounding;
-}
-
-/** A switch that flips more often than this is an oscillation, and is left to the solver. */
-const MAX_BREAKPOINTS = 4096;
-/** Samples that miss an oscillation turn at two of every three. */
-const SAMPLES_A_TURN = 4;
-/** The scan doubles from the first count to the last, until it finds nothing new. */
-const [FIRST_SCAN, LAST_SCAN] = [128, 4 * SAMPLES_A_TURN * MAX_BREAKPOINTS];
-/** Operations that the search for one problem may work out: some tenths of a second. */
-const MAX_WORK = 2e7;
+const MAX_BREAKPOINTS = 2 ** 17;
+/** The samples of the whole span double from the first count to the last, until they find nothing new. */
+const [FIRST_SAMPLES, LAST_SAMPLES] = [128, 4 * SAMPLES_A_TURN * MAX_BREAKPOINTS];
+/** The fewest between two breakpoints of the level itself. */
+const FEWEST_SAMPLES = 8;
+/** Operations that the search for one problem may work out: a few seconds. */
+const MAX_WORK = 5e8;
 /** A call of mittagLeffler costs about this many operations. */
-const SLOW_CALL = 1000;
+const SLOW_CALL = 100;
 /** No solver resolves a time this much smaller than tEnd. */
 const EARLIEST = 1e-30;
 const ROUND_OFF = 8 * Number.EPSILON;
 
-function switchOf({ operator, operands: [a, b] }: Operation): Switch | undefined {
-  if (COMPARISONS.has(operator) || operator === 'min' || operator === 'max')
-    return { level: operation('-', a, b), piece: step };
-  if (['step', 'sign', 'abs'].includes(operator)) return { level: a, piece: step };
-  if (operator === 'mod') return { level: operation('/', a, b), piece: Math.floor };
-  if (operator === 'floor' || operator === 'ceil' || operator === 'round')
-    return { level: a, piece: Math[operator] };
-  return undefined;
-}
-
 /** Sorted, within (0, tEnd), and without those that differ by round-off. */
 function distinct(times: readonly number[], tEnd: number): number[] {
-  return times
+  return Array.from(Float64Array.from(times).sort())
     .filter((t) => t > EARLIEST * tEnd && t < tEnd * (1 - ROUND_OFF))
-    .sort((a, b) => a - b)
     .filter((t, j, sorted) => j === 0 || t - sorted[j - 1] > ROUND_OFF * t);
 }
 
-/** Where `height` peaks between two times, by ternary search. */
-function peakOf(height: Level, low: number, high: number): number {
-  // (2/3)^48 is below the root of the round-off, within which a smooth peak is flat.
-  for (let k = 0; k < 48; k++) {
-    const third = (high - low) / 3;
-    if (height(low + third) < height(high - third)) low += third;
-    else high -= third;
-  }
-  return (low + high) / 2;
+/** A switch is smooth for as long as `piece(level(t))` stays the same. */
+interface Switch {
+  readonly level: OfTime;
+  readonly piece: (level: number) => number;
 }
 
 class Search {
   private work = 0;
+  private readonly places = new Map<number, Float64Array>();
 
   constructor(private readonly tEnd: number) {}
 
-  /** `inner` are the breakpoints of the level itself. */
-  timesOf({ level, piece }: Switch, inner: readonly number[]): number[] {
-    const parts = partsOf([level]).filter(isOperation);
-    const cost = parts.reduce(
-      (sum, p) => sum + (p.operator === 'mittagLeffler' ? SLOW_CALL : 1),
-      4,
-    );
-    const evaluate = functionOfTime(level);
-    const counted: Level = (t) => {
-      this.work += cost;
-      return this.work > MAX_WORK ? NaN : evaluate(t);
-    };
-    let earlier: number[] | undefined;
-    for (let count = FIRST_SCAN; count <= LAST_SCAN && this.work <= MAX_WORK; count *= 2) {
-      const scanned = this.scan(counted, count, inner);
-      const times = scanned && this.crossings(counted, piece, scanned);
-      if (times && (this.work > MAX_WORK || times.length > MAX_BREAKPOINTS)) break;
-      if (times && times.length === earlier?.length) return distinct(times, this.tEnd);
-      earlier = times;
-    }
-    return [];
-  }
-
-  /** Times between which the level is monotonic, or undefined if `count` steps do not resolve it. */
-  private scan(level: Level, count: number, inner: readonly number[]): number[] | undefined {
-    const { tEnd } = this;
-    // On even samples, a fast oscillation can pass for a slow one.
-    const random = seededRandom(count);
-    const spread = Array.from({ length: count }, (_, j) => ((j + random()) / count) * tEnd);
-    const sides = inner.flatMap((t) => [t * (1 - ROUND_OFF), t * (1 + ROUND_OFF)]);
-    // The level may jump at an end too.
-    const ends = [0, ROUND_OFF * tEnd, tEnd * (1 - ROUND_OFF), tEnd];
-    const times = [...ends, ...spread, ...sides].sort((a, b) => a - b);
-    const levels = times.map(level);
-    const turns: { sign: number; from: number; to: number }[] = [];
-    for (let j = 0; j < times.length; j++) {
-      // A peak next to an end shows in no sample, so both ends count as turns.
-      const [before, after] = [Math.max(0, j - 1), Math.min(times.length - 1, j + 1)];
-      const [rise, fall] = [levels[j] - levels[before], levels[j] - levels[after]];
-      const sign = Math.sign(rise + fall);
-      if (rise * fall >= 0 && sign) turns.push({ sign, from: times[before], to: times[after] });
-    }
-    if (turns.length > count / SAMPLES_A_TURN + sides.length) return undefined;
-    const peaks = turns.map(({ sign, from, to }) => peakOf((t) => sign * level(t), from, to));
-    return [...times, ...peaks].sort((a, b) => a - b);
-  }
-
-  private crossings(level: Level, piece: Rounding, times: readonly number[]): number[] {
+  /** `inner` are the breakpoints of its operands. Undefined if the operation switches too often. */
+  timesOf(part: Operation, inner: readonly number[]): number[] | undefined {
+    const change = this.switchOf(part);
+    if (!change) return [];
     const found: number[] = [];
-    const pieceAt = (t: number): number => piece(level(t)) + 0;
-    const bisect = (low: number, high: number, first: number, last: number): void => {
-      if (Object.is(first, last) || found.length > MAX_BREAKPOINTS) return;
-      if (high <= EARLIEST * this.tEnd) return;
-      const middle = low + (high - low) / 2;
-      if (middle === low || middle === high) {
-        found.push(Number.isInteger(level(low)) ? low : high);
-        return;
-      }
-      const between = pieceAt(middle);
-      bisect(low, middle, first, between);
-      bisect(middle, high, between, last);
-    };
-    const pieces = times.map(pieceAt);
-    for (let j = 1; j < times.length; j++) bisect(times[j - 1], times[j], pieces[j - 1], pieces[j]);
+    const edges = [0, ...inner, this.tEnd];
+    for (let k = 1; k < edges.length; k++) {
+      // The level may jump at an edge, so the search keeps just inside.
+      const [from, to] = [edges[k - 1] * (1 + ROUND_OFF), edges[k] * (1 - ROUND_OFF)];
+      if (from >= to) continue;
+      const times = this.monotonicStretches(change, Math.max(from, EARLIEST * this.tEnd), to);
+      if (!times || this.work > MAX_WORK) return undefined;
+      this.addCrossings(change, times, found);
+      if (found.length > MAX_BREAKPOINTS) return undefined;
+    }
     return found;
+  }
+
+  private switchOf(part: Operation): Switch | undefined {
+    const rule = switchRule(COMPARISONS.has(part.operator) ? { ...part, operator: '<' } : part);
+    if (!rule) return undefined;
+    const cost = partsOf([part])
+      .filter(isOperation)
+      .reduce((sum, { operator }) => sum + (operator === 'mittagLeffler' ? SLOW_CALL : 1), 4);
+    const evaluate = functionOfTime({ ...part, operator: '', apply: rule.level });
+    const level: OfTime = (t) => ((this.work += cost) > MAX_WORK ? NaN : evaluate(t));
+    return { level, piece: rule.kind === 'floor' ? (x) => Math.floor(x) + 0 : step };
+  }
+
+  /** Times between which the level is monotonic, or undefined if it swings too fast across its threshold. */
+  private monotonicStretches(change: Switch, from: number, to: number): number[] | undefined {
+    const { level, piece } = change;
+    const share = (to - from) / this.tEnd;
+    const first = Math.max(FEWEST_SAMPLES, 2 ** Math.ceil(Math.log2(share * FIRST_SAMPLES)));
+    let changesBefore: number | undefined;
+    for (let count = first; this.work <= MAX_WORK; count *= 2) {
+      const places = this.places.get(count) ?? samplePlaces(count);
+      if (count <= FIRST_SAMPLES) this.places.set(count, places);
+      const samples = places.map((place) => from + place * (to - from));
+      const levels = samples.map(level);
+      const turns = turnsOf(levels);
+      const isLast = count >= LAST_SAMPLES * share && count > 4 * first;
+      if (turns.length > count / SAMPLES_A_TURN) {
+        if (!isLast) continue;
+        return levels.every((value) => piece(value) === piece(levels[0])) ? [] : undefined;
+      }
+      const peaks = turns.map((j) => peakNear(level, samples, levels, j));
+      const times = [from, ...peaks, to];
+      // Where the level is undefined, its turns do not show.
+      if (levels.some(Number.isNaN)) return [...peaks, ...samples].sort((a, b) => a - b);
+      const pieces = times.sort((a, b) => a - b).map((t) => piece(level(t)));
+      const changes = pieces.filter((value, j) => j > 0 && value !== pieces[j - 1]).length;
+      if (changes === changesBefore || isLast) return times;
+      changesBefore = changes;
+    }
+    return undefined;
+  }
+
+  private addCrossings({ level, piece }: Switch, times: readonly number[], found: number[]): void {
+    for (let j = 1; j < times.length; j++) {
+      const last = piece(level(times[j]));
+      let from = times[j - 1];
+      for (let now = piece(level(from)); !Object.is(now, last); now = piece(level(from))) {
+        const left = (t: number): boolean => !Object.is(piece(level(t)), now);
+        const [before, after] = bracketChange(left, from, times[j]);
+        // `t < 1` and `t <= 1` both mean 1, where the level is whole.
+        found.push(Number.isInteger(level(before)) ? before : after);
+        from = after;
+        if (found.length > MAX_BREAKPOINTS || this.work > MAX_WORK) return;
+      }
+    }
   }
 }
 
-/** The breakpoints of the expressions, joined with those that are `given`. */
+function tooManySwitches(): VolterraError {
+  return new VolterraError(
+    'SIZE_LIMIT',
+    `the conditions in t switch more than ${MAX_BREAKPOINTS} times, or too fast to find them all, and a solve could step over some`,
+    { cures: [lower('tEnd'), noted(set('steps'), ' for a grid that follows them')] },
+  );
+}
+
+/**
+ * The breakpoints of the expressions, joined with those that are `given`. If some must be left out,
+ * the refusal is thrown, or handed to `defer`.
+ */
 export function breakpointsOf(
   expressions: readonly Expression[],
   given: readonly number[],
   tEnd: number,
+  defer?: (refusal: VolterraError) => void,
 ): number[] {
   const search = new Search(tEnd);
   /** For each part that depends on t alone, the times at which it is not smooth. */
@@ -150,10 +148,14 @@ export function breakpointsOf(
     const lists = part.operands.map((operand) => timesOf.get(operand) ?? []);
     const filled = lists.filter((list) => list.length > 0);
     const inner = filled.length === 1 ? filled[0] : distinct(filled.flat(), tEnd);
-    const change = switchOf(part);
-    const own = change ? search.timesOf(change, inner) : [];
-    own.forEach((t) => all.add(t));
-    timesOf.set(part, own.length > 0 ? distinct([...inner, ...own], tEnd) : inner);
+    const own = search.timesOf(part, inner);
+    // The kinks of abs hide no pulse, so step control can find them.
+    if (!own && part.operator !== 'abs') {
+      if (!defer) throw tooManySwitches();
+      defer(tooManySwitches());
+    }
+    own?.forEach((t) => all.add(t));
+    timesOf.set(part, own?.length ? distinct([...inner, ...own], tEnd) : inner);
   }
   return distinct([...given, ...all], tEnd);
 }

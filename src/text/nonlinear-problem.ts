@@ -1,12 +1,13 @@
 // Any model as a problem of solveNonlinear.
 import { TIME, variablesOf, type Expression } from '../formula/expression.js';
-import { Program } from '../formula/program.js';
 import type { NonlinearMultiTermProblem, NonlinearSystem } from '../problems/nonlinear.js';
+import { withStructure } from '../problems/structure.js';
 import type { InitialValues } from './initial-values.js';
 import { constantForm } from './linear-form.js';
 import { MAX_TERM_ORDER } from './linear-problem.js';
 import type { MemoryForm } from './memory-terms.js';
 import type { Model } from './model.js';
+import { structuredProgram } from './switches.js';
 import { startOf, type SystemForm } from './system-form.js';
 
 type SeveralTerms = Omit<NonlinearMultiTermProblem, 'tEnd'>;
@@ -28,18 +29,21 @@ function severalTerms(
   const lower = [...form.terms].map(([{ order }, a]) => ({ order, coefficient: -a }));
   const terms = [{ order: highest.order, coefficient: 1 }, ...lower];
   if (terms.some(({ order }) => Math.abs(order) > MAX_TERM_ORDER)) return undefined;
-  const program = new Program([TIME, model.variable(highest.name, 0)], [form.rest]);
+  const { program, structure } = structuredProgram(
+    [TIME, model.variable(highest.name, 0)],
+    [form.rest],
+  );
   const { registers } = program;
   const [result] = program.outputs;
   return {
     terms,
     y0: (initial.get(highest.name) as number[]).slice(0, Math.ceil(highest.order)),
-    rhs(t, y) {
+    rhs: withStructure((t, y) => {
       registers[0] = t;
       registers[1] = y;
       program.run();
       return registers[result];
-    },
+    }, structure),
   };
 }
 
@@ -66,15 +70,11 @@ function system(form: SystemForm, initial: InitialValues, memory?: MemoryForm): 
   const alpha = links.map(({ order }) => order);
   const band = memory || implicit.size > 0 ? undefined : bandOf(form);
 
-  const program = new Program(
-    [
-      TIME,
-      ...links.map(({ state }) => state),
-      ...integrals,
-      ...delayed.map(({ variable }) => variable),
-    ],
+  const { program, structure } = structuredProgram(
+    [TIME, ...links.map(({ state }) => state)],
     links.map(({ rate }) => rate),
     definitions,
+    [...integrals, ...delayed.map(({ variable }) => variable)],
   );
   const { registers, outputs } = program;
   const rates = new Float64Array(links.length);
@@ -84,7 +84,7 @@ function system(form: SystemForm, initial: InitialValues, memory?: MemoryForm): 
     ...(alpha.some((order) => order > 1) && { dy0: start(1) }),
     ...(band && { band }),
     ...memory?.problem,
-    rhs(t, y, earlier) {
+    rhs: withStructure((t, y, earlier) => {
       let place = 0;
       registers[place++] = t;
       for (let i = 0; i < rates.length; i++) registers[place++] = y[i];
@@ -94,7 +94,7 @@ function system(form: SystemForm, initial: InitialValues, memory?: MemoryForm): 
       program.run();
       for (let i = 0; i < rates.length; i++) rates[i] = registers[outputs[i]];
       return rates;
-    },
+    }, structure),
   };
 }
 

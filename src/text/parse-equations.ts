@@ -4,6 +4,7 @@ import { checkBreakpoints, checkKeys, invalid } from '../base/validate.js';
 import { isComplex } from '../formula/complex.js';
 import type { Expression, Variable } from '../formula/expression.js';
 import { checkEnd } from '../problems/forcing.js';
+import { withStructure } from '../problems/structure.js';
 import { breakpointsOf } from './breakpoints.js';
 import { checkStart } from './first-kind.js';
 import { initialValuesOf, neededKeys, readY0, type InitialValues } from './initial-values.js';
@@ -93,12 +94,15 @@ export class Equations implements ParsedEquations {
     const span = (
       expressions: readonly Expression[],
       withCorners: boolean,
+      rightSide: unknown,
     ): { tEnd: number; breakpoints?: number[] } => {
       const given = [
         ...checkBreakpoints(values.breakpoints, tEnd),
         ...(withCorners ? cornersOf(expressions) : []),
       ];
-      const breakpoints = breakpointsOf(expressions, given, tEnd);
+      const breakpoints = breakpointsOf(expressions, given, tEnd, (refusal) =>
+        withStructure(rightSide, { refusal }),
+      );
       return breakpoints.length > 0 ? { tEnd, breakpoints } : { tEnd };
     };
 
@@ -108,14 +112,18 @@ export class Equations implements ParsedEquations {
       const isSampled =
         typeof problem.forcing === 'function' ||
         ('kernel' in problem && typeof problem.kernel === 'function');
-      const spanned = { ...problem, ...span([linear.forcing, linear.kernel ?? 0], isSampled) };
+      const spanned = {
+        ...problem,
+        ...span([linear.forcing, linear.kernel ?? 0], isSampled, problem.forcing),
+      };
       return { stated: { solver, problem: spanned } as EquationProblem, outputs };
     }
     const form = systemOf(model);
     const memory = memoryOf(model, form.links, past, tEnd);
+    const equations = nonlinearProblem(model, form, initialOf(form.implicit), memory);
     const problem = {
-      ...nonlinearProblem(model, form, initialOf(form.implicit), memory),
-      ...span([...residuals, ...(memory?.timed ?? [])], true),
+      ...equations,
+      ...span([...residuals, ...(memory?.timed ?? [])], true, equations.rhs),
     };
     return { stated: { solver: 'solveNonlinear', problem }, outputs };
   }

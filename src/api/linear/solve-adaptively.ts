@@ -23,7 +23,7 @@ function kinksOf(forcing: CheckedForcing): number[] {
 
 export async function solveAdaptively(
   equation: LinearEquation,
-  { tolerance, maxStep, task }: Settings,
+  { tolerance, fallbackTolerance, maxStep, task }: Settings,
   estimate: boolean,
   maxIntervals?: number,
 ): Promise<SolvedCurve> {
@@ -34,7 +34,7 @@ export async function solveAdaptively(
     breakpoints: [...equation.breakpoints, ...kinks],
     tEnd,
   };
-  const settings = { tolerance, estimate, maxStep, maxIntervals };
+  const settings = { tolerance, fallbackTolerance, estimate, maxStep, maxIntervals };
   const solving =
     equation.kind === 'volterra'
       ? solveConvolution({ ...equation, ...known }, settings, task)

@@ -65,6 +65,8 @@ export async function solveToTolerance(
   estimate: boolean,
   earliest = EARLIEST * equation.tEnd,
 ): Promise<SolvedCurve> {
+  const { forcing } = equation;
+  if (forcing.kind === 'function' && forcing.refusal) throw forcing.refusal;
   const [{ curve, info }, { fallback }] = await runRoutes(
     planTolerance(settings, equation),
     settings,

@@ -79,9 +79,8 @@ export async function solveNonlinear(
   options: NonlinearOptions = {},
 ): Promise<Solution | Solution[]> {
   const problem = checkProblem(stated as AnyNonlinearProblem);
-  const { grid, tolerance, estimate, maxStep, task } = settleNonlinear(options);
-  if (!grid) return solveAdaptively(problem, { tolerance, estimate, maxStep }, task);
-  if (avoidsGrids(problem))
-    return solveAndReport(problem, grid, { tolerance, estimate, maxStep }, task);
-  return (estimate ? solveAndEstimate : solveWithSteps)(problem, grid, task);
+  const { grid, task, ...settings } = settleNonlinear(options);
+  if (!grid) return solveAdaptively(problem, settings, task);
+  if (avoidsGrids(problem)) return solveAndReport(problem, grid, settings, task);
+  return (settings.estimate ? solveAndEstimate : solveWithSteps)(problem, grid, task);
 }

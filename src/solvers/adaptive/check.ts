@@ -1,11 +1,14 @@
+import { legendreValues } from '../../math/legendre.js';
+import { dot } from '../../math/matrices.js';
 import { Piecewise, placeIn } from './curve.js';
 import { EARLIEST } from './growth.js';
-import { legendreValues } from '../../math/legendre.js';
 import type { Pass } from './march.js';
-import { dot } from '../../math/matrices.js';
+import { TINY } from './scales.js';
 
 /** Where to compare on each stretch between the ends of either pass's intervals. Errors peak between nodes. */
 const PLACES = [0.04, 0.37, 0.71, 1];
+/** Passes that agree for all but this share of the time, and again at its end, differ only in the timing of fronts. */
+const FRONTS_SHARE = 1e-3;
 
 export interface Agreement {
   /** The largest difference as far as both passes go, relative to each unknown's largest value. */
@@ -13,6 +16,8 @@ export interface Agreement {
   /** The most intervals of the finer pass over which that is within the tolerance, and its size there. */
   readonly held: number;
   readonly heldError: number;
+  /** Where the passes differ beyond the tolerance, if only at steep fronts: the first such time, and how long in all. */
+  readonly fronts?: { readonly first: number; readonly duration: number };
 }
 
 /** All the curves of a pass at rising times. */
@@ -46,22 +51,28 @@ export function compare(coarse: Pass, fine: Pass, tolerance: number, tEnd: numbe
   const differences = new Float64Array(peaks.length);
   const until = Math.min(coarse.curves[0].tEnd, fine.curves[0].tEnd);
   let [error, held, heldError] = [0, 0, 0];
+  let [first, duration, apart] = [0, 0, false];
   for (let from = 0; from < until;) {
     const to = Math.min(a.end, b.end);
+    apart = false;
     for (const place of PLACES) {
       const t = place === 1 ? to : from + place * (to - from);
       if (t <= from || t < EARLIEST * tEnd) continue;
       a.read(t);
       b.read(t);
       for (let i = 0; i < peaks.length; i++) {
+        const difference = Math.abs(a.values[i] - b.values[i]);
         peaks[i] = Math.max(peaks[i], Math.abs(b.values[i]));
-        differences[i] = Math.max(differences[i], Math.abs(a.values[i] - b.values[i]));
+        differences[i] = Math.max(differences[i], difference);
+        if (difference > tolerance * Math.max(fine.peaks[i], TINY)) apart = true;
       }
     }
+    if (apart && duration === 0) first = to;
+    if (apart) duration += to - from;
     error = 0;
     for (let i = 0; i < peaks.length; i++) {
-      if (differences[i] === 0 || fine.peaks[i] === Infinity) continue;
-      error = Math.max(error, differences[i] / Math.max(peaks[i], differences[i], 1e-305));
+      if (fine.peaks[i] === Infinity || differences[i] < 4 * TINY) continue;
+      error = Math.max(error, differences[i] / Math.max(peaks[i], differences[i]));
     }
     if (a.end === to) a.interval++;
     if (b.end === to) {
@@ -73,7 +84,8 @@ export function compare(coarse: Pass, fine: Pass, tolerance: number, tEnd: numbe
     }
     from = to;
   }
-  return { error, held, heldError };
+  const atFronts = !apart && duration > 0 && duration <= FRONTS_SHARE * until;
+  return { error, held, heldError, fronts: atFronts ? { first, duration } : undefined };
 }
 
 /** The curves on their first intervals only. */

@@ -3,8 +3,13 @@ import { EARLIEST } from './growth.js';
 import type { Path } from './path.js';
 import type { Interval, Stepper } from './stepper.js';
 
-/** In an interval below this share of its offset, the nodes' times are rounded, which blurs a steep solution. */
-const EXACT_TIMES = 2 ** -22;
+/** What errors are measured against. */
+export interface Allowance {
+  readonly sizes: Float64Array;
+  readonly roundoff: Float64Array;
+  readonly tolerance: number;
+  readonly tEnd: number;
+}
 
 export interface LocalError {
   /** The largest over the unknowns, as a multiple of what is allowed. */
@@ -21,18 +26,14 @@ function lastingShare({ origin, offset, width }: Interval, order: number, tEnd: 
 
 /** Judges the polynomials on trial in `path` by their last Legendre coefficients. */
 export function localError(
-  { orders, hidden, noise }: Stepper,
+  { orders, hidden }: Stepper,
   path: Path,
   interval: Interval,
-  sizes: Float64Array,
-  tolerance: number,
-  tEnd: number,
+  { sizes, roundoff: floors, tolerance, tEnd }: Allowance,
 ): LocalError {
   let [largest, unknown] = [0, 0];
   for (let i = 0; i < orders.length; i++) {
-    const slope = (2 * Math.abs(path.trial[i * path.terms + 1])) / interval.width;
-    const blur = interval.width < EXACT_TIMES * interval.offset ? interval.offset * slope : 0;
-    const roundoff = Number.EPSILON * (8 * sizes[i] + 2 * blur) + 2 * noise[i];
+    const roundoff = floors[i];
     const tail = Math.max(path.tail(i, roundoff, sizes[i]), hidden[i] - roundoff);
     // At a singular start or a kink the coefficients fall slowly, so the last two understate their sum.
     const rough = tail > 2 * roundoff && (interval.offset === 0 || path.isFlat(i));

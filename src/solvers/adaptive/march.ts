@@ -2,37 +2,40 @@ import { maxAbs } from '../../base/arrays.js';
 import { VolterraError } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
 import type { Work } from '../../base/work.js';
-import type { Piecewise } from './curve.js';
 import { nextDown, nextUp, rungBelow } from '../../math/doubles.js';
-import { EARLIEST } from './growth.js';
 import { findEarlyJump, findJump } from '../../math/jumps.js';
-import { localError, type LocalError } from './local-error.js';
-import { NoiseWatch } from './noise-watch.js';
+import { Breakpoints } from './breakpoints.js';
+import type { Piecewise } from './curve.js';
+import { Events, type SwitchEvent } from './events.js';
+import { EARLIEST } from './growth.js';
+import { localError } from './local-error.js';
+import { NoiseFloor } from './noise-floor.js';
+import { Nudge } from './nudge.js';
 import { Path } from './path.js';
 import { PulseWatch } from './pulses.js';
 import { RightSide } from './right-side.js';
-import type { Scan } from '../../math/scan.js';
-import { Scales, type Foresight } from './scales.js';
+import { Scales, type Sizing } from './scales.js';
+import { StallWatch } from './stall-watch.js';
 import { StepControl } from './step-control.js';
-import type { Obstacle, Scheme, Stepper } from './stepper.js';
-import { stuck, tooManyIntervals, tooManyJumps } from './stops.js';
+import type { Interval, Obstacle, Scheme, Stepper, Terrain } from './stepper.js';
+import { sticks, stuck, tooManyIntervals } from './stops.js';
 
-export interface Course {
-  readonly tEnd: number;
+/** What one pass is to do. */
+export interface Course extends Terrain {
   /** Where to stop: tEnd, or earlier. */
   readonly until: number;
-  readonly breakpoints: readonly number[];
-  readonly scans: readonly Scan[];
   readonly maxStep: number;
-  /** The most for the interval at t = 0. */
   readonly firstWidth: number;
   readonly maxIntervals: number;
   /** The loosest local tolerance to which noise may drive the march. */
   readonly noiseTolerance: number;
+  readonly sizing: Sizing;
+  /** See `Nudge`. */
+  readonly nudged: boolean;
 }
 
 /** One solve under local error control. */
-export interface Pass extends Pick<Scales, 'deepest' | 'overrated'> {
+export interface Pass extends Pick<Scales, 'deepestTrough' | 'highestRebound' | 'borrowedTooMuch'> {
   readonly curves: readonly Piecewise[];
   /** Each unknown's largest value; Infinity for one that is zero but for round-off. */
   readonly peaks: Float64Array;
@@ -42,18 +45,14 @@ export interface Pass extends Pick<Scales, 'deepest' | 'overrated'> {
 
 /** Narrower intervals would need rates beyond the range of doubles. */
 const NARROWEST = 1e-295;
-/** So many intervals in a row, each below this share of its offset, will never arrive. */
-const [MAX_CRAWL, CRAWL] = [2 ** 11, 2 ** -20];
-/** The narrowest intervals pass with errors up to this multiple of what is allowed, so many in a row. */
-const [MAX_FORCED, MAX_FORCED_RUN] = [1e4, 16];
-/** So many jumps within that share of tEnd are the steps of round-off. */
-const MAX_BURST = 200;
+/** At a kink, time may run out of digits. Then up to `count` intervals pass with up to `error` times what is allowed. */
+const FORCED = { error: 1e4, count: 16 };
+/** Errors above this share of what is allowed may be what limits the widths, directly or through Newton's method. */
+const NOTICEABLE = 1e-3;
 /** After a callback has thrown, the march closes in on that time with this many more calls that throw. */
 const MAX_THROWS = 8;
-/** How many times its summed round-off an unknown may be and still count as zero. */
-const ZERO_MARGIN = 16;
-/** Times this close, relative to their size, are one time with different round-off. */
-const SAME_TIME = 1e-12;
+/** After a breakpoint, the first attempt is this many times as wide as the first interval after the one before. */
+const REOPENING = 2 ** 8;
 const PROGRESS_REPORTS = 100;
 
 /** Chooses intervals from 0 to the end, and has a stepper solve on each. */
@@ -61,74 +60,70 @@ export class March {
   private readonly path: Path;
   private readonly scales: Scales;
   private readonly control: StepControl;
-  private readonly noiseWatch: NoiseWatch;
+  private readonly noise: NoiseFloor;
   private readonly rightSide: RightSide;
   private readonly pulses: PulseWatch;
-  private readonly interval: { origin: number; offset: number; width: number; times: Float64Array };
-  /** The breakpoints ahead, the nearest last. */
-  private readonly stops: number[];
-  /** The jumps that nobody listed. */
-  private readonly found: number[] = [];
-  private readonly roundoff: Float64Array;
+  private readonly stalls: StallWatch;
+  private readonly breakpoints: Breakpoints;
+  private readonly events?: Events;
+  private readonly nudge?: Nudge;
+  private readonly interval: { -readonly [K in keyof Interval]: Interval[K] };
   private proposed: number;
   /** The width of the first interval after the latest breakpoint. */
   private opening = Infinity;
   private intervals = 0;
-  private crawled = 0;
   private forced = 0;
+  /** The unknown with the largest error in the latest attempt. */
+  private worst = 0;
   private thrown?: { error: VolterraError; before: number; count: number };
 
   constructor(
     private readonly stepper: Stepper,
     private readonly scheme: Scheme,
     private readonly course: Course,
-    foresight: Foresight,
   ) {
-    const { basis } = scheme;
-    const { until, breakpoints } = course;
-    this.path = new Path(stepper, basis);
-    this.scales = new Scales(stepper.initial, stepper.memoryless ?? [], foresight);
+    const { basis, tolerance } = scheme;
+    const { tEnd, until, switches } = course;
+    const path = (this.path = new Path(stepper, basis));
+    const scales = new Scales(stepper.initial, stepper.memoryless ?? [], course.sizing);
+    this.scales = scales;
     this.control = new StepControl(basis.size - 1);
-    this.noiseWatch = new NoiseWatch(this.scales, course.noiseTolerance / scheme.tolerance);
+    this.noise = new NoiseFloor(stepper, path, scales, { ...course, tolerance });
     this.rightSide = new RightSide(stepper);
-    this.pulses = new PulseWatch(scheme);
+    this.pulses = new PulseWatch(scheme, path, tEnd);
+    this.stalls = new StallWatch(path, scales, tEnd);
+    this.breakpoints = new Breakpoints(course.breakpoints ?? [], until);
+    this.breakpoints.addEchoes(0, stepper.echoes?.(0) ?? []);
+    this.events = switches && new Events(switches, stepper, path);
+    this.nudge = course.nudged ? new Nudge(stepper) : undefined;
     this.interval = { origin: 0, offset: 0, width: 0, times: new Float64Array(basis.size) };
-    const inside = breakpoints.filter((t) => t > 0 && t < until);
-    this.stops = until > 0 ? [...new Set([until, ...inside])].sort((a, b) => b - a) : [];
-    this.roundoff = new Float64Array(stepper.initial.length);
     this.proposed = until;
-    this.addEchoes();
   }
 
   *run(task: Task): Work<Pass> {
+    const { course, path, scales } = this;
     let failure: VolterraError | undefined;
-    while (this.stops.length > 0 && !failure) {
+    while (!this.breakpoints.done && !failure) {
       failure = this.guardedTurn();
-      const done = Math.max(
-        this.path.time / this.course.until,
-        this.intervals / this.course.maxIntervals,
-      );
+      const done = Math.max(path.time / course.until, this.intervals / course.maxIntervals);
       task.progress(Math.floor(PROGRESS_REPORTS * done) / PROGRESS_REPORTS);
       yield;
     }
-    const peaks = this.scales.peaks.map((peak, i) =>
-      peak > 0 && peak < ZERO_MARGIN * this.roundoff[i] ? Infinity : peak,
-    );
-    const { deepest, overrated } = this.scales;
     return {
-      curves: this.path.curves(),
-      peaks,
-      deepest,
-      overrated,
+      curves: path.curves(),
+      peaks: this.noise.peaks(),
+      deepestTrough: scales.deepestTrough,
+      highestRebound: scales.highestRebound,
+      borrowedTooMuch: scales.borrowedTooMuch,
       failure: this.thrown?.error ?? failure,
     };
   }
 
   /** A callback that throws ends the solve; but its time may lie far beyond what has been accepted. */
   private guardedTurn(): VolterraError | undefined {
-    const { interval } = this;
+    const { interval, events } = this;
     try {
-      const failure = this.turn();
+      const failure = events ? events.holding(() => this.turn()) : this.turn();
       return this.thrown && this.path.time >= this.thrown.before ? this.thrown.error : failure;
     } catch (error) {
       if (!(error instanceof VolterraError)) throw error;
@@ -141,38 +136,32 @@ export class March {
 
   /** Tries one interval. Gives the reason if the march cannot go on. */
   private turn(): VolterraError | undefined {
-    const { interval, stepper, scales, course } = this;
+    const { interval, scales, course } = this;
     if (this.intervals >= course.maxIntervals) return tooManyIntervals(course, this.path.time);
     const closes = this.place();
-    const obstacle = course.scans.some((scan) => this.pulses.missedIn(scan, interval))
-      ? 'unresolved'
-      : stepper.attempt(interval, scales);
-    const { error, unknown } = obstacle ? { error: Infinity, unknown: 0 } : this.judge();
-    const sized = !obstacle || obstacle === 'stiff start';
+    const obstacle = this.attempt();
+    const error = obstacle ? Infinity : this.judge();
     const atZero = interval.origin === 0 && interval.offset === 0;
     const longest = Math.min(course.maxStep, atZero ? course.firstWidth : Infinity);
+    const forced = error > 1 && error < FORCED.error && interval.width <= 2 * this.narrowest;
     const fits = error <= 1 && interval.width <= longest;
-    if ((fits ? atZero : error > 1) && this.stopAtJump(fits)) {
-      if (sized) scales.keep(false);
-      if (!fits) this.noiseWatch.noteJump(unknown, error);
-      return this.checkJumps();
-    }
-    // Time has no more digits to close in on a kink with. The check will judge the result.
-    const finest = 2 * this.narrowest;
-    const forced = error > 1 && error < MAX_FORCED && interval.width <= finest;
-    if (sized) scales.keep(fits || forced);
-    if (fits || forced) this.accept(Math.min(1, error), closes);
-    else this.proposed = error > 1 ? this.control.afterRejecting(interval, error) : longest;
-    if (forced) this.forced++;
-    else if (interval.width > 2 * finest) this.forced = 0;
-    if (
-      this.stops.length > 0 &&
-      (forced || interval.width > finest) &&
-      this.forced < MAX_FORCED_RUN
-    ) {
-      this.proposed = Math.max(this.proposed, 2 * this.narrowest);
-    }
-    return this.checkWidth(obstacle);
+    const jump = error > 1 ? this.jumpInInterval() : fits && atZero ? this.earlyJump() : undefined;
+    const passes = jump === undefined && (fits || forced);
+    const unseen = passes ? this.lookBetweenNodes(closes) : undefined;
+    if (!obstacle || obstacle === 'stiff start') scales.keep(passes && !unseen);
+    if (jump !== undefined) return this.stopAtJump(jump);
+    if (typeof unseen === 'object') return this.stopAtEvent(unseen);
+
+    const rough = obstacle
+      ? obstacle === 'not converged'
+      : error > NOTICEABLE && this.path.isFlat(this.worst);
+    const stalled = rough && this.stalls.noteRough(interval.times[0], this.rightSide);
+    if (stalled) return stalled;
+    const narrowest = this.narrowest;
+    if (passes && !unseen) this.accept(Math.min(1, error), closes, rough);
+    else if (error <= 1 && !unseen) this.proposed = longest;
+    else this.proposed = this.control.afterRejecting(interval, unseen ? Infinity : error);
+    return this.checkWidth(narrowest, forced && !unseen, obstacle);
   }
 
   private get narrowest(): number {
@@ -183,7 +172,7 @@ export class March {
   private place(): boolean {
     const { interval, course } = this;
     const { origin, offset, times } = interval;
-    const stop = this.stops[this.stops.length - 1];
+    const stop = this.breakpoints.next;
     const remaining = stop - origin - offset;
     // The first attempts are too long to be accepted, but show how large the solution will be.
     const wanted = origin + offset > 0 ? Math.min(this.proposed, course.maxStep) : this.proposed;
@@ -198,24 +187,61 @@ export class March {
     return closes;
   }
 
-  private judge(): LocalError {
-    const { stepper, path, interval, scales, scheme, course } = this;
-    path.interpolate(interval);
-    const local = localError(stepper, path, interval, scales.sizes, scheme.tolerance, course.tEnd);
-    const flat = interval.offset > 0 && path.isFlat(local.unknown);
-    this.noiseWatch.note(local.unknown, local.error, flat);
-    return local;
+  private attempt(): Obstacle | undefined {
+    const { stepper, interval, scales, events, course } = this;
+    for (const scan of course.scans ?? []) {
+      if (this.pulses.missedIn(scan, interval)) return 'unresolved';
+    }
+    if (!events) return stepper.attempt(interval, scales);
+    events.settle(interval);
+    const obstacle = stepper.attempt(interval, scales);
+    // A formula need not be defined beyond its piece, as in sqrt(max(y, 0)).
+    return obstacle === 'not finite'
+      ? events.freely(() => stepper.attempt(interval, scales))
+      : obstacle;
   }
 
-  private accept(error: number, closes: boolean): void {
-    const { interval, stepper, roundoff } = this;
-    const stop = this.stops[this.stops.length - 1];
+  /** The error of the attempt, as a multiple of what is allowed. */
+  private judge(): number {
+    const { stepper, path, interval, scales, noise } = this;
+    path.interpolate(interval);
+    for (let measured = false; ; measured = true) {
+      noise.update(interval);
+      const { error, unknown } = localError(stepper, path, interval, {
+        sizes: scales.sizes,
+        roundoff: noise.roundoff,
+        tolerance: this.scheme.tolerance,
+        tEnd: this.course.tEnd,
+      });
+      this.worst = unknown;
+      const mayBeNoise = !measured && error > NOTICEABLE && path.isFlat(unknown);
+      if (!mayBeNoise || !noise.measure(unknown, interval, this.rightSide.weigh(scales)))
+        return error;
+      scales.measure(stepper.values);
+    }
+  }
+
+  /** What the nodes of an interval that is accurate at them cannot show: a flip of a switch, or a pulse. */
+  private lookBetweenNodes(closes: boolean): SwitchEvent | 'unresolved' | undefined {
+    const { interval, breakpoints, course } = this;
+    // An interval that ends at an event is the first part of one that has been searched.
+    const found = closes && breakpoints.event ? undefined : this.events?.firstIn(interval);
+    if (found === 'unresolved' || (found && found.time < breakpoints.next)) return found;
+    const missed =
+      course.samplesRightSide && this.pulses.missedAlong(interval, this.rightSide, this.scales);
+    return missed ? 'unresolved' : undefined;
+  }
+
+  private accept(error: number, closes: boolean, rough: boolean): void {
+    const { interval, path } = this;
+    const stop = this.breakpoints.next;
     const arrives = closes || interval.offset + interval.width >= stop - interval.origin;
-    this.path.extend(interval, arrives ? stop : undefined);
-    stepper.accept(interval);
-    for (let i = 0; i < roundoff.length; i++) roundoff[i] += stepper.noise[i];
+    this.stalls.noteAccepted(interval);
+    path.extend(interval, arrives ? stop : undefined);
+    this.stepper.accept(interval);
+    this.noise.accept(rough);
+    this.nudge?.apply(path);
     this.intervals++;
-    this.crawled = interval.width < CRAWL * interval.offset ? this.crawled + 1 : 0;
     if (interval.offset === 0) this.opening = interval.width;
     this.proposed = this.control.afterAccepting(interval, error);
     interval.offset += interval.width;
@@ -224,53 +250,72 @@ export class March {
 
   /** The solution is as singular after a breakpoint as at 0, so the intervals start small again. */
   private restart(): void {
-    const origin = (this.interval.origin = this.stops.pop() as number);
-    this.interval.offset = 0;
+    const { interval, breakpoints } = this;
+    const origin = (interval.origin = breakpoints.next);
+    interval.offset = 0;
+    this.events?.restart(breakpoints.event);
+    breakpoints.pass();
+    breakpoints.addEchoes(origin, this.stepper.echoes?.(origin) ?? []);
     // If nothing has moved yet, a long attempt shows how large the solution will be.
-    const guess = maxAbs(this.scales.peaks) > 0 ? this.opening * 2 ** 8 : this.course.tEnd;
+    const guess = maxAbs(this.scales.peaks) > 0 ? REOPENING * this.opening : this.course.tEnd;
     this.proposed = Math.max(guess, nextUp(origin) - origin);
     this.control.restart();
-    this.addEchoes();
   }
 
-  private addEchoes(): void {
-    const { stops } = this;
-    const { origin } = this.interval;
-    for (const t of this.stepper.echoes?.(origin) ?? []) {
-      const later = stops.findLastIndex((stop) => stop > t);
-      const gap = Math.min(stops[later] - t, t - (stops[later + 1] ?? origin));
-      if (gap > SAME_TIME * t) stops.splice(later + 1, 0, t);
-    }
-  }
-
-  /** Makes a breakpoint of a jump in the interval, or with `early` of one before its first node. */
-  private stopAtJump(early: boolean): boolean {
-    const { origin, offset, width, times } = this.interval;
-    const from = offset > 0 ? Math.max(nextUp(origin), nextDown(origin + offset)) : times[0];
+  /** The right side as a function of time alone. */
+  private frozenRightSide(): (t: number) => number {
     const right = this.rightSide.weigh(this.scales);
-    const probe = (t: number): number => right.at(t, this.path.reached);
-    const jump = early
-      ? findEarlyJump(probe, EARLIEST * this.course.tEnd, from)
-      : findJump(probe, from, times[times.length - 1]);
-    if (jump === undefined) return false;
-    this.stops.push(jump);
-    this.found.push(jump);
+    return (t) => right.at(t, this.path.reached);
+  }
+
+  private jumpInInterval(): number | undefined {
+    const { origin, offset, times } = this.interval;
+    const from = offset > 0 ? Math.max(nextUp(origin), nextDown(origin + offset)) : times[0];
+    return findJump(this.frozenRightSide(), from, times[times.length - 1]);
+  }
+
+  /** Before the first node of all. */
+  private earlyJump(): number | undefined {
+    const earliest = EARLIEST * this.course.tEnd;
+    return findEarlyJump(this.frozenRightSide(), earliest, this.interval.times[0]);
+  }
+
+  private stopAtJump(t: number): VolterraError | undefined {
+    this.breakpoints.addJump(t);
+    this.aimAt(t);
+    return this.stalls.noteJump(t);
+  }
+
+  private stopAtEvent(event: SwitchEvent): VolterraError | undefined {
+    this.breakpoints.event = event;
+    this.aimAt(event.time);
+    return this.stalls.noteFlip(event.time);
+  }
+
+  /** Makes the next attempt end at a breakpoint just found, unless the march is there already. */
+  private aimAt(t: number): void {
+    const { origin, offset, width } = this.interval;
     this.proposed = width;
-    if (jump - origin > offset) return true;
-    this.path.endAt(jump);
+    if (t - origin > offset) return;
+    this.path.endAt(t);
     this.restart();
-    return true;
   }
 
-  private checkJumps(): VolterraError | undefined {
-    const { found } = this;
-    const span = Math.abs(found[found.length - 1] - found[found.length - MAX_BURST]);
-    return span < CRAWL * this.course.tEnd ? tooManyJumps(this.path.time) : undefined;
-  }
-
-  private checkWidth(obstacle?: Obstacle): VolterraError | undefined {
-    const moving = this.proposed > this.narrowest && this.crawled < MAX_CRAWL;
-    if (moving || this.stops.length === 0) return undefined;
-    return stuck(this.path.time, obstacle, this.path.curves());
+  /** `narrowest` is that of the latest attempt. */
+  private checkWidth(
+    narrowest: number,
+    forced: boolean,
+    obstacle?: Obstacle,
+  ): VolterraError | undefined {
+    const { interval, path, stalls } = this;
+    if (this.breakpoints.done) return undefined;
+    if (forced) this.forced++;
+    else if (interval.width > 4 * narrowest) this.forced = 0;
+    if ((forced || interval.width > 2 * narrowest) && this.forced < FORCED.count)
+      this.proposed = Math.max(this.proposed, 2 * this.narrowest);
+    if (this.proposed > this.narrowest && !stalls.crawls) return undefined;
+    return obstacle !== 'not finite' && stalls.jumpsWithY(interval.times[0], this.rightSide)
+      ? sticks(path.time)
+      : stuck(path.time, obstacle, path.curves());
   }
 }

@@ -1,43 +1,34 @@
 // The global error: solve again with other nodes and a tighter local tolerance until two passes agree.
-import { maxAbs } from '../../base/arrays.js';
 import { hasCode, type VolterraError } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
 import type { Work } from '../../base/work.js';
 import { basisOf } from '../../math/radau-basis.js';
 import { compare, shortened } from './check.js';
-import type { Piecewise } from './curve.js';
-import { EARLIEST } from './growth.js';
-import { March, type Pass } from './march.js';
-import { RightSide } from './right-side.js';
-import { Scales, type Foresight } from './scales.js';
+import type { Pass } from './march.js';
+import { PassRunner, stoppedShort } from './runner.js';
 import type { Scheme, Stepper, Terrain } from './stepper.js';
-import { disagreement, maxStepTooSmall, unbounded } from './stops.js';
+import { disagreement, doubtfulTiming, lessAccurate } from './stops.js';
 import { StoppedShort, type Result, type Settings } from './system.js';
 
-/** The limits of one pass: on its intervals, and on intervals times unknowns, which take 150 bytes each. */
-const MAX_INTERVALS = 2 ** 18;
-const MAX_PIECES = 2 ** 21;
 /** Looser local tolerances save little at these orders, and let intervals pass over thin layers. */
 const LOOSEST = 1e-6;
 /** A few rounding errors. */
 const TIGHTEST = 2e-15;
 /** Each pass is at least this much tighter than the one before, so their difference is the earlier one's error. */
 const TIGHTENING = 30;
-/** With the check, noise may ease the local tolerance this far, so that a failure comes soon and names the error. */
-const NOISIEST = 1e-4;
 const MAX_PASSES = 6;
 /** At a kink the finer pass may be no better, so a difference above this share of the tolerance gets another. */
-const CLEARLY = 1 / 3;
-/** See `Foresight`. */
-const SHARE = 1e-3;
+const CLEARLY_WITHIN = 1 / 3;
+/** See `Sizing.share`. Each repeated pass takes a further power of it. */
+const BORROWED_SHARE = 1e-3;
+/** An unknown that falls below this share of its peak is in a trough. */
+const TROUGH = 1e-3;
 /** A repeated pass that needs this many times the intervals is caught in round-off. */
 const RETRY_COST = 8;
-/** No interval is longer than this share of tEnd, so that the nodes see every broad feature. */
-const WIDEST = 1 / 8;
-/** The first interval is at most this share of tEnd, so that the nodes see what happens early on. */
-const FIRST_WIDTH = 2 ** -20;
-/** After a singular start, the next pass starts with this share of its width, or both might err alike. */
-const NEXT_FIRST_WIDTH = 2 ** -10;
+/** Two passes that fail within this share of the time have met the same obstacle. */
+const SAME_FAILURE = 1e-2;
+/** As a share of the whole time. */
+const SAME_PLACE = 1e-6;
 
 /** About one node more than there are digits costs least; successive passes must differ. */
 function schemeFor(tolerance: number, previous?: Scheme): Scheme {
@@ -46,151 +37,187 @@ function schemeFor(tolerance: number, previous?: Scheme): Scheme {
   return { basis: basisOf(size), perOctave: 3, tolerance };
 }
 
-/** Whether an unknown keeps growing towards t = 0, beyond any value that is promised. */
-function startsUnbounded(curves: readonly Piecewise[], tEnd: number): boolean {
-  const promised = curves[0].mesh.times.findIndex((t) => t >= EARLIEST * tEnd);
-  if (promised < 3) return false;
-  return curves.some((curve) => {
-    const values = curve.toArray();
-    const start = maxAbs(values, 1, 3);
-    const later = Math.max(Math.abs(values[0]), maxAbs(values, promised));
-    return start > 1.1 * later && start > maxAbs(values, 3);
+function firstTolerance({ tolerance }: Settings): number {
+  return Math.max(Math.min(tolerance, LOOSEST), TIGHTENING * TIGHTEST);
+}
+
+/** Unlike a limit or a throw, these may be the pass's own fault. */
+function isNumerical(failure?: VolterraError): boolean {
+  return hasCode(failure, 'NOT_CONVERGED', 'OVERFLOW');
+}
+
+const endOf = ({ curves }: Pass): number => curves[0].tEnd;
+
+/** The intervals that a pass may take to repeat this one, which may have ended early. */
+function budgetAfter(pass: Pass, until: number): number {
+  return Math.ceil(RETRY_COST * ((pass.curves[0].steps * until) / endOf(pass) + 1000));
+}
+
+function* unchecked(passes: PassRunner): Work<Result> {
+  const scheme = schemeFor(firstTolerance(passes.settings) / TIGHTENING);
+  const plan = { scheme, progress: 0.9, returnable: true };
+  const share = BORROWED_SHARE;
+  let pass = yield* passes.run({ ...plan, sizing: { share } });
+  const peaks = pass.failure ? undefined : pass.peaks;
+  if (pass.highestRebound > 1 / TROUGH && (!pass.failure || isNumerical(pass.failure))) {
+    const sizing = { share, peaks, followsTroughs: true };
+    const again = yield* passes.run({ ...plan, sizing, budget: budgetAfter(pass, passes.until) });
+    if (!again.failure) pass = again;
+  } else if (pass.borrowedTooMuch && peaks) {
+    pass = yield* passes.run({ ...plan, sizing: { share, peaks } });
+  }
+  if (pass.failure) throw stoppedShort(pass.failure, { curves: pass.curves });
+  return { curves: pass.curves };
+}
+
+/** Why two passes give no result. A blow-up that only one of them meets is its own error, magnified. */
+function failureOf(coarse: Pass, fine: Pass, error: number, tolerance: number): VolterraError {
+  const failure = fine.failure ?? coarse.failure;
+  const apart = Math.abs(endOf(fine) - endOf(coarse)) > SAME_FAILURE * endOf(fine);
+  const isOwn = isNumerical(failure) && apart && error > Math.max(tolerance, SAME_FAILURE);
+  return failure && !isOwn ? failure : disagreement(tolerance, error);
+}
+
+/** The later pass with a warning, if it misses only the default tolerance, or only the timing of fronts. */
+function withWarning(
+  passes: PassRunner,
+  coarse: Pass,
+  fine: Pass,
+  error: number,
+): Result | undefined {
+  const { tolerance, fallbackTolerance = tolerance } = passes.settings;
+  const atFronts = (within: number): Result | undefined => {
+    const { fronts } = compare(coarse, fine, within, passes.terrain.tEnd);
+    return fronts && { ...result, warnings: [doubtfulTiming(within, result.error, fronts)] };
+  };
+  // Both passes are down to round-off, so the later one may be off by more than their difference.
+  const result = { curves: fine.curves, error: Math.min(3 * error, Math.max(error, 1)) };
+  if (error > fallbackTolerance) return atFronts(tolerance) ?? atFronts(fallbackTolerance);
+  return atFronts(tolerance) ?? { ...result, warnings: [lessAccurate(tolerance, result.error)] };
+}
+
+/** What a ladder of ever tighter passes comes to. */
+interface Verdict {
+  readonly outcome: Result | StoppedShort;
+  /** Set if it stopped because its way of sizing the unknowns may be at fault. */
+  readonly trySizedOtherwise?: boolean;
+  /** The last pass. */
+  readonly last: Pass;
+}
+
+/** With `mayHandOver`, it stops at the first disagreement in which some unknown has been through a trough. */
+function* ladder(
+  passes: PassRunner,
+  how: { followsTroughs?: boolean; mayHandOver?: boolean; budget?: number },
+): Work<Verdict> {
+  const { followsTroughs, mayHandOver } = how;
+  const { tolerance } = passes.settings;
+  const loosest = firstTolerance(passes.settings);
+  const firstShare = followsTroughs ? BORROWED_SHARE ** 2 : BORROWED_SHARE;
+  // Only the first pass may have the coarser history, or the check would not see its error.
+  let scheme: Scheme = { ...schemeFor(loosest), perOctave: loosest >= 1e-10 ? 2 : 3 };
+  let coarse = yield* passes.run({
+    scheme,
+    sizing: { share: firstShare, followsTroughs },
+    progress: 0.45,
+    nudged: true,
+    budget: how.budget,
   });
-}
-
-/**
- * Whether the right side grows towards t = 0 faster than t^-order. If not, a stiff solution of low
- * order has merely had its peak before the first interval ended.
- */
-function isTooSingular(stepper: Stepper): boolean {
-  const right = new RightSide(stepper).weigh(new Scales(stepper.initial, [], { share: 1 }));
-  const y = Float64Array.from(stepper.initial);
-  const step = 1e-30;
-  const [a, b, c] = [7, 8, 9].map((power) => right.at(step ** power, y));
-  return !((c - b) / (b - a) <= step ** -Math.min(...stepper.orders));
-}
-
-function stoppedShort(failure: VolterraError, partial: Result): StoppedShort {
-  return new StoppedShort(failure, partial.curves[0].tEnd, partial);
-}
-
-class Passes {
-  /** Where passes end: tEnd, or where one met a limit or a throw. */
-  private until: number;
-  private progress = 0;
-  private firstWidth: number;
-  /** The local tolerance of the first pass. */
-  private readonly loosest: number;
-
-  constructor(
-    private readonly start: (scheme: Scheme) => Stepper,
-    private readonly span: Terrain,
-    private readonly settings: Settings,
-    private readonly task: Task,
-  ) {
-    this.until = span.tEnd;
-    this.firstWidth = span.firstWidth ?? FIRST_WIDTH * span.tEnd;
-    this.loosest = Math.max(Math.min(settings.tolerance, LOOSEST), TIGHTENING * TIGHTEST);
-  }
-
-  /** `share` is that of the remaining progress. */
-  private *pass(scheme: Scheme, foresight: Foresight, share: number, most = Infinity): Work<Pass> {
-    const { tEnd, breakpoints = [], scans = [] } = this.span;
-    const { maxStep = Infinity, maxIntervals: budget = Infinity } = this.settings;
-    const stepper = this.start(scheme);
-    const limit = Math.min(MAX_INTERVALS, Math.floor(MAX_PIECES / stepper.initial.length), budget);
-    if (tEnd / maxStep > limit) throw maxStepTooSmall(maxStep, limit);
-    const course = {
-      tEnd,
-      until: this.until,
-      breakpoints,
-      scans,
-      firstWidth: this.firstWidth,
-      maxStep: Math.min(maxStep, WIDEST * tEnd),
-      maxIntervals: Math.min(limit, most),
-      noiseTolerance:
-        most < Infinity
-          ? 0
-          : Math.max(this.settings.tolerance, this.settings.estimate ? NOISIEST : 0),
-    };
-    const part = this.task.part(this.progress, (this.progress += share * (1 - this.progress)));
-    const pass = yield* new March(stepper, scheme, course, foresight).run(part);
-    const { failure, curves } = pass;
-    const [first] = curves[0].mesh.widths;
-    if (!this.span.firstWidth && first < (FIRST_WIDTH * tEnd) / 2 && first > 1e-280)
-      this.firstWidth = NEXT_FIRST_WIDTH * first;
-    // A caller with a budget has another way, and no use for a part of the solution.
-    if (hasCode(failure, 'SIZE_LIMIT') && course.maxIntervals === budget) throw failure;
-    if (!startsUnbounded(curves, tEnd) || !isTooSingular(stepper)) return pass;
-    throw stoppedShort(unbounded(), { curves: shortened(curves, 0) });
-  }
-
-  *unchecked(): Work<Result> {
-    const scheme = schemeFor(this.loosest / TIGHTENING);
-    let pass = yield* this.pass(scheme, { share: SHARE }, 0.9);
-    if (pass.overrated && !pass.failure) {
-      pass = yield* this.pass(scheme, { share: SHARE, peaks: pass.peaks }, 0.9);
+  let tightening = TIGHTENING;
+  let best: StoppedShort | undefined;
+  let passable: Result | undefined;
+  let closest: [coarse: Pass, fine: Pass, error: number] | undefined;
+  for (let count = 2; ; count++) {
+    if (followsTroughs && count === 2 && hasCode(coarse.failure, 'SIZE_LIMIT')) {
+      const outcome = stoppedShort(coarse.failure, { curves: shortened(coarse.curves, 0) });
+      return { outcome, trySizedOtherwise: true, last: coarse };
     }
-    if (pass.failure) throw stoppedShort(pass.failure, { curves: pass.curves });
-    return { curves: pass.curves };
-  }
-
-  *checked(): Work<Result> {
-    const { loosest, settings, span } = this;
-    const { tolerance } = settings;
-    // Only the first pass may have the coarser history, or the check would not see its error.
-    let scheme: Scheme = { ...schemeFor(loosest), perOctave: loosest >= 1e-10 ? 2 : 3 };
-    let coarse = yield* this.pass(scheme, { share: SHARE }, 0.45);
-    let tightening = TIGHTENING;
-    let best: StoppedShort | undefined;
-    let passable: Result | undefined;
-    for (let count = 2; ; count++) {
-      // A tighter pass may get past a place where Newton's method failed, but not past a limit or a throw.
-      const final = hasCode(coarse.failure, 'NOT_CONVERGED', 'OVERFLOW')
-        ? undefined
-        : coarse.failure;
-      if (final) this.until = coarse.curves[0].tEnd;
-      const tightest = scheme.tolerance === TIGHTEST;
-      scheme = schemeFor(Math.max(TIGHTEST, scheme.tolerance / tightening), scheme);
-      const retry = best?.code === 'ACCURACY_LOST' && !coarse.failure;
-      const share = retry ? Math.min(SHARE ** (count - 1), SHARE ** 2 * coarse.deepest) : SHARE;
-      const most = retry ? RETRY_COST * (coarse.curves[0].steps + 1000) : Infinity;
-      // A pass that failed has not seen how large the unknowns become.
-      const peaks = coarse.failure && !final ? undefined : coarse.peaks;
-      const fine = yield* this.pass(scheme, { share, peaks, forgets: retry }, 0.8, most);
-      // Round-off, which a tighter pass cannot get past, says nothing new about the equation.
-      if (retry && hasCode(fine.failure, 'NOT_CONVERGED', 'SIZE_LIMIT')) break;
-      const { error, held, heldError } = compare(coarse, fine, tolerance, span.tEnd);
-      const failure = final ?? fine.failure ?? coarse.failure;
-      if (!failure && error <= tolerance) {
-        // Where no error limits the widths, both passes have the same intervals and may err alike.
-        passable = { curves: fine.curves, error: Math.max(error, scheme.tolerance) };
-        if (error <= CLEARLY * tolerance) break;
+    // A tighter pass may get past a place where Newton's method failed, but not past a limit or a throw.
+    const final = isNumerical(coarse.failure) ? undefined : coarse.failure;
+    if (final) passes.until = endOf(coarse);
+    const tightest = scheme.tolerance === TIGHTEST;
+    scheme = schemeFor(Math.max(TIGHTEST, scheme.tolerance / tightening), scheme);
+    const repeats = count > 2 && !coarse.failure;
+    const fine = yield* passes.run({
+      scheme,
+      sizing: {
+        share: firstShare * BORROWED_SHARE ** (count - 2),
+        // A pass that failed has not seen how large the unknowns become.
+        peaks: coarse.failure && !final ? undefined : coarse.peaks,
+        followsTroughs,
+      },
+      progress: 0.8,
+      nudged: count % 2 === 1,
+      returnable: true,
+      budget: repeats ? budgetAfter(coarse, passes.until) : undefined,
+    });
+    if (repeats && best && hasCode(fine.failure, 'NOT_CONVERGED', 'SIZE_LIMIT')) {
+      // Round-off stops a tighter pass. That explains the disagreement only if it does so just where that starts.
+      if (
+        Math.abs(endOf(fine) - best.time) < SAME_PLACE * passes.until &&
+        isNumerical(fine.failure)
+      ) {
+        best = new StoppedShort(fine.failure, best.time, best.partial);
+        if (closest && closest[2] > (passes.settings.fallbackTolerance ?? 0)) closest = undefined;
       }
-      const partial = { curves: shortened(fine.curves, held), error: heldError };
-      const stopped = stoppedShort(failure ?? disagreement(tolerance, error), partial);
-      if (!best || stopped.code !== best.code || stopped.time >= best.time) best = stopped;
-      const exhausted = count === MAX_PASSES || (tightest && fine.deepest > SHARE);
-      if (final && passable) throw best;
-      if (final || exhausted || (coarse.failure && fine.failure)) break;
-      // Aim for the next pass to be well within the tolerance, if errors fall in proportion.
-      tightening = failure ? TIGHTENING : Math.max(TIGHTENING, error / tolerance / 3);
-      coarse = fine;
+      break;
     }
-    if (passable) return passable;
-    throw best;
+    const { error, held, heldError } = compare(coarse, fine, tolerance, passes.terrain.tEnd);
+    const failed = Boolean(coarse.failure ?? fine.failure);
+    if (!failed) closest = [coarse, fine, error];
+    if (!failed && error <= tolerance) {
+      // Where no error limits the widths, both passes have the same intervals and may err alike.
+      passable = { curves: fine.curves, error: Math.max(error, scheme.tolerance) };
+      if (error <= CLEARLY_WITHIN * tolerance) break;
+    }
+    const partial = { curves: shortened(fine.curves, held), error: heldError };
+    const stopped = stoppedShort(final ?? failureOf(coarse, fine, error, tolerance), partial);
+    if (!best || stopped.code !== best.code || stopped.time >= best.time) best = stopped;
+    if (final) return { outcome: best, last: fine };
+    const partEarly = !failed || stopped.time < (1 - SAME_FAILURE) * endOf(fine);
+    const trough = Math.min(coarse.deepestTrough, fine.deepestTrough) < TROUGH;
+    if (mayHandOver && !passable && partEarly && trough)
+      return { outcome: best, trySizedOtherwise: true, last: fine };
+    const bothFailed = coarse.failure && fine.failure;
+    coarse = fine;
+    if (bothFailed || tightest || count === MAX_PASSES) break;
+    // Aim for the next pass to be well within the tolerance, if errors fall in proportion.
+    tightening = failed ? TIGHTENING : Math.max(TIGHTENING, error / tolerance / 3);
   }
+  const outcome =
+    passable ?? (closest && withWarning(passes, ...closest)) ?? (best as StoppedShort);
+  return { outcome, trySizedOtherwise: followsTroughs && !closest, last: coarse };
+}
+
+function* checked(passes: PassRunner): Work<Result> {
+  let { outcome, trySizedOtherwise, last } = yield* ladder(passes, { mayHandOver: true });
+  if (trySizedOtherwise) {
+    const budget = budgetAfter(last, passes.until);
+    ({ outcome, trySizedOtherwise, last } = yield* ladder(passes, {
+      followsTroughs: true,
+      budget,
+    }));
+  }
+  if (trySizedOtherwise) {
+    // An unknown that reaches zero in a finite time cannot be followed in relative terms.
+    const plain = (yield* ladder(passes, {})).outcome;
+    const isWorse = (other: StoppedShort): boolean =>
+      plain instanceof StoppedShort && plain.time < (1 - SAME_FAILURE) * other.time;
+    if (!isWorse(outcome as StoppedShort)) outcome = plain;
+  }
+  if (outcome instanceof StoppedShort) throw outcome;
+  return outcome;
 }
 
 /** Solves with steppers from `start`, one a pass, until the result is within the tolerance. */
 export function* solveInPasses(
   start: (scheme: Scheme) => Stepper,
-  span: Terrain,
+  terrain: Terrain,
   settings: Settings,
   task: Task,
 ): Work<Result> {
-  const passes = new Passes(start, span, settings, task);
-  const result = yield* settings.estimate ? passes.checked() : passes.unchecked();
+  const passes = new PassRunner(start, terrain, settings, task);
+  const result = yield* settings.estimate ? checked(passes) : unchecked(passes);
   task.progress(1);
   return result;
 }

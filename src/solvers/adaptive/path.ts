@@ -2,6 +2,7 @@ import { maxAbs } from '../../base/arrays.js';
 import type { Basis } from '../../math/radau-basis.js';
 import { Piecewise } from './curve.js';
 import { nextDown } from '../../math/doubles.js';
+import { legendreValues } from '../../math/legendre.js';
 import { dot } from '../../math/matrices.js';
 import type { Interval, Stepper } from './stepper.js';
 
@@ -23,6 +24,8 @@ export class Path {
   private readonly blocks: Float64Array[] = [];
   private readonly perBlock: number;
   private readonly rises: Float64Array;
+  private readonly point: Float64Array;
+  private readonly polynomials: Float64Array;
 
   constructor(
     private readonly stepper: Stepper,
@@ -32,6 +35,8 @@ export class Path {
     this.reached = Float64Array.from(stepper.initial);
     this.trial = new Float64Array(this.reached.length * this.terms);
     this.rises = new Float64Array(basis.size);
+    this.point = this.reached.slice();
+    this.polynomials = new Float64Array(this.terms);
     this.perBlock = Math.ceil(BLOCK / this.trial.length);
   }
 
@@ -56,8 +61,30 @@ export class Path {
     }
   }
 
+  /** The unknowns on trial, where the Legendre polynomials have the values from `at` on. The array is reused. */
+  trialWith(polynomials: Float64Array, at: number): Float64Array {
+    const { point, trial, terms } = this;
+    for (let i = 0; i < point.length; i++) point[i] = dot(polynomials, at, trial, i * terms, terms);
+    return point;
+  }
+
+  /** `place` runs from 0 to 1. */
+  trialAtPlace(place: number): Float64Array {
+    return this.trialWith(legendreValues(place, this.polynomials), 0);
+  }
+
+  trialAt({ origin, offset, width }: Interval, t: number): Float64Array {
+    return this.trialAtPlace(Math.max(0, Math.min(1, (t - origin - offset) / width)));
+  }
+
+  /** The size of the last two coefficients of unknown i in `trial`. */
+  lastTerms(i: number): number {
+    const end = (i + 1) * this.terms;
+    return Math.abs(this.trial[end - 1]) + Math.abs(this.trial[end - 2]);
+  }
+
   /**
-   * The size of the last two coefficients of unknown i in `trial`. Where round-off hides them, the
+   * Like `lastTerms`. Where round-off hides them, the
    * earlier ones are continued geometrically, so that the intervals can still grow.
    */
   tail(i: number, roundoff: number, size: number): number {

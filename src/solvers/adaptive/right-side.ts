@@ -9,6 +9,8 @@ import type { Stepper } from './stepper.js';
 export class RightSide {
   /** The value that stands for a move of one whole size. */
   unit = 1;
+  /** The size of the terms that depend on the unknowns. They may cancel, but their errors remain. */
+  terms = 0;
   private readonly rates: Float64Array;
   private readonly weights: Float64Array;
   /** Irregular, so that jumps in several equations do not cancel. */
@@ -23,11 +25,14 @@ export class RightSide {
 
   /** Sets the weights for the interval on trial. They are relative to the first, so that none overflows. */
   weigh({ sizes }: Scales): this {
-    const { resistance } = this.stepper;
+    const { resistance, noise } = this.stepper;
     for (let i = 1; i < sizes.length; i++) {
       this.weights[i] = this.mix[i] * (resistance[0] / resistance[i]) * (sizes[0] / sizes[i]);
     }
     this.unit = resistance[0] * sizes[0];
+    let shares = 0;
+    for (let i = 0; i < sizes.length; i++) shares += noise[i] / sizes[i];
+    this.terms = (shares / Number.EPSILON) * this.unit;
     return this;
   }
 

@@ -1,4 +1,5 @@
 // Adaptive collocation: the entry points. docs/adaptive.md describes the method.
+import { VolterraError } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
 import { finishWith } from '../../base/work.js';
 import { Scan } from '../../math/scan.js';
@@ -14,10 +15,22 @@ import type { Result, Settings } from './system.js';
 
 /** Rejects with `StoppedShort` if the tolerance does not hold up to tEnd. */
 export async function solveSystem(stated: System, settings: Settings, task: Task): Promise<Result> {
+  const { timeParts = [], switches, refusal } = stated.structure ?? {};
+  if (refusal) throw refusal;
   const { system, memory } = prepareSystem(stated, settings.tolerance);
+  const scans: Scan[] = [];
+  for (const part of timeParts) {
+    try {
+      scans.push(await finishWith(task, Scan.take(part, system.tEnd, settings.tolerance / 16)));
+    } catch (error) {
+      // The part may stand in a branch that is not taken then. If it does not, the march meets the throw too.
+      if (!(error instanceof VolterraError) || error.code === 'ABORTED') throw error;
+    }
+  }
   const start = (scheme: Scheme): Stepper =>
     new NewtonStepper(system, scheme, memory && new SystemMemory(system, memory, scheme));
-  return finishWith(task, solveInPasses(start, system, settings, task));
+  const terrain = { ...system, scans, switches, samplesRightSide: true };
+  return finishWith(task, solveInPasses(start, terrain, settings, task));
 }
 
 /** Like `solveSystem`. With `maxIntervals`, a forcing that is too fast gets `SIZE_LIMIT` at once. */

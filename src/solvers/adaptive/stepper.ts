@@ -2,6 +2,7 @@
 import type { Basis } from '../../math/radau-basis.js';
 import type { Scan } from '../../math/scan.js';
 import type { Interval } from '../../memory/memory.js';
+import type { Switches } from '../../problems/structure.js';
 import type { Span } from '../../problems/system.js';
 import type { Scales } from './scales.js';
 
@@ -50,6 +51,9 @@ export interface Stepper {
 export interface Terrain extends Span {
   /** Of the parts of the equation that depend on time alone. */
   readonly scans?: readonly Scan[];
+  /** Whether to sample the whole right side between the nodes, since `scans` may not show all of it. */
+  readonly samplesRightSide?: boolean;
+  readonly switches?: Switches;
   /** The most for the interval at t = 0, in place of a millionth of tEnd. */
   readonly firstWidth?: number;
 }

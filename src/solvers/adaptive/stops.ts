@@ -2,6 +2,7 @@
 import { advise, lower, noted, raise, set, type Cure } from '../../base/cures.js';
 import { shown } from '../../base/validate.js';
 import { VolterraError } from '../../base/errors.js';
+import { warning, type Warning } from '../../base/warnings.js';
 import type { Curve } from '../../base/curve.js';
 import type { Obstacle } from './stepper.js';
 
@@ -58,10 +59,26 @@ export function stuck(
         advise('keep it defined for the values that the solution reaches'),
       )
     : stop(
-        'the solution is singular there, or the right side is noisy or jumps with y',
+        'the solution is singular there, or the right side is noisy',
         advise('smooth the right side'),
         raise('tolerance'),
       );
+}
+
+export function sticks(time: number): VolterraError {
+  return new VolterraError(
+    'NOT_CONVERGED',
+    `the solution sticks at t = ${shown(time)}: the right side jumps with y there and pushes it back from both sides, as dry friction does at rest`,
+    { cures: [advise('smooth the jump, as tanh(v / 0.001) does for sign(v)'), lower('tEnd')] },
+  );
+}
+
+export function tooManySwitches(time: number): VolterraError {
+  return new VolterraError(
+    'NOT_CONVERGED',
+    `a condition switches ever faster near t = ${shown(time)}, where the solution chatters or sticks`,
+    { cures: [advise('smooth the jump, as tanh(v / 0.001) does for sign(v)'), lower('tEnd')] },
+  );
 }
 
 export function tooManyJumps(time: number): VolterraError {
@@ -85,15 +102,37 @@ export function unbounded(): VolterraError {
   );
 }
 
+function toleranceFor(error: number): Cure[] {
+  return error < 1e-3 ? [raise('tolerance', Number(`1e${Math.ceil(Math.log10(2 * error))}`))] : [];
+}
+
+/** For a result that misses the default tolerance. */
+export function lessAccurate(tolerance: number, error: number): Warning {
+  return warning(
+    'UNVERIFIED',
+    `the error is about ${error.toExponential(0)}, above the default of ${tolerance}: the equation magnifies round-off, or its right side is noisy`,
+    toleranceFor(error),
+  );
+}
+
+export function doubtfulTiming(
+  tolerance: number,
+  error: number,
+  fronts: { first: number; duration: number },
+): Warning {
+  return warning(
+    'UNVERIFIED',
+    `the timing of a steep front is in doubt, first near t = ${shown(fronts.first)}: for a time of ${fronts.duration.toExponential(0)} in all the error may reach ${error.toExponential(0)}, and elsewhere it is within ${tolerance}`,
+  );
+}
+
 export function disagreement(tolerance: number, error: number): VolterraError {
-  const looser =
-    error < 1e-3 ? [raise('tolerance', Number(`1e${Math.ceil(Math.log10(2 * error))}`))] : [];
   return new VolterraError(
     'ACCURACY_LOST',
     `the tolerance ${tolerance} cannot be met up to the end: the equation magnifies small errors, as a chaotic or unstable one does, or its right side is noisy; the two most accurate solves differ by ${error.toPrecision(2)}`,
     {
       cures: [
-        ...looser,
+        ...toleranceFor(error),
         lower('tEnd'),
         noted(
           set('estimate', false),
