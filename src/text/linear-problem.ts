@@ -92,7 +92,7 @@ function volterraProblem(
     equation,
   );
   return {
-    kernel: functionOfTime(kernel),
+    kernel: asRecord(kernel) ?? functionOfTime(kernel),
     singularity,
     forcing: forcingOf(quotient(equation.forcing, own?.coefficient ?? 1)),
     ...(own ? {} : { kind: 'first' }),

@@ -28,6 +28,11 @@ export type Side = 'outer' | 'kernel' | 'inner';
 const MAX_PRODUCTS = 16;
 const ONE: Product = { outer: 1, kernel: 1, inner: 1, rates: [0, 0] };
 
+function rootOfSquare(expression: Expression): Expression | undefined {
+  if (!isOperation(expression) || expression.operator !== '^') return undefined;
+  return expression.operands[1] === 2 ? expression.operands[0] : undefined;
+}
+
 /** With `LAG` for t - s, also inside 2*t - 2*s + 1 and s > t - 1. */
 export function withLag(integrand: Expression): Expression {
   const inLag = (expression: Expression): Expression | undefined => {
@@ -37,6 +42,10 @@ export function withLag(integrand: Expression): Expression {
   return replacing((part) => {
     if (!isOperation(part)) return undefined;
     const { operator, operands } = part;
+    const [a, b] = operator === '-' ? operands.map(rootOfSquare) : [];
+    const gap = a !== undefined && b !== undefined && inLag(operation('-', a, b));
+    // t^2 - s^2 loses its digits as s nears t, and (t - s)*(t + s) does not.
+    if (gap) return product(gap, sum(a, b));
     if (operator === '+' || operator === '-') return inLag(part);
     const level = COMPARISONS.has(operator) ? inLag(operation('-', ...operands)) : undefined;
     return level === undefined ? undefined : operation(operator, level, 0);

@@ -1,7 +1,7 @@
 // A model as a system D^order state = rate. A derivative that a right side reads becomes a component, so
 // the components of an unknown form a chain. An integral is a chain that starts from rest.
-import { difference } from '../formula/algebra.js';
-import { variablesOf, type Expression, type Variable } from '../formula/expression.js';
+import { difference, factorsOf, quotient, summandsOf } from '../formula/algebra.js';
+import { holds, variablesOf, type Expression, type Variable } from '../formula/expression.js';
 import { chainOrders } from '../problems/order-chain.js';
 import { explicitForm, type Definitions } from './explicit.js';
 import type { InitialValues } from './initial-values.js';
@@ -37,6 +37,25 @@ function chainOf(model: Model, highest: Variable, read: readonly Variable[]): Li
     .map((rate, k) => ({ state: stops[k], order: rate.order - stops[k].order, rate }));
 }
 
+/** The largest constant that multiplies a term in the variable. */
+function weightOf(variable: Variable, expression: Expression): number {
+  const weights = summandsOf(expression)
+    .filter((summand) => holds(summand, variable))
+    .map((summand) =>
+      factorsOf(summand).reduce((weight, { value, divides }) => {
+        if (typeof value === 'number') return weight * Math.abs(value) ** (divides ? -1 : 1);
+        const isBracket = value !== expression && !divides && holds(value, variable);
+        return isBracket ? weight * weightOf(variable, value) : weight;
+      }, 1),
+    );
+  return Math.max(0, ...weights);
+}
+
+/** y - residual, which is y at a root. A residual such as 1e-14*(exp(y) - x) is scaled up, or y would swallow it. */
+function fixedPointOf(residual: Expression, state: Variable): Expression {
+  return difference(state, quotient(residual, Math.min(1, weightOf(state, residual) || 1)));
+}
+
 export function systemOf(model: Model): SystemForm {
   const { variables } = model;
   const { definitions, constraints } = explicitForm(model);
@@ -60,7 +79,7 @@ export function systemOf(model: Model): SystemForm {
   const links = new Map(chains.map((link) => [link.state, link]));
   for (const state of [...typed, ...constraints.keys(), ...remembered]) {
     const residual = constraints.get(state);
-    const rate = residual === undefined ? state : difference(state, residual);
+    const rate = residual === undefined ? state : fixedPointOf(residual, state);
     if (!links.has(state)) links.set(state, { state, order: 0, rate });
   }
   const states = new Set([

@@ -106,6 +106,15 @@ describe('solve EQUATION', () => {
     );
   });
 
+  test('a past, a table as kernel and a guess reach the solver', () => {
+    put('k.csv', 'lag,k\n0,0\n2.5,2.5\n4,4\n');
+    const { x, y, z } = result(
+      `solve "x' = -x(t - pi/2)" "y = t - int(k(t - s)*y(s), s)" "z^2 = 1 + t" --past "x=sin(t)" --table k=k.csv --y0 z=-1 --at 3`,
+      't,x,y,z',
+    );
+    expect(relativeError([x[0], y[0], z[0]], [Math.sin(3), Math.sin(3), -2])).toBeLessThan(1e-9);
+  });
+
   test('a shortened flag is completed, and fit takes an equation with a leading minus', () => {
     expect(run(`solve "y' = -y" --tol 1e-6`).stderr).toMatch(/Did you mean --tolerance\?/);
     put('d.csv', `t,y\n${[0, 1, 2, 3].map((t) => `${t},${Math.exp(-t / 2)}`).join('\n')}`);

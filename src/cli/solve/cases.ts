@@ -129,13 +129,18 @@ export function readStatement(
 }
 
 /** Values without a name go to the unknowns in their order. */
-function initialValues(needed: readonly string[], flags: SolveFlags): Map<string, InitialValue> {
+function initialValues(
+  needed: readonly string[],
+  unknowns: readonly string[],
+  flags: SolveFlags,
+): Map<string, InitialValue> {
   const { y0: given = new Map<string, InitialValue[]>() } = flags;
   const wanted = needed.map((name) => `${name}(0)`).join();
   const bare = given.get('');
   if (bare) {
     if (given.size > 1) throw usageError('--y0 must name every value or none');
-    if (bare.length === needed.length) return new Map(needed.map((name, k) => [name, bare[k]]));
+    const names = needed.length > 0 ? needed : unknowns;
+    if (bare.length === names.length) return new Map(names.map((name, k) => [name, bare[k]]));
     if (needed.length === 0)
       throw usageError(
         'leave --y0 out, since the equations have no derivative or give their initial values',
@@ -147,7 +152,8 @@ function initialValues(needed: readonly string[], flags: SolveFlags): Map<string
   for (const [first, list] of given) {
     for (const [k, name] of primed(first, list.length).entries()) {
       if (values.has(name)) throw usageError(`--y0 gives ${name}(0) twice`);
-      if (!needed.includes(name))
+      // An unknown with no derivative may take a first guess, which the library judges.
+      if (!needed.includes(name) && !unknowns.includes(name))
         throw usageError(`--y0 gives ${name}(0), but the equations take ${wanted || 'none'}`);
       values.set(name, list[k]);
     }
@@ -177,6 +183,7 @@ export function casesOf(statement: Statement, flags: SolveFlags, file?: ForcingF
   const placeOf = (key: string): number => equations.unknowns.indexOf(key.replace(/'+$/, ''));
   const initial = initialValues(
     [...all].sort((a, b) => placeOf(a) - placeOf(b) || a.length - b.length),
+    equations.unknowns,
     flags,
   );
   const past = flags.past && pastOf(flags.past, equations.unknowns);
@@ -184,7 +191,9 @@ export function casesOf(statement: Statement, flags: SolveFlags, file?: ForcingF
   const tEnd = file?.tEnd ?? flags.tEnd ?? (latest as number);
   const breakpoints = flags.breakpoints?.map((time) => time - (file?.origin ?? 0));
   return settings.map(({ label, parameters, needed }) => {
-    const y0 = Object.fromEntries([...initial].filter(([key]) => needed.includes(key)));
+    const y0 = Object.fromEntries(
+      [...initial].filter(([key]) => needed.includes(key) || !all.has(key)),
+    );
     return { label, values: { y0, tEnd, parameters, past, breakpoints } };
   });
 }
