@@ -121,7 +121,10 @@ export class Statement {
       if (kind === 'order') return readNumber(field, text, 'a number, 0 or more', (a) => a >= 0);
       const hint = text === '' ? this.equations.hints.get(name) : undefined;
       if (hint)
-        throw new FieldError('equations', `${name} has no value; ${hint}, or else give it one`);
+        throw new FieldError(
+          'equations',
+          `${name} has no value; ${hint}, or else fill in its field`,
+        );
       if (IMAGINARY.test(text)) return text;
       if (!text.match(TIMES)) return readNumber(field, text);
       constantOf(field, text);

@@ -115,6 +115,12 @@ describe('solve EQUATION', () => {
     expect(relativeError([x[0], y[0], z[0]], [Math.sin(3), Math.sin(3), -2])).toBeLessThan(1e-9);
   });
 
+  test('a kernel is not shifted to the clock of its table', () => {
+    put('k.csv', 'lag,k\n0.1,1\n0.5,1\n1,1\n');
+    const { stderr } = run(`solve "y = 1 + int(k(t - s)*y(s), s)" --forcing-file k.csv`);
+    expect(stderr).toMatch(/kernel k starts at 0.1, not at the lag 0/);
+  });
+
   test('a shortened flag is completed, and fit takes an equation with a leading minus', () => {
     expect(run(`solve "y' = -y" --tol 1e-6`).stderr).toMatch(/Did you mean --tolerance\?/);
     put('d.csv', `t,y\n${[0, 1, 2, 3].map((t) => `${t},${Math.exp(-t / 2)}`).join('\n')}`);

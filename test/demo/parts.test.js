@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { parseFormula, solve, VolterraError } from 'volterra-qtt';
 import { lower, omit, raise, set } from '../../src/base/cures.js';
 import { inPageWords } from '../../demo/problem/faults.js';
+import { Statement } from '../../demo/problem/read.js';
 import { hashOf, INITIAL, stateOf } from '../../demo/state.js';
 import { exactSolution } from '../../demo/worker/exact.js';
 import { sampleWindow } from '../../demo/worker/sample.js';
@@ -103,4 +104,16 @@ test.each([
 test("the visitor's own text stays as it is", () => {
   const message = 'at the end of the equation "tEnd; rhs"';
   expect(inPageWords({ message }, INITIAL)).toBe(message);
+});
+
+test('the fields are what the text leaves open', () => {
+  const typed = (equations) => new Statement({ ...INITIAL, equations, values: new Map() });
+  const statement = typed('D^{a} h = 1i*h + int(k(t − s)*x(s), s), d²x/dt² = -x, x(0) = c');
+  const fields = [...statement.parameters, ...statement.initialValues()];
+  expect(fields.map(({ name, text }) => `${name}=${text}`).join(' ')).toBe(
+    "a=0.5 k=exp(-t) c=1 h(0)=1 x'(0)=0",
+  );
+  expect(statement.values().y0).toEqual({ h: [1], "x'": [0] });
+  expect(statement.solutionNames()).toEqual(['h.re', 'h.im', 'x']);
+  expect(() => typed('Dy = -y').values()).toThrow(/write y' if Dy is the derivative/);
 });

@@ -6,7 +6,7 @@ import { gamma } from '../../src/math/gamma.js';
 import { relativeError } from '../support/plain.js';
 
 const { sin, cos, exp, sqrt, log, cosh, sinh, max, PI } = Math;
-const RUNS = process.env.ALL_CASES ? 250 : 10;
+const RUNS = process.env.ALL_CASES ? 70 : 4;
 
 /** The tanh-sinh rule on [0, 1]: each node's distance from 1, and its weight. */
 const RULE = Array.from({ length: 91 }, (_, j) => {

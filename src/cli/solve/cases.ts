@@ -163,9 +163,19 @@ function initialValues(
   return values;
 }
 
+/** The times of --forcing-file count from its first row, which would shift the lags of a kernel. */
+function checkNoKernel({ texts, input = '' }: Statement, { origin }: ForcingFile): void {
+  const text = texts.join().replace(/\s/g, '').replaceAll('−', '-');
+  if (origin === 0 || !text.includes('int') || !text.includes(`${input}(t-`)) return;
+  throw usageError(
+    `the table of the kernel ${input} starts at ${origin}, not at the lag 0; add a row for 0, or give --origin 0 to hold the first value until then`,
+  );
+}
+
 export function casesOf(statement: Statement, flags: SolveFlags, file?: ForcingFile): Case[] {
   const { equations, input } = statement;
   const { sweep } = flags;
+  if (file) checkNoKernel(statement, file);
   const fixed = [
     ...statement.parameters,
     ...statement.tables,
