@@ -62,7 +62,7 @@ fn qrStep(last: u32, shift: vec2f) {
   for (var p = 0u; p < last; p++) {
     for (var q = p + 1u; q <= last; q++) {
       let pair = vec4f(schur[ORDER + p][p], schur[ORDER + q][p]);
-      if (dot(pair.zw, pair.zw) < 1e-24) { continue; }
+      if (dot(pair.zw, pair.zw) < 1e-36) { continue; }
       let unit = pair / length(pair);
       for (var copy = 0u; copy <= ORDER; copy += ORDER) { rotateRows(copy + p, copy + q, unit.xy, unit.zw); }
       for (var i = 0u; i <= last; i++) {
@@ -75,22 +75,20 @@ fn qrStep(last: u32, shift: vec2f) {
 }
 
 // The widest interval that follows every growing mode. With mixed orders, the highest decides what grows.
-fn widestForGrowth(width: f32) -> f32 {
+fn widestForGrowth() -> f32 {
   for (var i = 0u; i < BLOCKS; i++) {
     for (var j = 0u; j < BLOCKS; j++) {
       schur[i][j] = vec2f(clamp(widthPowers[i] * jacobian[i * BLOCKS + j], -1e9, 1e9), 0.);
     }
   }
-  // It depends on the tolerance, so that two passes do not err alike.
-  let allowed = pow(10. * pow(params.tolerance, 0.2), highestOrder);
-  if (balance() < allowed) { return params.tEnd; }
+  let bound = balance();
   var fastest = 0.;
   for (var count = ORDER; count > 0u; count--) {
     let last = count - 1u;
     for (var turn = 0u; turn < 12u; turn++) {
       var coupling = 0.;
       for (var j = 0u; j < last; j++) { coupling += length(schur[last][j]); }
-      if (coupling <= 1e-4 * (length(schur[last][last]) + allowed)) { break; }
+      if (coupling <= 1e-4 * length(schur[last][last]) + 1e-7 * bound) { break; }
       // A cycle of feedback has a shift of 0 that leads nowhere, so every third one is moved.
       qrStep(last, wilkinsonShift(last) + f32(turn % 3u == 2u) * coupling * vec2f(0.6, 0.3));
     }
@@ -99,6 +97,19 @@ fn widestForGrowth(width: f32) -> f32 {
     let size = length(eigenvalue);
     if (eigenvalue.x > size * cos(highestOrder * HALF_PI + 0.01)) { fastest = max(fastest, size); }
   }
-  let octaves = log2(allowed / max(fastest, 1e-9)) / highestOrder;
-  return min(params.tEnd, width * exp2(clamp(octaves, -40., 40.)));
+  // The limit depends on the tolerance, so that two passes do not err alike.
+  let octaves = log2(10. * pow(params.tolerance, 0.2)) - log2(max(fastest, 1e-30)) / highestOrder;
+  return select(params.tEnd, min(params.tEnd, triedWidth * exp2(clamp(octaves, -30., 60.))), fastest > 0.);
+}
+
+// Uses the Jacobian of the last attempt.
+fn watchGrowth() {
+  let widest = widestForGrowth();
+  // A mode that decays below round-off is lost to every pass alike. If it turns unstable later, only a
+  // push shows that the result depends on it.
+  let push = params.nudge * f32((widest < params.tEnd) & ((member.widest >= params.tEnd) | (member.widest == 0.)));
+  for (var i = 0u; i < COMPONENTS; i++) {
+    member.components[i].lasting += select(push, -push, member.components[i].value < 0.) * member.components[i].peak;
+  }
+  member.widest = max(widest, 1e-30);
 }

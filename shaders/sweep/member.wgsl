@@ -9,22 +9,22 @@ struct Params {
   resultsEach: u32,
   keptTimes: u32,
   peakUnknown: u32,
-  // Zero where no peaks are wanted.
   peakSlots: u32,
   peaksFrom: f32,
   prominence: f32,
   tEnd: f32,
   tolerance: f32,
   slowestRate: f32,
+  nudge: f32,
 }
 
 struct Component {
   value: f32,
   // The initial value, and the share of the past that never fades.
   lasting: f32,
-  // The largest size so far, and the largest that a rejected interval has shown.
+  // The largest size so far, and the largest in any rejected interval.
   peak: f32,
-  glimpsed: f32,
+  trialPeak: f32,
   // The rate at the end of the last interval, and its slope in time.
   rate: f32,
   trend: f32,
@@ -37,9 +37,10 @@ struct Member {
   time: f32,
   timeLow: f32,
   width: f32,
-  // The limit that growth sets on widths, and the width at which it was found.
+  // Above zero: the width that the next attempt takes instead, to end at a switch.
+  cut: f32,
+  // The limit that growth sets on widths. Zero at the start and after a breakpoint, until it is found.
   widest: f32,
-  probedWidth: f32,
   attempts: u32,
   rejections: u32,
   // 1 at the start and after a breakpoint, where the solution may be singular.
@@ -117,7 +118,6 @@ fn load(index: u32) {
   }
   if (params.resumes == 0u) {
     member.width = FIRST_WIDTH * params.tEnd;
-    member.widest = params.tEnd;
     member.fresh = 1u;
     member.nextStop = u32(constants[first + COMPONENTS].x);
   }

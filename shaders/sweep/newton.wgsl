@@ -10,6 +10,7 @@ const ROUND_OFF = 1.2e-7;
 var<private> nodeTimes: array<Real, NODES>;
 var<private> rates: array<vec4f, COMPONENTS>;
 var<private> values: array<vec4f, COMPONENTS>;
+var<private> triedWidth: f32;
 var<private> widthPowers: array<f32, COMPONENTS>;
 // At the last node, row after row.
 var<private> jacobian: array<f32, COMPONENTS * COMPONENTS>;
@@ -20,7 +21,7 @@ var<private> residuals: array<vec4f, COMPONENTS>;
 // Errors are measured against this. A component that starts from zero would never meet a tolerance
 // relative to itself, so a share of what rejected intervals showed is a floor.
 fn sizeOf(component: Component, nodes: vec4f) -> f32 {
-  return max(max(component.peak, largestOf(nodes)), max(0.1 * component.glimpsed, TINY));
+  return max(max(component.peak, largestOf(nodes)), max(0.1 * component.trialPeak, TINY));
 }
 
 // Gauss-Jordan. A small pivot only makes the iteration fail, and the interval shrink.
@@ -42,7 +43,7 @@ fn inverted(matrix: mat4x4f) -> mat4x4f {
 
 fn factorize() {
   var slopes: array<vec4f, COMPONENTS * COMPONENTS>;
-  for (var node = 0u; node < NODES; node++) {
+  for (var node = 0u; node < FORMULA_CALLS; node++) {
     var y: array<f32, COMPONENTS>;
     for (var i = 0u; i < COMPONENTS; i++) { y[i] = values[i][node]; }
     var found = jacobianAt(nodeTimes[node], y);
@@ -98,7 +99,7 @@ fn substitute() {
 
 // Gives the largest change of a value, relative to its size.
 fn iterate() -> f32 {
-  for (var node = 0u; node < NODES; node++) {
+  for (var node = 0u; node < FORMULA_CALLS; node++) {
     var y: array<f32, COMPONENTS>;
     for (var i = 0u; i < COMPONENTS; i++) { y[i] = values[i][node]; }
     let found = ratesAt(nodeTimes[node], y);
@@ -118,6 +119,7 @@ fn iterate() -> f32 {
 
 // False if the iteration does not converge, or leaves the range of a formula.
 fn collocate(width: f32) -> bool {
+  triedWidth = width;
   for (var i = 0u; i < COMPONENTS; i++) {
     widthPowers[i] = select(powerOf(wide(width), wide(rules[i].order)), width, rules[i].order == 1.);
     // After a failure the last rates may be what misled the iteration.
@@ -126,11 +128,11 @@ fn collocate(width: f32) -> bool {
     values[i] = history[i] + widthPowers[i] * (rules[i].integral * rates[i]);
   }
   outOfRange = false;
+  factorize();
   // The error estimate overstates an interval's lasting error a thousandfold, and Newton's must be as small.
   let allowed = max(1e-3 * params.tolerance, 0.25 * ROUND_OFF);
   var previous = 0.;
   for (var iteration = 0u; iteration < MAX_ITERATIONS; iteration++) {
-    if (iteration % 3u == 0u) { factorize(); }
     let change = iterate();
     if (outOfRange) { return false; }
     let contraction = clamp(change / max(previous, TINY), 0.003, 1.);

@@ -9,7 +9,7 @@ import {
   type GpuMember,
 } from '../solvers/sweep/system.js';
 import type { Equations, SymbolicSystem } from './parse-equations.js';
-import { breakpointFinder } from './sweep-breakpoints.js';
+import { breakpointFinder, levelsOf } from './sweep-switches.js';
 import type { EquationValues } from './types.js';
 
 /** Enough for one axis of a large plane. */
@@ -77,9 +77,13 @@ export function gpuMembers(
     if (symbolic === null) return 'the form of the equations depends on the parameters';
     if (!symbolic) return 'the GPU takes no integrals, delays or unknowns without a derivative';
     const components = componentsOf(symbolic);
-    const system = compileSystem(components, parameters);
+    const { timed, watched } = levelsOf(
+      components.map(({ rate }) => rate),
+      parameters,
+    );
+    const system = compileSystem(components, watched, parameters);
     if (typeof system === 'string') return system;
-    return { system, breakpointsFor: breakpointFinder(components, parameters, first) };
+    return { system, breakpointsFor: breakpointFinder(timed, parameters, first) };
   }
 
   return (member) => {

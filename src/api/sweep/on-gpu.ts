@@ -103,7 +103,7 @@ export class GpuSweep {
   ): Promise<void> {
     const { members, course } = this;
     const problems = batch.map(([, problem]) => problem);
-    const program = sweepProgram(problems[0].system, members.names.length, recorder.limits);
+    const program = sweepProgram(problems[0].system, course.request, recorder.limits);
     const [middle] = batch[batch.length >> 1];
     recorder.requireGeneratedTest(program, (tester) =>
       testPipeline(tester, program, members, middle),

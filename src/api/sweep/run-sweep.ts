@@ -58,8 +58,8 @@ async function runOnGpu(
 }
 
 /**
- * The CPU gets the members that f32 could not verify, the worst first. Once one that has drifted is too
- * much for doubles too, the cause is chaos, and the others that have drifted keep the GPU's values.
+ * The CPU gets the members that f32 could not verify, the worst first. Once most of those that have
+ * drifted prove too much for doubles too, the cause is chaos, and the rest of them keep the GPU's values.
  * Gives how many members the CPU took.
  */
 async function settleDoubts(
@@ -80,7 +80,7 @@ async function settleDoubts(
       if (fault && !isChaotic) await cpu.salvage(member, fault);
       if (!isChaotic) taken++;
       task.progress(++tried / doubted.length);
-      if (isChaotic && list === drifted) break;
+      if (list === drifted && tried - taken > 1 + taken) break;
     }
   }
   return taken;

@@ -92,40 +92,37 @@ export async function solveBatchOnGpu(
   task: Task,
 ): Promise<Outcome[]> {
   const { request } = course;
-  const { tolerance } = request;
-  const pass = async (
-    number: number,
-    some: readonly GpuMember[],
-    part: Task,
-  ): Promise<Outcome[]> => {
-    if (some.length === 0) return [];
-    const local = Math.max(
-      Math.min(tolerance, LOOSEST) / TIGHTENING ** number,
-      TIGHTEST / (number + 1),
-    );
-    const settings = { tolerance: local, nudged: number !== 1 };
-    const results = await runPass(recorder, program, some, course, settings, part);
-    return some.map((_, place) => outcomeOf(results, place, request));
-  };
-  const compared = (coarse: Outcome, fine: Outcome, margin: number): Outcome => {
-    if (typeof coarse === 'string') return coarse;
-    if (typeof fine === 'string') return fine;
-    return { ...fine, error: margin * difference(coarse, fine, course) };
-  };
+  const { tolerance, estimate } = request;
+  const outcomes: Outcome[] = [];
 
-  if (!request.estimate) return pass(1, members, task);
-  const first = await pass(0, members, task.part(0, 0.35));
-  const second = await pass(1, members, task.part(0.35, 0.9));
-  const outcomes = second.map((fine, j) => compared(first[j], fine, 1));
-  const doubted = outcomes.flatMap((outcome, j) => {
-    const error = typeof outcome === 'string' ? 0 : outcome.error;
-    return error > tolerance && error <= WORTH_A_THIRD * tolerance ? j : [];
+  /** Solves the chosen members, and compares each with its last pass. */
+  async function pass(number: number, chosen: readonly number[], part: Task): Promise<void> {
+    if (chosen.length === 0) return;
+    const local = Math.min(tolerance, LOOSEST) / TIGHTENING ** number;
+    const settings = { tolerance: Math.max(local, TIGHTEST / (number + 1)), nudged: number !== 1 };
+    const some = chosen.map((j) => members[j]);
+    const results = await runPass(recorder, program, some, course, settings, part);
+    chosen.forEach((j, place) => {
+      const [coarse, fine] = [
+        outcomes[j] as Solved | undefined,
+        outcomeOf(results, place, request),
+      ];
+      const margin = number === 2 ? THIRD_MARGIN : 1;
+      outcomes[j] =
+        coarse && typeof fine !== 'string'
+          ? { results, place, error: margin * difference(coarse, fine, course) }
+          : fine;
+    });
+  }
+
+  const all = members.map((_, j) => j);
+  if (estimate) await pass(0, all, task.part(0, 0.35));
+  const unstuck = all.filter((j) => typeof outcomes[j] !== 'string');
+  await pass(1, unstuck, task.part(estimate ? 0.35 : 0, 0.9));
+  const nearlyVerified = all.filter((j) => {
+    const { error } = outcomes[j] as Partial<Solved>;
+    return error !== undefined && error > tolerance && error <= WORTH_A_THIRD * tolerance;
   });
-  const third = await pass(
-    2,
-    doubted.map((j) => members[j]),
-    task.part(0.9, 1),
-  );
-  doubted.forEach((j, k) => (outcomes[j] = compared(second[j], third[k], THIRD_MARGIN)));
+  await pass(2, nearlyVerified, task.part(0.9, 1));
   return outcomes;
 }

@@ -5,18 +5,19 @@ import { sweepShaders } from '../../generated/shaders.js';
 import { inverse } from '../../math/matrices.js';
 import { basisOf } from '../../math/radau-basis.js';
 import { kernelWeights } from '../../memory/exponentials.js';
+import type { SweepRequest } from '../../problems/sweep.js';
 import { LAST_SHARE } from './peaks.js';
 import type { CompiledSystem } from './system.js';
 
 /** The values at the nodes fill a vec4f. */
 const NODES = 4;
-/** One an octave, from `SLOWEST_RATE` / tEnd. They serve intervals down to about 2e-9 · tEnd. */
-const MODES = 40;
+/** One an octave, from `SLOWEST_RATE` / tEnd. They serve intervals down to about 1e-10 · tEnd. */
+const MODES = 44;
 export const SLOWEST_RATE = 1 / 8;
 /** A dispatch tries this many intervals of each member, and a pass at most `MAX_ATTEMPTS`. */
 export const ATTEMPTS = 64;
 export const MAX_ATTEMPTS = 2 ** 17;
-/** Up to this many components, the loops over Newton's matrix are written out. Their code grows with its cube. */
+/** Up to this many components, long loops are written out. Beyond it, a driver would take a minute to compile them. */
 const MAX_WRITTEN_OUT = 4;
 
 /** The statuses of a member that has ended, as in member.wgsl. */
@@ -57,23 +58,29 @@ function basisConstants(): Record<string, string> {
 }
 
 export function sweepProgram(
-  { formulas, orders }: CompiledSystem,
-  unknowns: number,
+  { formulas, orders, levels }: CompiledSystem,
+  { unknowns, peaks }: Pick<SweepRequest, 'unknowns' | 'peaks'>,
   limits: GpuLimits,
 ): Program {
-  const writtenOut = orders.length <= MAX_WRITTEN_OUT;
-  // Only loops up to one of `constants` are written out.
-  const blocks = writtenOut ? '' : 'const BLOCKS = COMPONENTS;\n';
+  const small = orders.length <= MAX_WRITTEN_OUT;
+  // A loop is written out if its bound is one of `constants`, and not if the source declares it.
+  const bounds = { BLOCKS: orders.length, MODES, FORMULA_CALLS: NODES };
+  const declared = Object.entries(small ? {} : bounds).map(
+    ([name, n]) => `const ${name} = ${n}u;\n`,
+  );
   return {
     files: [],
     constants: {
-      ...{ NODES, MODES, ATTEMPTS, MAX_ATTEMPTS, COMPONENTS: orders.length, UNKNOWNS: unknowns },
-      ...(writtenOut && { BLOCKS: orders.length }),
+      ...{ NODES, ATTEMPTS, MAX_ATTEMPTS, COMPONENTS: orders.length, UNKNOWNS: unknowns },
+      ...(small && bounds),
+      LEVELS: Math.max(levels, 1),
+      WATCHES_LEVELS: levels > 0,
+      PEAKS: peaks !== undefined,
       THREADS: workgroupThreads(limits),
       LAST_SHARE: String(LAST_SHARE),
       ...basisConstants(),
     },
-    generated: [blocks, formulas, ...Object.values(sweepShaders)].join(''),
+    generated: [...declared, formulas, ...Object.values(sweepShaders)].join(''),
   };
 }
 

@@ -146,13 +146,21 @@ export async function runPass(
   const count = members.length;
   const components = members[0].system.orders.length;
   const slowestRate = (SLOWEST_RATE / tEnd) * (nudged ? Math.SQRT2 : 1);
-  const inputs = inputsOf(members, course, nudged ? NUDGE : 0, slowestRate).map((words) =>
+  const nudge = nudged ? NUDGE : 0;
+  const inputs = inputsOf(members, course, nudge, slowestRate).map((words) =>
     recorder.upload(words),
   );
   const words = count * (1 + rowLength(course));
   const results = recorder.zeros(4 * words);
   const outputs = [recorder.lease.allocate(count * savedBytes(components)), results];
-  const floats = Float32Array.of(peaks?.from ?? 0, request.tolerance, tEnd, tolerance, slowestRate);
+  const floats = Float32Array.of(
+    peaks?.from ?? 0,
+    request.tolerance,
+    tEnd,
+    tolerance,
+    slowestRate,
+    nudge,
+  );
   const layout = [members[0].numbers.length + 1, rowLength(course), kept.length];
   const params = [
     ...layout,
