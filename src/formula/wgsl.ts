@@ -10,6 +10,8 @@ export interface WgslFunction {
   /** Variables, or operations that the kernel gets in another way. */
   readonly inputs: readonly Expression[];
   readonly results: readonly Expression[];
+  /** A function of the kernel's, from f32 to f32, that each input and constant passes where it is used. */
+  readonly guard?: string;
 }
 
 /**
@@ -47,9 +49,10 @@ class FunctionWriter {
     private readonly definition: WgslFunction,
     private readonly constant: (value: Expression) => Value,
   ) {
+    const { guard = '' } = definition;
     this.varying = varyingParts(definition);
     this.values = new Map(
-      definition.inputs.map((input, k) => [input, { code: `x[${k}]`, kind: 'narrow' }]),
+      definition.inputs.map((input, k) => [input, { code: `${guard}(x[${k}])`, kind: 'narrow' }]),
     );
     this.values.set(TIME, { code: 't', kind: 'wide' });
   }
@@ -68,10 +71,15 @@ class FunctionWriter {
   }
 
   private valueOf(expression: Expression): Value {
-    if (!this.varying.has(expression)) return this.constant(expression);
+    if (!this.varying.has(expression)) return this.guarded(this.constant(expression));
     const value = this.values.get(expression) ?? this.workOut(expression as Operation);
     this.values.set(expression, value);
     return value;
+  }
+
+  private guarded({ code, kind }: Value): Value {
+    const { guard } = this.definition;
+    return { code: guard ? `Real(${guard}(${code}.x), ${code}.y)` : code, kind };
   }
 
   private workOut(node: Operation): Value {

@@ -2,7 +2,7 @@ import { advise, ON_CPU, set } from '../../base/cures.js';
 import { VolterraError } from '../../base/errors.js';
 import { nextTurn, Task } from '../../base/task.js';
 import type { GpuStats } from '../info.js';
-import { gpuFailure, type DeviceContext } from './context.js';
+import { gpuFailure, type DeviceContext, type Pipeline } from './context.js';
 import type { Target } from './fft-plan.js';
 import { encodePass, launchesOf, SLOT_WORDS } from './launches.js';
 import type { Binding, Dispatch, Launch } from './launches.js';
@@ -48,6 +48,8 @@ export class Recorder {
   /** Buffers that the next submit zeroes first. */
   private readonly toClear: Pooled[] = [];
   private readonly selfTests = new Set<Promise<void>>();
+  /** A call may use more generated programs in turn than the device's cache keeps. */
+  private readonly pipelines = new WeakMap<Program, Promise<Pipeline>>();
   private lastJob: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -139,7 +141,10 @@ export class Recorder {
   dispatch(dispatch: Dispatch): void {
     this.lease.check();
     const { program, outputs, inputs } = dispatch;
-    const pipeline = this.context.pipeline(program, this.precision, outputs.length, inputs.length);
+    const pipeline =
+      this.pipelines.get(program) ??
+      this.context.pipeline(program, this.precision, outputs.length, inputs.length);
+    if (program.generated) this.pipelines.set(program, pipeline);
     for (const launch of launchesOf(dispatch, pipeline, this.limits, this.maxWork))
       this.queue.push(launch);
   }
