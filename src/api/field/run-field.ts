@@ -1,18 +1,16 @@
 // Solves a field on a back end, and wraps its frames.
 import { messageOf, VolterraError } from '../../base/errors.js';
-import { ON_CPU } from '../../base/cures.js';
 import type { Warning } from '../../base/warnings.js';
 import { Program } from '../../formula/program.js';
 import type { FieldProblem, FieldUnknown } from '../../problems/field.js';
 import { Field, FieldError } from '../../solution/field.js';
 import type { FieldInfo, RoughStart } from '../../solution/field-data.js';
-import { CpuBackend } from '../../solvers/field/cpu/cpu-backend.js';
 import { FieldData } from '../../solvers/field/data.js';
 import type { Job, Pass } from '../../solvers/field/pass.js';
 import { Pulses } from '../../solvers/field/pulses.js';
 import { Refinement } from '../../solvers/field/refine.js';
 import { sampleOnCells } from '../../solvers/field/space/grid.js';
-import { wantsGpu } from '../options.js';
+import { settleOnDevice } from './devices.js';
 import { keptTimes, type FieldSettings } from './options.js';
 
 function roughStart(
@@ -82,27 +80,29 @@ export async function runField(
   settings: FieldSettings,
   earlierWarnings: readonly Warning[],
 ): Promise<Record<string, Field>> {
-  if (wantsGpu(settings))
-    throw new VolterraError('GPU_UNAVAILABLE', 'fields run only on the CPU', { cures: [ON_CPU] });
   const times = keptTimes(settings.times, problem.tEnd);
-  const job: Job = {
+  const shared = {
     data: new FieldData(problem, settings.tolerance),
     pulses: new Pulses(problem),
     times,
-    open: (shape) => new CpuBackend(shape),
-    work: { passes: 0, intervals: 0, rounds: 0 },
   };
-  const onFrame = (pass: Pass, index: number): Promise<void> =>
-    sendFrame(job, pass, index, settings);
-  const refinement = new Refinement(job, { ...settings, onFrame });
-  const outcome = await refinement.settle();
-  await refinement.flush(outcome);
-  const { pass, count, error, warnings, failure } = outcome;
+  let sent = 0;
+  const [settled, placement] = await settleOnDevice(problem, settings, async (open) => {
+    const job: Job = { ...shared, open, work: { passes: 0, intervals: 0, rounds: 0 } };
+    // A second attempt, on the CPU, passes over the frames that the first has checked and sent.
+    const onFrame = async (pass: Pass, index: number): Promise<void> => {
+      if (index === sent) await sendFrame(job, pass, sent++, settings);
+    };
+    const refinement = new Refinement(job, { ...settings, onFrame });
+    return { ...(await refinement.settle()), job, refinement };
+  });
+  const { job, refinement, pass, count, error, warnings, failure } = settled;
+  await refinement.flush(settled);
   const fields = fieldsOf(job, pass, [0, count], {
-    device: 'cpu',
+    ...placement,
     ...(error !== undefined && { error }),
     warnings: [...earlierWarnings, ...warnings],
-    stats: job.work,
+    stats: { ...job.work, ...placement.stats },
   });
   if (failure) throw new FieldError(failure, fields);
   settings.task.progress(1);

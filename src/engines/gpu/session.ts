@@ -81,11 +81,15 @@ export async function sessionOn(
 }
 
 /** With 'auto', undefined where there is no hardware adapter. */
+export async function contextOf(device: 'auto' | 'gpu' | Gpu): Promise<DeviceContext | undefined> {
+  if (typeof device !== 'string') return device.context;
+  return device === 'auto' ? sharedHardwareContext() : sharedContext();
+}
+
 export async function openSession(
   device: 'auto' | 'gpu' | Gpu,
   options: SessionOptions,
 ): Promise<GpuSession | undefined> {
-  const shared = device === 'auto' ? sharedHardwareContext : sharedContext;
-  const context = typeof device === 'string' ? await shared() : device.context;
+  const context = await contextOf(device);
   return context && sessionOn(context, options);
 }

@@ -1,0 +1,132 @@
+// Sparse stages along an axis, in the form that lines.wgsl reads.
+import type { Pooled } from '../../../engines/gpu/pool.js';
+import { countOf } from '../../../problems/field.js';
+import type { Stack } from '../backend.js';
+import { diagonalStage, type LineMap, type Stage } from '../space/sparse.js';
+import { bufferOf, type CellQueue } from './queue.js';
+import { inRange } from './rounding.js';
+
+/** The rows of a block, and the lines of a quad. */
+const SIDE = 4;
+
+/** Rows, and for each point that any of them reads, its weight in each. */
+interface Block {
+  readonly rows: readonly number[];
+  readonly terms: Map<number, number[]>;
+}
+
+interface Table {
+  readonly map: LineMap;
+  readonly buffers: readonly Pooled[];
+  /** The multiply-adds of each stage on one line. */
+  readonly work: readonly number[];
+}
+
+/** The rows of one butterfly read the same points, so sorting by the first point brings them together. */
+function blocksOf({ rows: count, starts, sources, weights }: Stage): Block[] {
+  const firstPoints = Array.from({ length: count }, (_, row) =>
+    sources.subarray(starts[row], starts[row + 1]).reduce((a, b) => Math.min(a, b), count),
+  );
+  const order = [...firstPoints.keys()].sort((a, b) => firstPoints[a] - firstPoints[b]);
+  return Array.from({ length: Math.ceil(count / SIDE) }, (_, block) => {
+    // The last block repeats its last row.
+    const rows = [0, 1, 2, 3].map((k) => order[Math.min(SIDE * block + k, count - 1)]);
+    const terms = new Map<number, number[]>();
+    rows.forEach((row, k) => {
+      for (let term = starts[row]; term < starts[row + 1]; term++) {
+        const shares = terms.get(sources[term]) ?? [0, 0, 0, 0];
+        shares[k] += inRange("a derivative's weight", weights[term]);
+        terms.set(sources[term], shares);
+      }
+    });
+    return { rows, terms };
+  });
+}
+
+const termsIn = (blocks: readonly Block[]): number =>
+  blocks.reduce((all, { terms }) => all + terms.size, 0);
+
+/** The arrays `blocks`, `sources` and `weights`. */
+function packed(blocks: readonly Block[]): ArrayBufferView<ArrayBuffer>[] {
+  const heads = new Uint32Array(8 * blocks.length);
+  const sources = new Uint32Array(termsIn(blocks));
+  const weights = new Float32Array(SIDE * sources.length);
+  let term = 0;
+  blocks.forEach(({ rows, terms }, k) => {
+    heads.set([...rows, term, term + terms.size], 8 * k);
+    for (const [source, shares] of terms) {
+      weights.set(shares, SIDE * term);
+      sources[term++] = source;
+    }
+  });
+  return [heads, sources, weights];
+}
+
+export class LineMaps {
+  private readonly tables: Table[] = [];
+  /** For stages that run one by one, by the number of layers. */
+  private readonly spares: Pooled[] = [];
+
+  constructor(
+    private readonly queue: CellQueue,
+    private readonly shape: readonly number[],
+    private readonly longestTiled = Infinity,
+  ) {}
+
+  compile(axis: number, map: LineMap): (out: Stack, from: Stack) => void {
+    const { queue, shape } = this;
+    const { lineTile, lineStage } = queue.kernels;
+    const [points, stride] = [shape[axis], countOf(shape.slice(axis + 1))];
+    const blocks = Math.ceil(points / SIDE);
+    const fitting = points > this.longestTiled ? 0 : Math.floor(queue.kernels.tileBlocks / blocks);
+    const { buffers, work } = this.tableOf(map, fitting === 0);
+    return (out, from) => {
+      const lines = (out.layers * queue.cells) / points;
+      const quads = Math.ceil(lines / SIDE);
+      const sizes = [points, stride, lines, blocks];
+      if (fitting > 0) {
+        const perGroup = Math.min(quads, fitting);
+        return queue.add({
+          program: lineTile,
+          params: [...sizes, 0, map.length, perGroup, +(out === from)],
+          outputs: [bufferOf(out)],
+          inputs: [out === from ? queue.zeros : bufferOf(from), ...buffers],
+          groups: Math.ceil(quads / perGroup),
+          work: lines * work.reduce((all, one) => all + one),
+        });
+      }
+      // Stages write to `out` and to a spare in turn. If the first would overwrite its input, a copy ends them.
+      const count = map.length + (out === from ? map.length % 2 : 0);
+      for (let stage = 0, source = bufferOf(from); stage < count; stage++) {
+        const target = (count - stage) % 2 ? bufferOf(out) : this.spareFor(out);
+        queue.addForEach(quads * blocks, {
+          program: lineStage,
+          params: [...sizes, stage],
+          outputs: [target],
+          inputs: [source, ...buffers],
+          work: lines * work[stage],
+        });
+        source = target;
+      }
+    };
+  }
+
+  private spareFor({ layers }: Stack): Pooled {
+    return (this.spares[layers] ??= this.queue.allocate(4 * layers * this.queue.cells));
+  }
+
+  private tableOf(map: LineMap, withCopy: boolean): Table {
+    const known = this.tables.find(
+      (table) => table.map.length === map.length && map.every((stage, k) => stage === table.map[k]),
+    );
+    if (known) return known;
+    const { rows } = map[0];
+    const stages = [...map, ...(withCopy ? [diagonalStage(rows, rows, () => 1)] : [])].map(
+      blocksOf,
+    );
+    const buffers = packed(stages.flat()).map((data) => this.queue.upload(data));
+    const table = { map, buffers, work: stages.map((blocks) => SIDE * (termsIn(blocks) + rows)) };
+    this.tables.push(table);
+    return table;
+  }
+}
