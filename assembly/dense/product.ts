@@ -1,8 +1,8 @@
 import { mulAdd } from '../lanes';
 
-function put(c: usize, low: v128, high: v128, add: bool): void {
-  v128.store(c, add ? f64x2.add(v128.load(c), low) : low);
-  v128.store(c, add ? f64x2.add(v128.load(c, 16), high) : high, 16);
+function put(c: usize, low: v128, high: v128): void {
+  v128.store(c, low);
+  v128.store(c, high, 16);
 }
 
 /** Four rows of the result, in tiles of four columns that stay in registers. */
@@ -16,7 +16,6 @@ function fourRows(
   c: usize,
   cRow: usize,
   width: usize,
-  add: bool,
 ): void {
   for (let j: usize = 0; j < width; j += 32) {
     let s0 = f64x2.splat(0),
@@ -43,10 +42,10 @@ function fourRows(
       s3 = mulAdd(w, low, s3);
       t3 = mulAdd(w, high, t3);
     }
-    put(c + j, s0, t0, add);
-    put(c + j + cRow, s1, t1, add);
-    put(c + j + 2 * cRow, s2, t2, add);
-    put(c + j + 3 * cRow, s3, t3, add);
+    put(c + j, s0, t0);
+    put(c + j + cRow, s1, t1);
+    put(c + j + 2 * cRow, s2, t2);
+    put(c + j + 3 * cRow, s3, t3);
   }
 }
 
@@ -58,7 +57,6 @@ function oneRow(
   depth: usize,
   c: usize,
   width: usize,
-  add: bool,
 ): void {
   for (let j: usize = 0; j < width; j += 32) {
     let s = f64x2.splat(0),
@@ -68,7 +66,7 @@ function oneRow(
       s = mulAdd(w, v128.load(y), s);
       t = mulAdd(w, v128.load(y, 16), t);
     }
-    put(c + j, s, t, add);
+    put(c + j, s, t);
   }
 }
 
@@ -80,17 +78,16 @@ function lastColumns(
   depth: usize,
   c: usize,
   width: usize,
-  add: bool,
 ): void {
   for (let j: usize = 0; j < width; j += 8) {
-    let sum: f64 = add ? load<f64>(c + j) : 0;
+    let sum: f64 = 0;
     for (let k: usize = 0; k < depth; k++)
       sum += load<f64>(a + k * aColumn) * load<f64>(b + k * bRow + j);
     store<f64>(c + j, sum);
   }
 }
 
-/** C = A·B, or C += A·B, for `count` pairs of B and C that follow one another. */
+/** C = A·B. `aRow`, `aColumn` and `cRow` are strides. */
 export function product(
   rows: usize,
   columns: usize,
@@ -101,27 +98,13 @@ export function product(
   b: usize,
   c: usize,
   cRow: usize,
-  add: bool,
-  count: usize,
 ): void {
   const bRow = columns << 3;
   const tiled = bRow & ~31;
-  for (; count > 0; count--, b += depth * bRow, c += rows * cRow) {
-    let i: usize = 0;
-    for (; i + 4 <= rows; i += 4)
-      fourRows(a + i * aRow, aRow, aColumn, b, bRow, depth, c + i * cRow, cRow, tiled, add);
-    for (; i < rows; i++) oneRow(a + i * aRow, aColumn, b, bRow, depth, c + i * cRow, tiled, add);
-    if (tiled === bRow) continue;
-    for (i = 0; i < rows; i++)
-      lastColumns(
-        a + i * aRow,
-        aColumn,
-        b + tiled,
-        bRow,
-        depth,
-        c + i * cRow + tiled,
-        bRow - tiled,
-        add,
-      );
-  }
+  let i: usize = 0;
+  for (; i + 4 <= rows; i += 4)
+    fourRows(a + i * aRow, aRow, aColumn, b, bRow, depth, c + i * cRow, cRow, tiled);
+  for (; i < rows; i++) oneRow(a + i * aRow, aColumn, b, bRow, depth, c + i * cRow, tiled);
+  for (i = 0; i < rows && tiled < bRow; i++)
+    lastColumns(a + i * aRow, aColumn, b + tiled, bRow, depth, c + i * cRow + tiled, bRow - tiled);
 }

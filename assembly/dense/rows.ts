@@ -27,3 +27,15 @@ export function addMultiple(y: usize, factor: f64, x: usize, bytes: usize): f64 
   }
   return f64x2.extract_lane(f64x2.pmax(peak, v128.shuffle<f64>(peak, peak, 1, 0)), 0);
 }
+
+/** The largest absolute value, or NaN if any entry is NaN. */
+export function largest(x: usize, bytes: usize): f64 {
+  let peak = f64x2.splat(bytes & 8 ? abs(load<f64>(x + bytes - 8)) : 0);
+  let isNaN = f64x2.ne(peak, peak);
+  for (let i: usize = 0; i + 16 <= bytes; i += 16) {
+    const values = v128.load(x + i);
+    peak = f64x2.pmax(peak, f64x2.abs(values));
+    isNaN = v128.or(isNaN, f64x2.ne(values, values));
+  }
+  return v128.any_true(isNaN) ? NaN : max(f64x2.extract_lane(peak, 0), f64x2.extract_lane(peak, 1));
+}

@@ -1,4 +1,7 @@
-import { addMultiple } from './rows';
+import { addMultiple, largest } from './rows';
+
+/** Leaves a factor of 2^64 below the largest double. */
+const MAX_ENTRY: f64 = 9.7e288;
 
 function swapRows(x: usize, y: usize, bytes: usize): void {
   for (let i: usize = 0; i < bytes; i += 8) {
@@ -12,6 +15,7 @@ function swapRows(x: usize, y: usize, bytes: usize): void {
  * Gauss-Jordan elimination with complete pivoting, until no remaining entry passes 1. Gives the
  * rank r and writes r column numbers to `pivots`. The first r rows then hold the coefficients
  * that express every column by those. Past `freeRank` the limit of 1 rises, up to `slack`.
+ * Gives -1 if an entry is not finite, or so large that elimination might overflow.
  */
 export function skeleton(
   rows: usize,
@@ -20,13 +24,14 @@ export function skeleton(
   pivots: usize,
   freeRank: usize,
   slack: f64,
-): usize {
+): isize {
   const bytes = columns << 3;
   const end = a + rows * bytes;
   let peak: f64 = 0;
   let peakRow = a;
   for (let row = a; row < end; row += bytes) {
-    const size = addMultiple(row, 0, row, bytes);
+    const size = largest(row, bytes);
+    if (!(size < MAX_ENTRY)) return -1;
     if (size > peak) {
       peak = size;
       peakRow = row;

@@ -6,8 +6,8 @@ export function slotLength(slot: number): number {
 
 /** A bound on the 1-norm of the first `slots` slots, which is also the norm of their Toeplitz matrix. */
 export function oneNorm(peaks: Float64Array, slots = peaks.length): number {
-  let sum = 0;
-  for (let slot = 0; slot < slots; slot++) sum += peaks[slot] * slotLength(slot);
+  let sum = slots > 0 ? peaks[0] : 0;
+  for (let slot = 1, length = 1; slot < slots; slot++, length *= 2) sum += peaks[slot] * length;
   return sum;
 }
 

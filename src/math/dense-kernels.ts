@@ -4,6 +4,7 @@ import { compileEmbedded, growMemory, instantiate } from '../base/wasm.js';
 
 type KernelName =
   | 'product'
+  | 'sparseProduct'
   | 'skeleton'
   | 'factorRows'
   | 'rotateRows'
@@ -15,7 +16,8 @@ type KernelName =
 type Kernels = Record<KernelName, (...args: number[]) => number> & { memory: WebAssembly.Memory };
 
 /** Each growth costs a system call, so it takes this much more than is needed. */
-const SPARE_BYTES = 2 ** 19;
+const SPARE_BYTES = 2 ** 22;
+const MAX_BYTES = 3 * 2 ** 30;
 
 let compiled: WebAssembly.Module | undefined;
 
@@ -24,12 +26,21 @@ function instantiateKernels(): Kernels {
   return instantiate<Kernels>(compiled);
 }
 
+/** A row-major matrix in a scratch. */
+export interface ScratchMatrix {
+  readonly rows: number;
+  readonly columns: number;
+  readonly address: number;
+}
+
 /** The kernels with a memory of their own. */
 export class Scratch {
   readonly kernels = instantiateKernels();
   private readonly start = this.kernels.scratchStart();
-  private heap = new Float64Array(this.kernels.memory.buffer);
-  private top = 0;
+  /** The whole memory, until the next `reserve`. An address is 8 times an index. */
+  heap = new Float64Array(this.kernels.memory.buffer);
+  /** The next free address. Setting it back frees all that was reserved since. */
+  top = 0;
 
   reset(): this {
     this.top = this.start;
@@ -46,13 +57,17 @@ export class Scratch {
     const address = this.top;
     this.top += Math.ceil(count / 8) * 64;
     if (this.top > this.heap.byteLength) {
-      if (this.top > 2 ** 30) {
-        throw new VolterraError('SIZE_LIMIT', 'one core needs over 1 GiB; round the trains first');
+      if (this.top > MAX_BYTES) {
+        throw new VolterraError('SIZE_LIMIT', 'one core needs over 3 GiB; round the trains first');
       }
       growMemory(this.kernels.memory, this.top, SPARE_BYTES, 'a dense matrix', []);
       this.heap = new Float64Array(this.kernels.memory.buffer);
     }
     return address;
+  }
+
+  matrix(rows: number, columns: number): ScratchMatrix {
+    return { rows, columns, address: this.reserve(rows * columns) };
   }
 
   put(values: ArrayLike<number>): number {
@@ -61,12 +76,15 @@ export class Scratch {
     return address;
   }
 
+  /** `count` doubles where they lie, until the next `reserve`. */
+  view(address: number, count: number): Float64Array {
+    return this.heap.subarray(address / 8, address / 8 + count);
+  }
+
   /** Copies `count` doubles out. */
   take(address: number, count: number): Float64Array {
-    const [heap, from] = [this.heap, address / 8];
-    if (count > SLAB_LENGTH / 4) return heap.slice(from, from + count);
     const values = newDoubles(count);
-    for (let i = 0; i < count; i++) values[i] = heap[from + i];
+    values.set(this.view(address, count));
     return values;
   }
 }

@@ -2,7 +2,7 @@ import { maxAbs, powerOfTwoNear } from '../base/arrays.js';
 import { raise } from '../base/cures.js';
 import { VolterraError } from '../base/errors.js';
 import type { Work } from '../base/work.js';
-import { borrowScratch, newDoubles } from './dense-kernels.js';
+import { borrowScratch, newDoubles, type Scratch, type ScratchMatrix } from './dense-kernels.js';
 
 const MAX_SWEEPS = 60;
 
@@ -42,16 +42,18 @@ export function pickColumns({ rows, columns, data }: Matrix, chosen: readonly nu
   return result;
 }
 
+export function timesInScratch(scratch: Scratch, a: Matrix, b: Matrix): ScratchMatrix {
+  const [left, right] = [scratch.put(a.data), scratch.put(b.data)];
+  const result = scratch.matrix(a.rows, b.columns);
+  const { rows, columns, address } = result;
+  scratch.kernels.product(rows, columns, b.rows, left, 8 * b.rows, 8, right, address, 8 * columns);
+  return result;
+}
+
 export function times(a: Matrix, b: Matrix): Matrix {
   const scratch = borrowScratch();
-  const [rows, columns, depth] = [a.rows, b.columns, b.rows];
-  const [left, right, out] = [
-    scratch.put(a.data),
-    scratch.put(b.data),
-    scratch.reserve(rows * columns),
-  ];
-  scratch.kernels.product(rows, columns, depth, left, 8 * depth, 8, right, out, 8 * columns, 0, 1);
-  const result = matrix(rows, columns, scratch.take(out, rows * columns));
+  const { rows, columns, address } = timesInScratch(scratch, a, b);
+  const result = matrix(rows, columns, scratch.take(address, rows * columns));
   scratch.giveBack();
   return result;
 }
@@ -67,21 +69,20 @@ export function checkRange(peak: number): number {
 /**
  * An interpolative decomposition: a few columns of which all others are combinations, with
  * coefficients of order 1 and errors below 1. The caller scales the matrix by its threshold.
+ * The coefficients replace the matrix's first rows, one row for each chosen column.
  */
 export function skeletonColumns(
-  a: Matrix,
+  scratch: Scratch,
+  { rows, columns, address }: ScratchMatrix,
   freeRank = 0,
   slack = 1,
-): { chosen: number[]; coefficients: Matrix } {
-  checkRange(maxAbs(a.data) * 2 ** 64);
-  const scratch = borrowScratch();
-  const [address, pivots] = [scratch.put(a.data), scratch.reserve(a.columns)];
-  const rank = scratch.kernels.skeleton(a.rows, a.columns, address, pivots, freeRank, slack);
+): number[] {
+  const pivots = scratch.reserve(columns);
+  const rank = scratch.kernels.skeleton(rows, columns, address, pivots, freeRank, slack);
+  if (rank < 0) checkRange(Infinity);
   const chosen: number[] = [];
-  for (const column of scratch.take(pivots, rank)) chosen.push(column | 0);
-  const coefficients = matrix(rank, a.columns, scratch.take(address, rank * a.columns));
-  scratch.giveBack();
-  return { chosen, coefficients };
+  for (let k = 0; k < rank; k++) chosen.push(scratch.heap[pivots / 8 + k] | 0);
+  return chosen;
 }
 
 export function scaled(data: Float64Array, factor: number): Float64Array {

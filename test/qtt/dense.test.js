@@ -10,6 +10,7 @@ import {
   times,
   transpose,
 } from '../../src/math/dense.js';
+import { borrowScratch } from '../../src/math/dense-kernels.js';
 import { noise, relativeError } from '../support/plain.js';
 
 const size = fc.integer({ min: 1, max: 19 });
@@ -47,13 +48,15 @@ test('the SIMD kernels agree with plain loops, on matrices of any shape and rank
         1e-14,
       );
 
-      const { chosen, coefficients } = skeletonColumns(
-        matrix(
-          rows,
-          columns,
-          a.data.map((value) => value * 1e11),
-        ),
+      const scratch = borrowScratch();
+      const address = scratch.put(a.data.map((value) => value * 1e11));
+      const chosen = skeletonColumns(scratch, { rows, columns, address });
+      const coefficients = matrix(
+        chosen.length,
+        columns,
+        scratch.take(address, chosen.length * columns),
       );
+      scratch.giveBack();
       expect(chosen.length).toBe(Math.min(rows, depth, columns));
       expect(
         relativeError(plainTimes(pickColumns(a, chosen), coefficients).data, a.data),
@@ -61,3 +64,37 @@ test('the SIMD kernels agree with plain loops, on matrices of any shape and rank
     }),
     { numRuns: 8 * fc.readConfigureGlobal().numRuns },
   ));
+
+test('the sparse product agrees with the plain one, for every width of tile and with rows of zeros', () => {
+  fc.assert(
+    fc.property(size, size, size, fc.nat(1000), (rows, depth, quarter, seed) => {
+      const columns = 4 * quarter;
+      const [a, b] = [random(rows, depth, seed), random(depth, columns, seed + 1)];
+      a.data.forEach((value, at) => value < 0.3 && (a.data[at] = 0));
+      const scratch = borrowScratch();
+      const [left, right] = [scratch.put(a.data), scratch.put(b.data)];
+      const out = scratch.put(new Float64Array(rows * columns).fill(NaN));
+      const list = scratch.reserve(2 * (rows * depth + 1));
+      for (const add of [0, 1])
+        scratch.kernels.sparseProduct(
+          rows,
+          columns,
+          depth,
+          left,
+          8 * depth,
+          8,
+          right,
+          out,
+          8 * columns,
+          add,
+          1,
+          list,
+        );
+      const twice = plainTimes(a, b).data.map((value) => 2 * value);
+      scratch
+        .take(out, rows * columns)
+        .forEach((value, at) => expect(value).toBeCloseTo(twice[at], 12));
+      scratch.giveBack();
+    }),
+  );
+});

@@ -1,7 +1,7 @@
 // One core of a product of two trains, applied to many vectors as A·X·Bᵀ and never formed.
 import type { Work } from '../../base/work.js';
 import type { Core } from '../contractor.js';
-import { borrowScratch, type Scratch } from '../../math/dense-kernels.js';
+import type { Scratch, ScratchMatrix } from '../../math/dense-kernels.js';
 import { matrix, type Matrix } from '../../math/dense.js';
 
 /** Puts slice `i` of A ⊗ slice `j` of B at output bit `bit`, between two carries. */
@@ -36,53 +36,43 @@ function orient(
     : { from: core.right, to: core.left, row: stride, column: 8 };
 }
 
-/** Leaves the images of the columns of x in scratch: those for bit 0, then beside them those for bit 1. */
+/** The images of the columns of x, a multiple of four: those for bit 0, then beside them those for bit 1. */
 function* apply(
   scratch: Scratch,
   core: KroneckerCore,
-  x: Matrix,
+  x: ScratchMatrix,
   upward: boolean,
-): Work<{ address: number; rows: number }> {
-  const [a, b] = [orient(core.a, upward), orient(core.b, upward)];
+): Work<ScratchMatrix> {
+  const a = orient(core.a, upward);
+  const b = orient(core.b, upward);
   const width = x.columns;
-  const rows = core.carries * a.to * b.to;
-  const [aData, bData, input] = [
-    scratch.put(core.a.data),
-    scratch.put(core.b.data),
-    scratch.put(x.data),
-  ];
-  const half = scratch.reserve(a.to * b.from * width);
-  const address = scratch.reserve(rows * 2 * width);
-  const { product } = scratch.kernels;
+  const wide = b.from * width;
+  const images = scratch.matrix(core.carries * a.to * b.to, 2 * width);
+  const aData = scratch.put(core.a.data);
+  const bData = scratch.put(core.b.data);
+  const half = scratch.reserve(a.to * wide);
+  const list = scratch.reserve(2 * (Math.max(a.to * a.from, b.to * b.from) + 1));
+  const { sparseProduct } = scratch.kernels;
   const slices = core.a.data.length / (core.a.left * core.a.right);
   let written = 0;
   for (let carry = 0; carry < core.carries; carry++) {
+    const input = x.address + 8 * carry * a.from * wide;
     for (let i = 0; i < slices; i++) {
-      const [slice, wide] = [aData + 8 * i * core.a.right, b.from * width];
-      product(
-        a.to,
-        wide,
-        a.from,
-        slice,
-        a.row,
-        a.column,
-        input + 8 * carry * a.from * wide,
-        half,
-        8 * wide,
-        0,
-        1,
-      );
-      for (const term of core.terms) {
+      const aSlice = aData + 8 * i * core.a.right;
+      sparseProduct(a.to, wide, a.from, aSlice, a.row, a.column, input, half, 8 * wide, 0, 1, list);
+      for (let k = 0; k < core.terms.length; k++) {
+        const term = core.terms[k];
         if (term.i !== i || (upward ? term.carryIn : term.carryOut) !== carry) continue;
         const next = upward ? term.carryOut : term.carryIn;
-        const out = address + 8 * width * (2 * next * a.to * b.to + term.bit);
+        const out = images.address + 8 * width * (2 * next * a.to * b.to + term.bit);
         const flag = 1 << (2 * next + term.bit);
         const add = written & flag ? 1 : 0;
-        product(
+        const bSlice = bData + 8 * term.j * core.b.right;
+        sparseProduct(
           b.to,
           width,
           b.from,
-          bData + 8 * term.j * core.b.right,
+          bSlice,
           b.row,
           b.column,
           half,
@@ -90,82 +80,87 @@ function* apply(
           16 * width,
           add,
           a.to,
+          list,
         );
         written |= flag;
         if (a.to * Math.max(a.from, b.to) * wide > LONG_PRODUCT / 12) yield;
       }
     }
   }
-  return { address, rows };
+  return images;
 }
 
 /** Carries a sketch over one more bit; see `mixColumns` for the recipe and for column 0. */
 export function* extendSketch(
+  scratch: Scratch,
   core: KroneckerCore,
-  sketch: Matrix,
+  sketch: ScratchMatrix,
   recipe: Float64Array,
   seed: number,
-): Work<Matrix> {
-  const scratch = borrowScratch();
-  const { address, rows } = yield* apply(scratch, core, sketch, true);
-  const width = sketch.columns;
-  const out = scratch.reserve(rows * width);
-  scratch.kernels.mixColumns(rows, width, address, scratch.put(recipe), seed, out);
-  const result = matrix(rows, width, scratch.take(out, rows * width));
-  scratch.giveBack();
+): Work<ScratchMatrix> {
+  const result = scratch.matrix(core.carries * core.a.right * core.b.right, sketch.columns);
+  const { top } = scratch;
+  const { rows, address } = yield* apply(scratch, core, sketch, true);
+  scratch.kernels.mixColumns(
+    rows,
+    sketch.columns,
+    address,
+    scratch.put(recipe),
+    seed,
+    result.address,
+  );
+  scratch.top = top;
   return result;
 }
 
+/** The arrays are views of the scratch, and last until `pick`. */
 export interface TestedHalves {
   /** The halves, tested with every column of the sketch but the first. */
   readonly values: Matrix;
   /** The size of the terms that were summed for each half, by the sketch's first column. */
   readonly sizes: Float64Array;
-  /** The chosen halves. It may be called once. */
-  pick(chosen: readonly number[]): Matrix;
+  /** The chosen halves, which take the place of the blocks. It may be called once. */
+  pick(chosen: readonly number[]): ScratchMatrix;
 }
 
-/** Splits blocks, given as bond vectors, into their halves, and tests those with the sketch of the bits below. */
+/**
+ * Splits blocks, given as bond vectors, into their halves, and tests those with the sketch of the bits
+ * below. The blocks are the last thing in the scratch.
+ */
 export function* testHalves(
+  scratch: Scratch,
   core: KroneckerCore,
-  blocks: Matrix,
-  sketch: Matrix,
+  blocks: ScratchMatrix,
+  sketch: ScratchMatrix,
 ): Work<TestedHalves> {
-  const scratch = borrowScratch();
-  const { address, rows } = yield* apply(scratch, core, blocks, false);
-  const [columns, tests, step] = [2 * blocks.columns, sketch.columns - 1, 8 * sketch.columns];
-  const [weights, values, sizes] = [
-    scratch.put(sketch.data),
-    scratch.reserve(tests * columns),
-    scratch.reserve(columns),
-  ];
+  const { address, rows, columns } = yield* apply(scratch, core, blocks, false);
+  const tests = sketch.columns - 1;
+  const step = 8 * sketch.columns;
+  const values = scratch.reserve(tests * columns);
+  const sizes = scratch.reserve(columns);
   const batch = 4 * Math.ceil(LONG_PRODUCT / (4 * rows * columns));
   for (let done = 0; done < tests; done += batch) {
     if (done > 0) yield;
-    const [count, from, to] = [
-      Math.min(batch, tests - done),
-      weights + 8 * (done + 1),
-      values + 8 * done * columns,
-    ];
-    scratch.kernels.product(count, columns, rows, from, 8, step, address, to, 8 * columns, 0, 1);
+    const count = Math.min(batch, tests - done);
+    const from = sketch.address + 8 * (done + 1);
+    const to = values + 8 * done * columns;
+    scratch.kernels.product(count, columns, rows, from, 8, step, address, to, 8 * columns);
   }
-  scratch.kernels.roundoffSizes(rows, columns, address, weights, step, sizes);
+  scratch.kernels.roundoffSizes(rows, columns, address, sketch.address, step, sizes);
   return {
-    values: matrix(tests, columns, scratch.take(values, tests * columns)),
-    sizes: scratch.take(sizes, columns),
+    values: matrix(tests, columns, scratch.view(values, tests * columns)),
+    sizes: scratch.view(sizes, columns),
     pick(chosen) {
-      const out = scratch.reserve(rows * chosen.length);
-      scratch.kernels.gatherColumns(
-        rows,
-        columns,
-        address,
-        chosen.length,
-        scratch.put(chosen),
-        out,
-      );
-      const result = matrix(rows, chosen.length, scratch.take(out, rows * chosen.length));
-      scratch.giveBack();
-      return result;
+      // The kernels take multiples of four columns.
+      const width = 4 * Math.ceil(chosen.length / 4);
+      const list = scratch.reserve(width);
+      const out = scratch.reserve(rows * width);
+      for (let j = 0; j < width; j++)
+        scratch.heap[list / 8 + j] = j < chosen.length ? chosen[j] : 0;
+      scratch.kernels.gatherColumns(rows, columns, address, width, list, out);
+      scratch.heap.copyWithin(blocks.address / 8, out / 8, out / 8 + rows * width);
+      scratch.top = blocks.address;
+      return scratch.matrix(rows, width);
     },
   };
 }

@@ -11,7 +11,7 @@ import {
   type Term,
   type TestedHalves,
 } from './kronecker.js';
-import { matrix, type Matrix } from '../../math/dense.js';
+import { borrowScratch, type Scratch } from '../../math/dense-kernels.js';
 import { withPinned, type PinnedProbes } from './pinned-probes.js';
 import { skeletonTrain, type Truncation } from './skeleton.js';
 import { concat, constantTrain, maxRankOf, rankOneCore, sliceTimes, type Train } from './train.js';
@@ -100,6 +100,7 @@ export function widerGuess(rank: number): number {
 }
 
 function* sketchedTrain(
+  scratch: Scratch,
   cores: readonly KroneckerCore[],
   closing: Float64Array,
   width: number,
@@ -116,15 +117,19 @@ function* sketchedTrain(
       cures: [raise('tolerance')],
     });
   }
-  const sketches: Matrix[] = [matrix(cores[0].carries, columns)];
-  sketches[0].data.fill(1, 0, columns);
+  const sketches = [scratch.matrix(cores[0].carries, columns)];
+  scratch
+    .view(sketches[0].address, cores[0].carries * columns)
+    .fill(0)
+    .fill(1, 0, columns);
   for (let k = 0; k < cores.length - 1; k++) {
     const random = sketchRecipe(width, k);
     const recipe = pinned ? withPinned(random, pinned.recipes[k], FIXED_PROBES) : random;
-    sketches.push(yield* extendSketch(cores[k], sketches[k], recipe, k));
+    sketches.push(yield* extendSketch(scratch, cores[k], sketches[k], recipe, k));
     yield;
   }
-  let blocks = matrix(closing.length, 1, closing);
+  let blocks = scratch.matrix(closing.length, 4);
+  closing.forEach((weight, row) => scratch.view(blocks.address + 32 * row, 4).fill(weight));
   let halves: TestedHalves;
   let blockLength = 0;
   return yield* skeletonTrain(
@@ -132,7 +137,7 @@ function* sketchedTrain(
       bits: cores.length,
       *split(bond) {
         yield;
-        halves = yield* testHalves(cores[bond], blocks, sketches[bond]);
+        halves = yield* testHalves(scratch, cores[bond], blocks, sketches[bond]);
         if (settings.onAverage && bond > 0)
           halves.values.data.fill(0, 0, (FIXED_PROBES - 1) * halves.values.columns);
         blockLength = 2 ** bond;
@@ -140,8 +145,7 @@ function* sketchedTrain(
       },
       keep(columns) {
         const rank = columns.length - 1;
-        // The product kernel is fastest on multiples of four columns.
-        blocks = halves.pick([...columns, ...new Array<number>(-columns.length & 3).fill(0)]);
+        blocks = halves.pick(columns);
         if (rank < blockLength && sketchWidth(rank, settings.oversampling) > width)
           throw new SketchTooNarrow();
       },
@@ -161,8 +165,10 @@ function* multiplyBy(
   const carries = terms === BINARY_ADDITION ? 2 : 1;
   const cores = b.map((core, k) => ({ a: a[k], b: core, carries, terms }));
   for (let guess = rank; ; guess = widerGuess(guess)) {
+    const scratch = borrowScratch();
     try {
       return yield* sketchedTrain(
+        scratch,
         cores,
         closing,
         sketchWidth(guess, settings.oversampling),
@@ -170,6 +176,8 @@ function* multiplyBy(
       );
     } catch (error) {
       if (!(error instanceof SketchTooNarrow)) throw error;
+    } finally {
+      scratch.giveBack();
     }
   }
 }
@@ -186,7 +194,9 @@ export function multiplyTrains(
   // The top bit of a middle product is 1: either a's own, or the carry.
   const closing =
     kind === 'causal' ? [1, 0] : [1, 0].flatMap((bit) => [...sliceTimes(a[b.length], bit, [1])]);
-  return multiplyBy(a, b, BINARY_ADDITION, Float64Array.from(closing), rank, settings);
+  // It leaves out the sharp start of both operands, and so is seldom of higher rank than either.
+  const guess = kind === 'middle' ? Math.min(maxRankOf(a), maxRankOf(b)) : rank;
+  return multiplyBy(a, b, BINARY_ADDITION, Float64Array.from(closing), guess, settings);
 }
 
 /**

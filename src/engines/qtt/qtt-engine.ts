@@ -1,3 +1,4 @@
+import { maxAbs } from '../../base/arrays.js';
 import { bitsFor } from '../../base/bits.js';
 import { sequenceOf, type Sequence } from '../../base/sequence.js';
 import type { Task } from '../../base/task.js';
@@ -69,6 +70,8 @@ export class QttEngine implements Engine<Train, QttKernel, Train> {
   readonly directLength = 2 ** 8;
   readonly roundoff: number;
   private readonly truncation: SketchSettings;
+  /** For `trimInverse`, which needs only rough sizes. Every doubling has the same column, and the last inverse as its lower half. */
+  private readonly roughPeaks = new WeakMap<Train, Float64Array>();
 
   constructor(
     private readonly settings: QttSettings,
@@ -192,7 +195,13 @@ export class QttEngine implements Engine<Train, QttKernel, Train> {
   }
 
   async concat(lower: Train, upper: Train): Promise<Train> {
-    return trains.concat(lower, upper);
+    const [joined, known] = [trains.concat(lower, upper), this.roughPeaks.get(lower)];
+    if (known)
+      this.roughPeaks.set(
+        joined,
+        Float64Array.of(...known, maxAbs(await this.roughPeaksOf(upper))),
+      );
+    return joined;
   }
 
   /**
@@ -202,13 +211,21 @@ export class QttEngine implements Engine<Train, QttKernel, Train> {
    */
   async trimInverse(inverse: Train, column: Train): Promise<Train> {
     if (this.settings.convolution === 'fft') return this.spectral().trimInverse(inverse, column);
-    const [[a], [b]] = [await this.levelPeaks(column), await this.levelPeaks(inverse)];
+    const [a, b] = [await this.roughPeaksOf(column), await this.roughPeaksOf(inverse)];
     const size = oneNorm(b);
     const gains = a.map((_, slot) => Math.min(1, (size * oneNorm(a, slot + 1)) ** -0.5));
     const noise = INVERSE_NOISE * this.truncation.floor * size;
     const absolute = (t: number, bond: number): number =>
       Math.max(noise * (size * a[t + 1]) * gains[bond], this.truncation.absolute?.(t, bond) ?? 0);
-    return this.finish(roundOnAverage(inverse, { ...this.truncation, absolute }));
+    const trimmed = await this.finish(roundOnAverage(inverse, { ...this.truncation, absolute }));
+    this.roughPeaks.set(trimmed, b);
+    return trimmed;
+  }
+
+  private async roughPeaksOf(x: Train): Promise<Float64Array> {
+    const peaks = this.roughPeaks.get(x) ?? (await this.finish(levelPeaks(x)));
+    this.roughPeaks.set(x, peaks);
+    return peaks;
   }
 
   combine(terms: readonly (readonly [PerRow, Train])[]): Promise<Train> {

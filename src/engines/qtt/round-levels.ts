@@ -1,28 +1,36 @@
 import { maxAbs, powerOfTwoNear } from '../../base/arrays.js';
 import type { Work } from '../../base/work.js';
-import { newDoubles } from '../../math/dense-kernels.js';
+import {
+  borrowScratch,
+  newDoubles,
+  type Scratch,
+  type ScratchMatrix,
+} from '../../math/dense-kernels.js';
 import {
   matrix,
   pickColumns,
   pickRows,
   skeletonColumns,
   times,
+  timesInScratch,
   type Matrix,
 } from '../../math/dense.js';
 import { skeletonTrain, type Truncation } from './skeleton.js';
-import { absorbLeft, sliceTimes, tall, type Train } from './train.js';
+import { sliceTimes, tall, wide, type Train } from './train.js';
 
 /** Rows whose combinations, with coefficients of order 1, give all rows up to round-off. */
-function spanningRows(a: Matrix): number[] {
-  const { rows, columns, data } = a;
-  const balanced = matrix(columns, rows);
-  for (let j = 0; j < columns; j++) {
+function spanningRows(scratch: Scratch, { rows, columns, address }: ScratchMatrix): number[] {
+  const balanced = scratch.matrix(columns, rows);
+  const { heap } = scratch;
+  for (let j = 0, to = balanced.address >>> 3; j < columns; j++) {
+    const first = (address >>> 3) + j;
+    const end = first + rows * columns;
     let peak = Number.MIN_VALUE;
-    for (let i = 0; i < rows; i++) peak = Math.max(peak, Math.abs(data[i * columns + j]));
-    for (let i = 0; i < rows; i++)
-      balanced.data[j * rows + i] = (data[i * columns + j] / peak) * 2 ** 53;
+    for (let at = first; at < end; at += columns)
+      if (Math.abs(heap[at]) > peak) peak = Math.abs(heap[at]);
+    for (let at = first; at < end; at += columns) heap[to++] = (heap[at] / peak) * 2 ** 53;
   }
-  const { chosen } = skeletonColumns(balanced);
+  const chosen = skeletonColumns(scratch, balanced);
   return chosen.length > 0 ? chosen : [0];
 }
 
@@ -39,12 +47,25 @@ export function* pivotSteps(train: Train): Work<{ probes: Matrix[]; choices: num
   const choices: number[][] = [];
   const probes = [matrix(1, 1, Float64Array.of(1))];
   for (let k = 0; k < train.length - 1; k++) {
-    const rows = tall(absorbLeft(probes[k], train[k]));
-    choices.push(spanningRows(rows));
-    probes.push(pickRows(rows, choices[k]));
+    const scratch = borrowScratch();
+    const { address } = timesInScratch(scratch, probes[k], wide(train[k]));
+    const [rows, columns] = [2 * probes[k].rows, train[k].right];
+    choices.push(spanningRows(scratch, { rows, columns, address }));
+    probes.push(pickRows(matrix(rows, columns, scratch.view(address, rows * columns)), choices[k]));
+    scratch.giveBack();
     yield;
   }
   return { probes, choices };
+}
+
+function largestProduct({ rows, columns, data }: Matrix, vector: Float64Array): number {
+  let peak = 0;
+  for (let i = 0; i < rows; i++) {
+    let sum = 0;
+    for (let j = 0; j < columns; j++) sum += data[i * columns + j] * vector[j];
+    peak = Math.max(peak, Math.abs(sum));
+  }
+  return peak;
 }
 
 /** The largest absolute value of entry 0, and of each level. They are true entries, near the largest. */
@@ -53,9 +74,7 @@ export function* levelPeaks(train: Train): Work<Float64Array> {
   const peaks = new Float64Array(train.length + 1);
   let head: Float64Array = Float64Array.of(1);
   for (let k = train.length - 1; k >= 0; k--) {
-    peaks[k + 1] = maxAbs(
-      times(probes[k], matrix(train[k].left, 1, sliceTimes(train[k], 1, head))).data,
-    );
+    peaks[k + 1] = largestProduct(probes[k], sliceTimes(train[k], 1, head));
     head = sliceTimes(train[k], 0, head);
   }
   peaks[0] = Math.abs(head[0]);

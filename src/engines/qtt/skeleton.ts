@@ -8,7 +8,8 @@
 import { raise } from '../../base/cures.js';
 import { VolterraError } from '../../base/errors.js';
 import type { Work } from '../../base/work.js';
-import { checkRange, matrix, skeletonColumns, type Matrix } from '../../math/dense.js';
+import { borrowScratch, type Scratch, type ScratchMatrix } from '../../math/dense-kernels.js';
+import { checkRange, skeletonColumns, type Matrix } from '../../math/dense.js';
 import { closeBonds } from './shifts.js';
 import { newCore, type Core, type Train } from './train.js';
 
@@ -30,7 +31,7 @@ export interface Truncation {
   readonly provisional?: boolean;
 }
 
-/** Probes of the halves of the kept blocks. Half `bit` of block `j` is column `bit · stride + j`. */
+/** Probes of the halves of the kept blocks. Half `bit` of block `j` is column `bit · stride + j`. They last until `keep`. */
 export interface Halves {
   /** One row a probe: an entry of the half, or a random combination with unit norm. */
   readonly values: Matrix;
@@ -69,59 +70,112 @@ const NOISE_BAND = 200 * Number.EPSILON;
 /** Denormal numbers have absolute, not relative, round-off. */
 const SMALLEST_THRESHOLD = 1024 * Number.MIN_VALUE;
 
+/** A half that may be kept. As a state of its bond it is scaled by tolerance / threshold, which keeps the cores near 1. */
+interface Block {
+  /** Its column among the halves. */
+  readonly column: number;
+  readonly threshold: number;
+  readonly level: number;
+  /** Its first probe, which at bond 0 is its one entry. */
+  readonly first: number;
+}
+
+/** The lower halves of the kept blocks, their upper halves, and last the level that leaves block 0 at this bond. */
+function candidatesOf(
+  { values, stride, sizes }: Halves,
+  kept: readonly Block[],
+  bond: number,
+  { tolerance, floor, absolute }: Truncation,
+): Block[] {
+  const { rows, columns, data } = values;
+  const blockAt = (column: number, level: number, inherited: number): Block => {
+    let threshold = absolute ? Math.max(inherited, absolute(level, bond)) : inherited;
+    if (sizes) threshold = Math.max(threshold, floor * checkRange(sizes[column]));
+    return { column, threshold, level, first: data[column] };
+  };
+  const blocks: Block[] = [];
+  for (let offset = 1; blocks.length < 2 * kept.length; offset += stride) {
+    for (let j = 0; j < kept.length; j++)
+      blocks.push(blockAt(offset + j, kept[j].level, kept[j].threshold));
+  }
+  let peak = 0;
+  for (let i = 0; i < rows; i++) peak = Math.max(peak, Math.abs(data[i * columns + stride]));
+  blocks.push(blockAt(stride, bond, Math.max(tolerance * checkRange(peak), SMALLEST_THRESHOLD)));
+  return blocks;
+}
+
+/** The probes of each candidate, as a column in units of its threshold. */
+function scaledProbes(
+  scratch: Scratch,
+  { rows, columns, data }: Matrix,
+  blocks: readonly Block[],
+): ScratchMatrix {
+  const count = blocks.length;
+  const probes = scratch.matrix(rows, count);
+  const { heap } = scratch;
+  for (let j = 0; j < count; j++) {
+    const { column, threshold } = blocks[j];
+    let to = (probes.address >>> 3) + j;
+    for (let from = column; from < rows * columns; from += columns, to += count)
+      heap[to] = data[from] / threshold;
+  }
+  return probes;
+}
+
+/** The core that gives the kept blocks from `rank` chosen candidates, by the coefficients in `heap` from `start` on. */
+function coreOf(
+  heap: Float64Array,
+  start: number,
+  rank: number,
+  blocks: readonly Block[],
+  kept: readonly Block[],
+  tolerance: number,
+): Core {
+  const count = kept.length;
+  const core = newCore(rank + 1, count + 1);
+  const { data, right } = core;
+  for (let j = 0; j <= 2 * count; j++) {
+    // The new level is the upper half of block 0, which is the last state.
+    const isUpper = j >= count;
+    const parent = isUpper ? j - count : j;
+    const rescale = blocks[j].threshold / (parent < count ? kept[parent].threshold : tolerance);
+    for (let l = 0, to = (isUpper ? right : 0) + parent; l < rank; l++, to += 2 * right)
+      data[to] = heap[start + l * blocks.length + j] * rescale;
+  }
+  data[2 * rank * right + count] = 1;
+  return core;
+}
+
 export function* skeletonTrain(source: BlockSource, truncation: Truncation): Work<Train> {
-  const { tolerance, floor, absolute, maxRank } = truncation;
+  const { tolerance, maxRank } = truncation;
   const slack = Math.max(truncation.slack ?? 1, NOISE_BAND / tolerance);
   const cores = new Array<Core>(source.bits);
-  // Each state is its block in units of threshold / tolerance, which keeps the cores near 1.
-  let kept: { threshold: number; level: number; first: number }[] = [];
+  let kept: Block[] = [];
   let head = 0;
   for (let bond = source.bits - 1; bond >= 0; bond--) {
-    const { values, stride, sizes } = yield* source.split(bond);
-    const { rows, columns: width, data } = values;
-    const count = kept.length;
-    // Candidates: lower halves, upper halves, and last the level that leaves block 0 at this bond.
-    const candidates = matrix(rows, 2 * count + 1);
-    const columns: number[] = [];
-    const blocks: typeof kept = [];
-    for (let j = 0; j <= 2 * count; j++) {
-      const parent = j < 2 * count ? kept[j % count] : undefined;
-      const column = parent ? 1 + (j % count) + (j < count ? 0 : stride) : stride;
-      let threshold = parent?.threshold ?? 0;
-      if (!parent) {
-        let own = 0;
-        for (let i = 0; i < rows; i++) own = Math.max(own, Math.abs(data[i * width + column]));
-        threshold = Math.max(tolerance * checkRange(own), SMALLEST_THRESHOLD);
-      }
-      const level = parent?.level ?? bond;
-      if (absolute) threshold = Math.max(threshold, absolute(level, bond));
-      if (sizes) threshold = Math.max(threshold, floor * checkRange(sizes[column]));
-      for (let i = 0; i < rows; i++)
-        candidates.data[i * (2 * count + 1) + j] = data[i * width + column] / threshold;
-      columns.push(column);
-      blocks.push({ threshold, level, first: data[column] });
-    }
-    const { chosen, coefficients } = skeletonColumns(candidates, ORDINARY_RANK, slack);
+    const halves = yield* source.split(bond);
+    const blocks = candidatesOf(halves, kept, bond, truncation);
+    const scratch = borrowScratch();
+    const probes = scaledProbes(scratch, halves.values, blocks);
+    const chosen = skeletonColumns(scratch, probes, ORDINARY_RANK, slack);
+    cores[bond] = coreOf(
+      scratch.heap,
+      probes.address >>> 3,
+      chosen.length,
+      blocks,
+      kept,
+      tolerance,
+    );
+    scratch.giveBack();
     if (chosen.length + 1 > rankRoom(truncation)) throw rankLimit(maxRank);
-
-    const core = (cores[bond] = newCore(chosen.length + 1, count + 1));
-    for (let l = 0; l < chosen.length; l++) {
-      const [from, lower, upper] = [
-        l * (2 * count + 1),
-        2 * l * (count + 1),
-        (2 * l + 1) * (count + 1),
-      ];
-      for (let j = 0; j < 2 * count; j++) {
-        const rescale = blocks[j].threshold / kept[j % count].threshold;
-        core.data[(j < count ? lower : upper - count) + j] = coefficients.data[from + j] * rescale;
-      }
-      core.data[upper + count] =
-        coefficients.data[from + 2 * count] * (blocks[2 * count].threshold / tolerance);
+    head = checkRange(halves.values.data[0]);
+    const columns = [0];
+    kept = [];
+    for (const j of chosen) {
+      kept.push(blocks[j]);
+      columns.push(blocks[j].column);
     }
-    core.data[2 * chosen.length * (count + 1) + count] = 1;
-    kept = chosen.map((j) => blocks[j]);
-    head = checkRange(data[0]);
-    source.keep([0, ...chosen.map((j) => columns[j])]);
+    source.keep(columns);
   }
   const firstEntries = kept.map(({ first, threshold }) => (first / threshold) * tolerance);
   return closeBonds(cores, Float64Array.of(...firstEntries, head), Float64Array.of(1));

@@ -46,10 +46,8 @@ export function placeSlice(
   right = 0,
 ): void {
   for (let l = 0; l < from.left; l++) {
-    const [source, target] = [
-      (2 * l + bit) * from.right,
-      (2 * (l + left) + toBit) * to.right + right,
-    ];
+    const source = (2 * l + bit) * from.right;
+    const target = (2 * (l + left) + toBit) * to.right + right;
     for (let r = 0; r < from.right; r++) to.data[target + r] += from.data[source + r];
   }
 }
@@ -187,12 +185,15 @@ export function scaleByPowers(train: Train, rate: number): Train {
 export function add(...trains: readonly Train[]): Train {
   const last = trains[0].length - 1;
   return trains[0].map((_, k) => {
-    const total = (side: 'left' | 'right'): number =>
-      trains.reduce((sum, train) => sum + train[k][side], 0);
-    const result = newCore(k === 0 ? 1 : total('left'), k === last ? 1 : total('right'));
+    let [lefts, rights] = [0, 0];
+    for (const { [k]: core } of trains) {
+      lefts += core.left;
+      rights += core.right;
+    }
+    const result = newCore(k === 0 ? 1 : lefts, k === last ? 1 : rights);
     let [left, right] = [0, 0];
     for (const { [k]: core } of trains) {
-      for (const bit of [0, 1]) placeSlice(result, bit, core, bit, left, right);
+      for (let bit = 0; bit < 2; bit++) placeSlice(result, bit, core, bit, left, right);
       if (k > 0) left += core.left;
       if (k < last) right += core.right;
     }
