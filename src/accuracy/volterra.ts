@@ -53,7 +53,7 @@ function trials(
   step: number,
   count: number,
 ): (forcing?: (j: number) => number) => Trial {
-  const moments = kernel.onGrid(step / 2);
+  const moments = kernel.onGrid(step / 2).ofCell;
   const halves = Array.from({ length: 2 * count }, (_, cell) => moments(cell));
   const [near, far] = [new Float64Array(2 * count), new Float64Array(2 * count)];
   const [wideNear, wideFar] = [new Float64Array(count), new Float64Array(count)];

@@ -15,8 +15,15 @@ export interface KernelMoments {
   readonly corners: readonly number[];
   /** Set where the kernel varies too fast to be resolved as a whole, so that long cells are costly. */
   readonly rough: boolean;
-  /** The moments of each cell of a grid with this step. */
-  onGrid(step: number): (cell: number) => Moments;
+  onGrid(step: number): GridMoments;
+}
+
+export interface GridMoments {
+  ofCell(cell: number): Moments;
+  /** The integral against the whole hat at a grid point, or at point 0 against its upper half. */
+  hat(point: number): number;
+  /** A cell's integral against the hat at its far end. */
+  far(cell: number): number;
 }
 
 /** The scan for pulses has a point for each step, up to this many. */
@@ -26,6 +33,8 @@ const MOST_SCANNED = 2 ** 20;
  * piece, and that with 3 points up to the second.
  */
 const [FIVE_POINT_SHARE, THREE_POINT_SHARE] = [1 / 16, 1 / 512];
+/** Up to this share of a piece the kernel is straight to round-off, so its value at a hat's centroid will do. */
+const ONE_POINT_SHARE = 2 ** -28;
 
 /** The inner two of five points that test a short cell, relative to its ends. */
 const INNER = Math.SQRT1_2;
@@ -105,16 +114,33 @@ export function kernelMoments(equation: VolterraEquation, steps: number): Kernel
       : gauss(ruleFor(step / (latest.to - latest.from)), start, step);
   };
 
+  const isStraight = (from: number, to: number): boolean => {
+    if (from < latest.from || from >= latest.to) latest = pieces[pieceAt(pieces, from)];
+    const inside = !latest.rough && from >= latest.from && to <= latest.to;
+    return inside && to - from <= ONE_POINT_SHARE * (latest.to - latest.from);
+  };
+
   return {
     corners: kernel.corners,
     rough: pieces.some(({ rough }) => rough),
     onGrid(step) {
       // Neighbouring entries share a cell.
       let [lastCell, last] = [0, cellMoments(0, step)];
-      return (cell) => {
+      const moments = (cell: number): Moments => {
         if (cell !== lastCell) last = cellMoments(cell, step);
         lastCell = cell;
         return last;
+      };
+      return {
+        ofCell: moments,
+        hat: (point) =>
+          isStraight((point - 1) * step, (point + 1) * step)
+            ? step * at(point * step)
+            : (point === 0 ? 0 : moments(point - 1).far) + moments(point).near,
+        far: (cell) =>
+          isStraight(cell * step, (cell + 1) * step)
+            ? (step / 2) * at((cell + 2 / 3) * step)
+            : moments(cell).far,
       };
     },
   };

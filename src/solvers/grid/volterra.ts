@@ -15,13 +15,13 @@ export function volterraSystem(
   const column: Sequence = {
     count: steps,
     breakpoints: [...new Set([...breakpoints, ...kernel.corners])].map((t) => t / step),
-    at: (p) => (p === 0 ? 1 : -moments(p - 1).far) - moments(p).near,
+    at: (p) => (p === 0 ? 1 : 0) - moments.hat(p),
   };
   const rhs: Sequence = {
     count: steps,
     stored: later.stored,
     breakpoints: column.breakpoints?.map((place) => place - 1),
-    at: (index) => later.at(index) + (first === 0 ? 0 : first * moments(index).far),
+    at: (index) => later.at(index) + (first === 0 ? 0 : first * moments.far(index)),
   };
   return { first, system: { ...plainSystem(column, rhs), baseline: Math.abs(first) } };
 }
