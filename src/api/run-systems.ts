@@ -69,14 +69,18 @@ export function runSystems(
   attempt: Attempt<GridRoute>,
   settings: Settings,
 ): Promise<Solved[]> {
+  const { method, format, device, extraDigits } = attempt.route;
+  // Only 'auto' may depart from the paper's method, and only where refinement checks the result.
+  const longStart =
+    settings.method === 'auto' && format === 'qtt' && device === 'cpu' && !extraDigits;
+  const choice = { ...methodChoice(attempt, settings), longStart };
   return inParts<LinearSystem, Solved>(
     systems,
     count,
     attempt,
     settings,
     async (backend, part, task) => {
-      if (attempt.route.method !== 'substitution')
-        return solveSystems(backend, part, count, methodChoice(attempt, settings), task);
+      if (method !== 'substitution') return solveSystems(backend, part, count, choice, task);
       const y = await solveBySubstitution(part[0], count, task);
       return [{ values: arrayValues(y), damped: y, growth: 0 }];
     },

@@ -9,6 +9,7 @@ import type { Task } from '../../base/task.js';
 import type { Engine } from '../../engines/engine.js';
 import { oneNorm, slotLength } from '../../engines/levels.js';
 import { doublingProgress, invertLeading, joinHalves, nextHalf } from './divide-conquer.js';
+import { invertNearIdentity, nearIdentityLength } from './near-identity.js';
 import { cut } from './vectors.js';
 
 /** A new half that outweighs all before it by this much grows faster than a cubic. */
@@ -60,6 +61,8 @@ export interface GrowthPlan {
   readonly length: number;
   readonly reach: number;
   readonly damping: Damping;
+  /** For one row: the doubling may start from a long block; see near-identity.ts. */
+  readonly longStart?: boolean;
 }
 
 export interface FlatInverse<V> {
@@ -107,7 +110,7 @@ function rateChange(peaks: Float64Array, rate: number, padded: boolean): number 
 export async function invertWatchingGrowth<V, K, R>(
   engine: Engine<V, K, R>,
   columns: readonly Sequence[],
-  { count, length, reach, damping }: GrowthPlan,
+  { count, length, reach, damping, longStart }: GrowthPlan,
   task: Task,
 ): Promise<FlatInverse<V>> {
   let rates = columns.map(() => 0);
@@ -127,7 +130,11 @@ export async function invertWatchingGrowth<V, K, R>(
     canShareLoad && undamped() ? engine.leading(whole, size) : load(size);
 
   const first = await block(Math.min(reach, engine.directLength));
-  let inverse = await invertLeading(engine, first, reach);
+  const long = longStart && nearIdentityLength(wholePeaks[0], Math.min(count, reach));
+  const start = long
+    ? await invertNearIdentity(engine, await block(long), columns[0].at(0), task.part(0, 0.4))
+    : undefined;
+  let inverse = start ?? (await invertLeading(engine, first, reach));
   let peaks = await engine.levelPeaks(inverse);
   if (peaks.some((row) => row.some((_, slot) => growsAt(row, slot)))) {
     engine.release(inverse);

@@ -14,6 +14,8 @@ export interface MethodChoice {
   readonly method: FastMethod;
   /** Newton's iteration starts from a multiple of I, or else from the inverse of a leading block. */
   readonly fromIdentity: boolean;
+  /** Divide and conquer may start from a long block; see near-identity.ts. */
+  readonly longStart?: boolean;
   /** Bini's ε^n. */
   readonly epsilon?: number;
   readonly damping: Damping;

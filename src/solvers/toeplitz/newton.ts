@@ -54,7 +54,7 @@ export interface Iterated<V> {
   readonly error: number;
 }
 
-function unitVector<V, K, R>(
+export function unitVector<V, K, R>(
   engine: Engine<V, K, R>,
   length: number,
   values?: readonly number[],
