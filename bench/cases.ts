@@ -8,6 +8,7 @@ import {
 } from 'volterra-qtt';
 import { checkInverse, checkSolution, problemOf, type Case } from './checks.js';
 import { checkedTrial, type Trial } from './timing.js';
+import type { WorkloadName } from './workloads.js';
 
 export { COLOURS, PALETTE } from '../src/plot/figure.js';
 
@@ -20,7 +21,7 @@ export const ENGINES = {
 
 export type EngineName = keyof typeof ENGINES;
 export type Method = NonNullable<ToeplitzOptions['method']>;
-export type Work = 'solve' | 'inversion';
+export type Work = 'solve' | 'inversion' | WorkloadName;
 
 export interface Settings {
   readonly work: Work;

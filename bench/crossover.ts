@@ -32,8 +32,11 @@ export function bracketOf(qtt: Measured, full: Measured): { loss?: Shared; win?:
   return { loss: shared[lastLoss], win: shared[lastLoss + 1] };
 }
 
-/** Interpolates on logarithmic axes between two measured sizes, and never extrapolates. */
-export function findCrossover(qtt: Measured, full: Measured): Crossover {
+/**
+ * Interpolates on logarithmic axes between two measured sizes, and never extrapolates. `name` is for
+ * the side that should win at large sizes, where that is not QTT.
+ */
+export function findCrossover(qtt: Measured, full: Measured, name = 'QTT'): Crossover {
   const { loss, win } = bracketOf(qtt, full);
   const result = (n: number | null, verdict: string): Crossover => ({
     qtt: qtt.label,
@@ -42,10 +45,10 @@ export function findCrossover(qtt: Measured, full: Measured): Crossover {
     text: `${qtt.label} against ${full.label}: ${verdict}`,
   });
   if (!loss) {
-    const reason = win ? `QTT is faster from ${sizeText(win.n)} on` : 'no size in common';
+    const reason = win ? `${name} is faster from ${sizeText(win.n)} on` : 'no size in common';
     return result(null, `none in range (${reason})`);
   }
-  if (!win) return result(null, `none in range (QTT is still slower at ${sizeText(loss.n)})`);
+  if (!win) return result(null, `none in range (${name} is still slower at ${sizeText(loss.n)})`);
   const n = Math.round(loss.n * (win.n / loss.n) ** (loss.lead / (loss.lead - win.lead)));
   return result(n, `crossover at ${sizeText(n)}`);
 }

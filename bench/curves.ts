@@ -42,6 +42,8 @@ export interface ChartPlan {
   readonly curves: readonly CurvePlan[];
   /** Labels of a QTT curve and of a full-format curve that it may cross, the most wanted first. */
   readonly rivals: readonly (readonly [string, string])[];
+  /** What messages call the first of two rivals, where that is not QTT. */
+  readonly challenger?: string;
 }
 
 /** One to check, and three to time. */
@@ -155,7 +157,7 @@ export async function measureCharts(
   onChange: (fraction: number) => void,
 ): Promise<void> {
   const all: Progress[] = [];
-  const pairs = plans.flatMap(({ title, curves, rivals }) => {
+  const pairs = plans.flatMap(({ title, curves, rivals, challenger }) => {
     const own = curves.map((plan) => new Progress(plan, sizes));
     const chart: Chart = { title, curves: own.map(({ curve }) => curve), crossovers: [] };
     all.push(...own);
@@ -163,12 +165,12 @@ export async function measureCharts(
     return rivals
       .map((labels) => labels.flatMap((name) => own.filter(({ curve }) => curve.label === name)))
       .filter((pair) => pair.length === 2)
-      .map(([qtt, full], rank) => ({ chart, rank, qtt, full }));
+      .map(([qtt, full], rank) => ({ chart, rank, qtt, full, challenger }));
   });
   pairs.sort((a, b) => a.rank - b.rank);
   const report = (fraction: number): void => {
-    for (const { chart, rank, qtt, full } of pairs)
-      chart.crossovers[rank] = findCrossover(qtt.curve, full.curve);
+    for (const { chart, rank, qtt, full, challenger } of pairs)
+      chart.crossovers[rank] = findCrossover(qtt.curve, full.curve, challenger);
     onChange(Math.min(1, fraction));
   };
 

@@ -4,6 +4,7 @@ import type { Chart, Point } from './curves.js';
 import type { Report, Setting } from './run.js';
 import type { TargetReport } from './targets.js';
 import { adapterText, machineText, sizeText, table, threeDigits } from './text.js';
+import { workloadOf } from './workloads.js';
 
 function settingLines({ machine, adapter }: Setting): string[] {
   return [`Machine: ${machineText(machine)}`, `Adapter: ${adapterText(adapter)}`];
@@ -36,7 +37,7 @@ function chartLines({ title, curves, crossovers }: Chart): string[] {
 }
 
 const workText = ({ settings }: Report): string =>
-  settings.work === 'solve' ? 'Whole solve' : 'Inversion';
+  workloadOf(settings.work)?.heading ?? (settings.work === 'solve' ? 'Whole solve' : 'Inversion');
 
 export function reportText(report: Report): string {
   return [
@@ -50,11 +51,15 @@ export function reportText(report: Report): string {
 }
 
 export function reportSvg(report: Report): string {
+  const workload = workloadOf(report.settings.work);
+  const [unit, passing] = workload
+    ? [workload.unit, 'the GPU passes the CPU']
+    : ['steps', 'QTT passes full format'];
   return renderFigure({
-    title: `${workText(report)}: time against steps. Dotted lines mark where QTT passes full format. ${settingLines(report).join('. ')}`,
+    title: `${workText(report)}: time against ${unit}. Dotted lines mark where ${passing}. ${settingLines(report).join('. ')}`,
     panels: report.charts.map(({ title, curves, crossovers }) => ({
       title,
-      x: { label: 'steps', scale: 'log2' },
+      x: { label: unit, scale: 'log2' },
       y: { label: 'median time, ms', scale: 'log' },
       series: curves.map(({ label, colour, dashed, points }) => ({
         label,

@@ -12,8 +12,9 @@ import {
   type Method,
   type Settings,
 } from './cases.js';
-import { measureCharts, type Chart, type ChartPlan } from './curves.js';
+import { measureCharts, type Chart, type ChartPlan, type CurvePlan } from './curves.js';
 import type { Machine } from './text.js';
+import { workloadOf, type Workload } from './workloads.js';
 
 export interface Setting {
   readonly date: string;
@@ -58,7 +59,20 @@ export function gpuLabel(label: string, gpu?: Gpu): string {
 
 const MOST_FULL_STEPS = 2 ** 25;
 
+function planWorkload({ title, prepare }: Workload, gpu?: Gpu, signal?: AbortSignal): ChartPlan {
+  const curveOn = (device: Gpu | 'cpu'): CurvePlan => ({
+    label: device === 'cpu' ? 'CPU' : gpuLabel('GPU', gpu),
+    colour: COLOURS[device === 'cpu' ? 'cpu-full' : 'gpu-full'],
+    linear: true,
+    prepare: (size) => prepare(size, device, signal),
+  });
+  const curves = gpu ? [curveOn('cpu'), curveOn(gpu)] : [curveOn('cpu')];
+  return { title, curves, rivals: [[gpuLabel('GPU', gpu), 'CPU']], challenger: 'the GPU' };
+}
+
 function planCases(settings: Settings, gpu?: Gpu, signal?: AbortSignal): ChartPlan[] {
+  const workload = workloadOf(settings.work);
+  if (workload) return [planWorkload(workload, gpu, signal)];
   const engines = (Object.keys(ENGINES) as EngineName[]).filter(
     (engine) => settings.engines.includes(engine) && (gpu || !ENGINES[engine].onGpu),
   );

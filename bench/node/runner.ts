@@ -15,6 +15,7 @@ import { adaptiveTargets } from './adaptive-targets.js';
 import { PROCESS_TARGETS } from './process-targets.js';
 import { RECORDS_TARGETS } from './records-targets.js';
 import { speedTargets } from './speed-targets.js';
+import { sweepTargets } from './sweep-targets.js';
 import { textTargets } from './text-targets.js';
 
 /** Where the benchmark runs: in this process, or in a browser that it drives. */
@@ -40,6 +41,7 @@ function allTargets(gpu?: Gpu): Target[] {
     ...adaptiveTargets(),
     ...speedTargets(gpu),
     ...gpuTargets(gpu),
+    ...sweepTargets(gpu),
     ...contourTargets(),
     ...RECORDS_TARGETS,
     ...FIT_TARGETS,

@@ -86,5 +86,6 @@ export async function stubFor(real: Gpu, call: (device: Gpu) => Promise<unknown>
   const stub = await openGpu({ device: replayingDevice(recorded.limits, recording) });
   // Self-tests run once for a device, so they belong to its start-up.
   stub.context.selfTest = async () => undefined;
+  stub.context.generatedTest = async () => undefined;
   return stub;
 }

@@ -1,6 +1,7 @@
 import { Option } from 'commander';
 import { DEFAULTS, ENGINES, type Settings } from '../../bench/cases.js';
 import { sizeText } from '../../bench/text.js';
+import { WORKLOADS } from '../../bench/workloads.js';
 import { isPowerOfTwo } from '../base/bits.js';
 import { TOEPLITZ_METHODS } from '../base/methods.js';
 import { parseSize } from '../formula/size.js';
@@ -64,8 +65,8 @@ export function benchOptions(): Record<string, Option[]> {
   const curves = [
     choiceOption(
       '--work <name>',
-      'run one part only: whole solves, matrix inversions, or error against time',
-      ['solve', 'inversion', 'accuracy'],
+      'run one part only: whole solves, matrix inversions, error against time, or the GPU against the CPU on other work',
+      ['solve', 'inversion', 'accuracy', ...Object.keys(WORKLOADS)],
     ).default(DEFAULTS.work),
     valueOption(
       '--sizes <list>',

@@ -4,6 +4,7 @@ import type { Command } from 'commander';
 import { accuracySvg, accuracyText } from '../../bench/accuracy-report.js';
 import { NODE_RUNNER, type Runner } from '../../bench/node/runner.js';
 import { reportSvg, reportText, targetsText } from '../../bench/report.js';
+import { workloadOf } from '../../bench/workloads.js';
 import { benchOptions, type BenchFlags } from './bench-flags.js';
 import { fileError, usageError } from './errors.js';
 import { checkWritable, replaceFile } from './files.js';
@@ -15,6 +16,7 @@ Examples:
   volterra-qtt bench
   volterra-qtt bench --work inversion --alpha 0.5 --mass -1 --sizes "2^16..2^22" --budget 30
   volterra-qtt bench --work accuracy
+  volterra-qtt bench --work sweep
   volterra-qtt bench --targets --only inversion
   volterra-qtt bench --engines cpu-full,cpu-qtt --methods divide-conquer,modified-bini`;
 
@@ -46,11 +48,14 @@ const MEASUREMENTS = {
 
   async bench(runner: Runner, flags: BenchFlags): Promise<Output> {
     const { alpha, mass, sizes, engines, methods, budget, peers = false } = flags;
-    const work = flags.work === 'inversion' ? 'inversion' : 'solve';
+    const work = flags.work === 'accuracy' ? 'solve' : flags.work;
     const settings = { work, alpha, mass, sizes, engines, methods, budget } as const;
     const report = await withBar(flags, (tell) => runner.curves(settings, peers, tell));
     const failed = report.charts.some(({ curves }) => curves.some(({ wrong }) => wrong));
-    const figure = { name: 'crossover', svg: reportSvg(report) };
+    const figure = {
+      name: workloadOf(work) ? `${work}-crossover` : 'crossover',
+      svg: reportSvg(report),
+    };
     return { report, text: reportText(report), figure, failed };
   },
 
@@ -64,9 +69,21 @@ const MEASUREMENTS = {
 
 const CURVE_FLAGS = ['sizes', 'alpha', 'mass', 'engines', 'methods', 'peers'];
 
-function measurementsFor(flags: BenchFlags, command: Command): (keyof typeof MEASUREMENTS)[] {
+type IsGiven = (name: string) => boolean;
+
+/** A workload has its own problem, and its own default sizes and budget. */
+function withWorkloadDefaults(flags: BenchFlags, isGiven: IsGiven): BenchFlags {
+  const workload = workloadOf(flags.work);
+  if (!workload) return flags;
+  const stray = CURVE_FLAGS.find((name) => name !== 'sizes' && isGiven(name));
+  if (stray) throw usageError(`--${stray} does not apply to --work ${flags.work}`);
+  const { sizes } = isGiven('sizes') ? flags : workload;
+  const { budget } = isGiven('budget') ? flags : workload;
+  return { ...flags, sizes, budget };
+}
+
+function measurementsFor(flags: BenchFlags, isGiven: IsGiven): (keyof typeof MEASUREMENTS)[] {
   if (flags.targets || flags.only !== undefined) return ['targets'];
-  const isGiven = (name: string): boolean => command.getOptionValueSource(name) === 'cli';
   const given = CURVE_FLAGS.find(isGiven);
   if (flags.work !== 'accuracy')
     return given || isGiven('work') ? ['bench'] : ['bench', 'accuracy'];
@@ -74,9 +91,11 @@ function measurementsFor(flags: BenchFlags, command: Command): (keyof typeof MEA
   return ['accuracy'];
 }
 
-async function run(runner: Runner, flags: BenchFlags, command: Command): Promise<void> {
+async function run(runner: Runner, given: BenchFlags, command: Command): Promise<void> {
+  const isGiven: IsGiven = (name) => command.getOptionValueSource(name) === 'cli';
+  const flags = withWorkloadDefaults(given, isGiven);
   const { outDir, figures, quiet } = flags;
-  const names = measurementsFor(flags, command);
+  const names = measurementsFor(flags, isGiven);
   for (const folder of figures === undefined ? [outDir] : [outDir, figures]) {
     try {
       mkdirSync(folder, { recursive: true });
@@ -93,7 +112,7 @@ async function run(runner: Runner, flags: BenchFlags, command: Command): Promise
   let anyFailed = false;
   for (const name of names) {
     const { report, text, figure, failed } = await MEASUREMENTS[name](runner, flags);
-    const stem = join(outDir, `${name}-${runner.name}`);
+    const stem = join(outDir, `${workloadOf(flags.work) ? flags.work : name}-${runner.name}`);
     process.stdout.write(name === names[0] ? text : `\n${text}`);
     await save(`${stem}.json`, `${JSON.stringify(report, null, 2)}\n`);
     await save(`${stem}.md`, text);
