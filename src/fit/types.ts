@@ -32,6 +32,7 @@ type FitEquation<P> = {
  * ```ts
  * import type { FitModel } from 'volterra-qtt';
  * const logistic = (r: number): FitModel => ({ alpha: 1, rhs: (t, y) => r * y * (1 - y), y0: 0.1 });
+ * const chain: FitModel = { alpha: 0.8, rhs: (t, [a, b]) => [-a, a - b], y0: [1, 0] };
  * ```
  */
 export type FitModel =
