@@ -38,9 +38,10 @@ export function gridTimes(start: number, step: number, count: number): Float64Ar
   const scale = Number(`1e${14 - Math.floor(Math.log10(peak))}`);
   const isTidy = (value: number): boolean => Math.round(value * scale) / scale === value;
   const tidy = scale >= 1 && scale <= 1e22 && isTidy(start) && isTidy(step);
-  return Float64Array.from({ length: count }, (_, j) =>
-    tidy ? Math.round((start + j * step) * scale) / scale : start + j * step,
-  );
+  const times = new Float64Array(count);
+  for (let j = 0; j < count; j++)
+    times[j] = tidy ? Math.round((start + j * step) * scale) / scale : start + j * step;
+  return times;
 }
 
 function* csv({ t, y }: Result, onProgress?: (fraction: number) => void): Generator<string> {

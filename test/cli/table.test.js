@@ -307,6 +307,27 @@ describe('refusals name the cause', () => {
     ['\x1f\x8b\x08\0\0 and so on, in an archive', /save the table as CSV/],
   ])('%j', (file, message, options) => expect(() => read(file, options)).toThrow(message));
 
+  test.each([
+    ['t,y,z\nO,1,0\n1,2,0\n2,3,0', { column: 'y' }],
+    ['y\n(1)\n2\n3', one],
+    ['t,y\n1,2\n2,3\nTotal,5'],
+    ['t y\n1 2\n2 3\nEnd of the file'],
+    ['t,y\n1,2\n2,3\n1,7\n2,8'],
+    ['t,y\n1,2\n2,3\n3,\n4,8'],
+  ])('the first advice on %j works', (file, options) => {
+    let message;
+    try {
+      read(file, options);
+    } catch (error) {
+      ({ message } = error);
+    }
+    const [, first, last, to] = /--lines (\d*):(\d*)|--to (\d+)/.exec(message);
+    const cure = to
+      ? { to: Number(to) }
+      : { lines: [Number(first || 1), Number(last || Infinity)] };
+    expect([...read(file, { ...options, ...cure }).y]).toEqual([2, 3]);
+  });
+
   test('the limits on lines', () => {
     expect(() => read('1,'.repeat(40_000))).toThrow(/65536 characters a line/);
     expect(() => read(Buffer.alloc(2 ** 23 + 1, '\n'))).toThrow(/8388608 lines/);

@@ -160,6 +160,7 @@ test.each([
   ["y' = -k*y", { y0: new Map([['', ['2*k']]]) }, (t) => 3 * Math.exp(-1.5 * t)],
   ["y'' = -k^2*y", { y0: new Map([['y', [0, 'k']]]) }, (t) => Math.sin(1.5 * t)],
   ['y = 1 - k*int(y(s), s)', {}, (t) => Math.exp(-1.5 * t)],
+  ["y' = -k*y(t - 1)", { past: new Map([['', '2']]) }, (t) => 2 - 3 * t],
   ["y' = 1i*k*y; y(0) = 1", { unknown: 'y.im' }, (t) => Math.sin(1.5 * t)],
 ])('%s with %o is fitted', async (text, flags, f) => {
   const t = evenTimes(5, 1);

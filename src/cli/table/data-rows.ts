@@ -100,8 +100,8 @@ export function scanData(
   settle();
   if (layout.width === 1) {
     const last = layout.above.at(-1);
-    const startsAtTop = firstLine <= layout.firstLine && !last?.comment;
-    checkNoGaps(places, lines, startsAtTop ? last?.line : undefined);
+    const startsAtTop = last && !last.comment && firstLine <= last.line + 1;
+    checkNoGaps(places, lines, startsAtTop ? last.line : undefined);
   }
   return { lines, headerLines };
 }

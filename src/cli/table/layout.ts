@@ -160,22 +160,23 @@ function holdsNumbers(cells: readonly string[]): boolean {
 }
 
 /** Dropping a damaged first row as if it were a title would change every result. */
-function checkLastTitle(row: Row, numeric: readonly number[], width: number): void {
-  if (!numeric.some((column) => resemblesNumber(row.cells[column]))) return;
-  if (isTimeName(row.cells[0])) return;
-  if (filledWidth(row.cells) !== width && /^\p{L}/u.test(row.cells[0])) return;
-  throw dataError(
-    `${quoted(row.cells.join(' '))} may be a heading or a damaged row; mend it, or leave it out with --skip ${row.line}`,
-    row.line,
-  );
+function mayBeDamaged({ cells }: Row, numeric: readonly number[], width: number): boolean {
+  if (!numeric.some((column) => resemblesNumber(cells[column])) || isTimeName(cells[0]))
+    return false;
+  return filledWidth(cells) === width || !/^\p{L}/u.test(cells[0]);
 }
 
-/** Finds where the numbers start, and what stands above them. */
-export function findLayout(text: string, delimiter: Delimiter): Layout {
+/** Finds where the numbers start, and what stands above them. No data are wanted before `fromLine`. */
+export function findLayout(text: string, delimiter: Delimiter, fromLine = 1): Layout {
   const all = headRows(text, delimiter);
   const rows = all.filter((row) => !row.comment);
   const typical = typicalRow(rows);
-  if (!typical) throw dataError('no rows of numbers found; check the file, --delimiter and --skip');
+  if (!typical)
+    throw dataError(
+      text.trim() === ''
+        ? 'no rows: the table is empty'
+        : 'no rows of numbers found; check the file, --delimiter and --skip',
+    );
   const { numeric } = typical;
   const start = rows.findIndex(({ cells }) => {
     const filled = numeric.map((column) => cells[column]).filter(Boolean);
@@ -184,9 +185,16 @@ export function findLayout(text: string, delimiter: Delimiter): Layout {
   const firstLine = rows[start].line;
   const sample = rows.slice(start);
   const least = filledWidth(typical.row.cells);
-  if (start > 0) checkLastTitle(rows[start - 1], numeric, least);
+  const damaged =
+    start > 0 && mayBeDamaged(rows[start - 1], numeric, least) ? rows[start - 1] : undefined;
+  if (damaged && damaged.line >= fromLine) {
+    throw dataError(
+      `${quoted(damaged.cells.join(' '))} may be a heading or a damaged row; mend it, or leave it out with --lines ${damaged.line + 1}:`,
+      damaged.line,
+    );
+  }
 
-  const above = all.filter((row) => row.line < firstLine);
+  const above = all.filter((row) => row.line < firstLine && row !== damaged);
   const dated = datedColumns(sample, least);
   const headers = headersIn(text, { above, delimiter, dated }, least);
   const looseNames =

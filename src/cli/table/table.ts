@@ -53,13 +53,15 @@ export interface Table {
 }
 
 function layoutOf(text: string, options: TableOptions): Layout {
-  const layout = findLayout(text, options.delimiter ?? findDelimiter(text));
+  const partedBy = (delimiter: Delimiter): Layout =>
+    findLayout(text, delimiter, options.lines?.[0]);
+  const layout = partedBy(options.delimiter ?? findDelimiter(text));
   // Then the delimiter was found only in a heading or a damaged row.
-  if (layout.width === 1 && !options.delimiter) return findLayout(text, 'tab');
+  if (layout.width === 1 && !options.delimiter) return partedBy('tab');
   // Where times are asked for, 0,5 can only be two columns.
   if (!layout.mayBeOneColumn || options.delimiter || options.step === undefined) return layout;
   if (options.decimal === 'point') return layout;
-  const single = findLayout(text, 'tab');
+  const single = partedBy('tab');
   if (options.decimal === 'comma' || (single.headers.length > 0 && options.column !== '2'))
     return single;
   throw dataError(
