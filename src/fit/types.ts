@@ -7,15 +7,20 @@ import type {
   NonlinearSystem,
 } from '../problems/nonlinear.js';
 import type { MultiTermProblem, Problem, VolterraProblem } from '../problems/linear.js';
+import type { MemoryValues } from '../problems/memory.js';
 import type { Solution } from '../solution/solution.js';
 import type { TimeRecord } from '../problems/record.js';
 
 /**
- * A number, and also the array of a system: TypeScript cannot tell from `y0` which it is, and infers
- * nothing from a choice between two signatures.
+ * Takes the arguments of a scalar equation and of a system at once. TypeScript cannot tell from `y0`
+ * which is meant, and infers no types from a choice between two signatures.
  */
-type FitCallback<F> = F extends (t: number, y: never, ...rest: infer Rest) => infer Value
-  ? (t: number, y: number & Float64Array, ...rest: Rest) => Value
+type FitCallback<F> = F extends (t: number, y: never, ...memory: never[]) => infer Value
+  ? (
+      t: number,
+      y: number & Float64Array,
+      ...memory: (MemoryValues & MemoryValues<Float64Array>)[]
+    ) => Value
   : F;
 
 type FitEquation<P> = {
