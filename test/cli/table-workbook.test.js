@@ -63,7 +63,6 @@ function declaring(size, archive) {
   return bytes;
 }
 
-const NUMBERS = rowsOf([0, 1], [1, 2]);
 const filler = (length) => ({ 'xl/filler.xml': new Uint8Array(length).fill(32) });
 
 test.each([
