@@ -67,7 +67,7 @@ function latexRules(): Rule[] {
     [pattern`${fraction}\{ *(d(?:\^\S+?)?) *\} *\{ *d *(t(?:\^\S+?)?) *\}`, ' $1/d$2 '],
     [pattern`${fraction}\{ *(d${inside('{', '}')})\} *\{ *d *(t(?:\^\S+?)?) *\}`, ' $1/d$2'],
     [pattern`${fraction}${braced} *${braced}`, '(($1)/($2))'],
-    [/(?<=[DI])\^(\\[a-z]+)(?=_(?:t|\{t\})(?![a-z]))/dg, '^{$1}'],
+    [/(?<=[DI](?:_\w|_\{[^{}]*\})?)\^(\\[a-z]+)(?=_(?:t|\{t\})(?![a-z])|[^a-z_])/dg, '^{$1}'],
     [/\\(?:cdot|times)/dg, '*'],
     [/\\leq?(?![a-zA-Z])/dg, '<='],
     [/\\geq?(?![a-zA-Z])/dg, '>='],
@@ -85,9 +85,9 @@ function latexRules(): Rule[] {
 }
 
 function bracketRules(): Rule[] {
-  // In D^a_0 y, the subscript belongs to the name of the order.
+  // In D^a_0 y the subscript belongs to the order's name, and D_0^f(t) is a power of the name D_0.
   const closedOrder = String.raw`\^ *(?:\{[^{}]*\}|\([^()]*\)|[\d.]+)`;
-  const order = String.raw`${closedOrder}|\^ *\p{L}+`;
+  const order = String.raw`${closedOrder}|\^ *\p{L}+(?= )`;
   const subscript = String.raw`_(?:[t0*]|\{ *(?:t|\*|0\^?\+?(?:, *t)?) *\})`;
   const operand = String.raw`(?= *[\p{L}({[])`;
   const caputo = String.raw`(?:\{\} *)?(?:_\{?0\}?)?\^\{?[Cc]\}?(?:_\{?0\}?)?|(?:\{\})?_\{?0\}?`;

@@ -1,5 +1,6 @@
 // The power series at t = 0 of an expression in t.
-import { isOperation, TIME, type Expression, type Operation } from './expression.js';
+import { difference, product, quotient, sum } from './algebra.js';
+import { isOperation, replacing, TIME, type Expression, type Operation } from './expression.js';
 
 /** t^power · (terms[0] + terms[1]·t + ...), where terms[0] is not 0. */
 export interface Series {
@@ -189,5 +190,12 @@ export function seriesFinder(): (expression: Expression) => Series | undefined {
     }
     return found.get(expression);
   }
-  return seriesOf;
+  // A series has a first term, so 0 has none. A parameter that is 0 leaves such parts, as in exp(-0*t).
+  const withoutZeros = replacing((part): Expression | undefined => {
+    if (!isOperation(part) || !part.known) return part;
+    const rule = { '+': sum, '-': difference, '*': product, '/': quotient }[part.operator];
+    const [a, b] = rule ? part.operands.map(withoutZeros) : [];
+    return a === 0 || b === 0 ? rule?.(a, b) : undefined;
+  });
+  return (expression) => seriesOf(withoutZeros(expression));
 }

@@ -175,11 +175,11 @@ export class Equations implements ParsedEquations {
     return { model, tEnd, past, initialOf };
   }
 
-  /** A value for dt shows that dy/dt is a quotient after all. */
+  /** A value for dt may show that dy/dt is a quotient after all. */
   #readingFor(parameters: unknown): Reading {
     const known = namesIn(parameters);
-    const isQuotient = known.includes('dt') && !this.#reading.names.mentions.has('dt');
-    return isQuotient ? readText(this.#texts, known) : this.#reading;
+    const isOpen = known.includes('dt') && this.#reading.equations[0].source.leibniz !== false;
+    return isOpen ? readText(this.#texts, known) : this.#reading;
   }
 
   #modelOf(parameters: unknown): Model {

@@ -44,6 +44,8 @@ describe('the usual ways to write', () => {
     ['D^{1/3}_t y = -y', 'D^(1/3) y = -y'],
     [raw`D^\alpha_t y = -y`, 'D^alpha y = -y'],
     ['D^a_0 y = D^a_tot y + 1', 'D^(a_0) y = D^(a_tot) y + 1'],
+    [raw`D_t^\alpha(2 y) = -y`, 'D^alpha (2*y) = -y'],
+    ["y' = D_0^exp(t)", "y' = (D_0)^exp(t)"],
     ['D_t y = -y', "y' = -y"],
     [raw`{}_0^C D_t^{\alpha} y(t) = -\lambda y(t)`, 'D^alpha y = -lambda*y'],
     [raw`^CD_{0+}^\alpha y = e^{-2t} \sin(\omega_0 t)`, 'D^alpha y = e^(-2*t)*sin(omega_0*t)'],
@@ -68,6 +70,7 @@ describe('the usual ways to write', () => {
   test.each([
     ["y' = dx/dt", { dx: 6, dt: 2 }],
     ["y' = dy/dt", { dy: 6, dt: 2 }],
+    ["y' = dy/dt + dt", { dy: 2, dt: 2 }],
     ["y' = d/dt*3", { d: 2, dt: 2 }],
     ["y' = u_x + int + lap*i - D_t^2", { u_x: 1, int: 2, lap: 1, i: 1, D_t: 1 }],
     ["y' = int(t) + re(t) + Sin(t)", { int: () => 1, re: () => 1, Sin: () => 1 }],
