@@ -12,6 +12,8 @@ import { formulaCurve } from '../solution/formula-curve.js';
 import { type Data, weighted } from './data.js';
 
 type Formula = (t: number) => number;
+type Stated =
+  { problem: AnyProblem; formula?: undefined } | { problem?: AnyProblem; formula: Formula };
 type AnyProblem = Problem | MultiTermProblem | VolterraProblem | AnyNonlinearProblem;
 
 export interface Model {
@@ -123,23 +125,25 @@ export class StatedModel implements Model {
   /** Only the final solve pays for the check of its error. */
   async predict(values: readonly number[]): Promise<Float64Array> {
     const { data, component, settings } = this;
-    const stated = await this.stated(values);
-    const fitted =
-      typeof stated === 'function'
-        ? valuesAt(stated, data.t)
-        : (await solveAny(stated, component, { ...settings, estimate: false })).at(data.t);
+    const { problem, formula } = await this.stated(values);
+    const fitted = formula
+      ? valuesAt(formula, data.t)
+      : (await solveAny(problem, component, { ...settings, estimate: false })).at(data.t);
     return checkPrediction(weighted(data, fitted));
   }
 
   async solution(values: readonly number[]): Promise<Solution> {
-    const stated = await this.stated(values);
-    if (typeof stated !== 'function') return solveAny(stated, this.component, this.settings);
+    const { problem, formula } = await this.stated(values);
+    if (!formula) return solveAny(problem, this.component, this.settings);
+    // A solved curve can be stored whole and has a Laplace transform, but a singular formula has none.
+    const solved = problem && (await orReason(() => solveAny(problem, 0, this.settings)));
+    if (solved instanceof Solution) return solved;
     const times = Float64Array.from(new Set([0, ...this.data.t, this.data.tEnd]));
     const info = { format: 'adaptive', device: 'cpu', method: 'formula' } as const;
-    return new Solution(formulaCurve(stated, times), info);
+    return new Solution(formulaCurve(formula, times), info);
   }
 
-  private async stated(values: readonly number[]): Promise<AnyProblem | Formula> {
+  private async stated(values: readonly number[]): Promise<Stated> {
     let result: unknown;
     try {
       result = await this.state(Object.fromEntries(this.names.map((name, k) => [name, values[k]])));
@@ -150,7 +154,8 @@ export class StatedModel implements Model {
       throw invalid("the model's result", "a solver's problem or a function of t", result);
     const problem = { ...result, tEnd: this.data.tEnd } as AnyProblem;
     const formula = typeof result === 'function' ? (result as Formula) : formulaIn(problem);
-    if (formula) checkInteger('component', this.component, 0, 0);
-    return formula ?? problem;
+    if (!formula) return { problem };
+    checkInteger('component', this.component, 0, 0);
+    return formula === result ? { formula } : { formula, problem };
   }
 }

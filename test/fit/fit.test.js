@@ -341,3 +341,16 @@ describe('failures', () => {
     expect((await failureOf({ t, y, ...problem }, options)).message).toMatch(message);
   });
 });
+
+test('an equation without derivatives gives a solution that is stored whole', async () => {
+  const t = [0, 1, 2, 3, 4];
+  const terms = [{ order: 0, coefficient: 1 }];
+  const { solution } = await fit({
+    t,
+    y: t.map((time) => Math.exp(-time / 2)),
+    start: { k: 1 },
+    model: ({ k }) => ({ terms, forcing: (time) => Math.exp(-k * time) }),
+  });
+  expect(Solution.fromJSON(solution.toJSON()).at(0.5)).toBeCloseTo(Math.exp(-0.25), 7);
+  expect(solution.laplace(0.5)).toBeCloseTo(1 - Math.exp(-4), 7);
+});
