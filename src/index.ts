@@ -63,6 +63,7 @@ export { solveSweep, type SweepValues } from './text/solve-sweep.js';
 export type { SweepInfo, SweepOptions, SweepResult } from './api/sweep/types.js';
 export type { FieldFrame, FieldOptions } from './api/field/options.js';
 export { Field, FieldError, type FieldAxes } from './solution/field.js';
+export type { FieldJson } from './solution/field-json.js';
 export type { FieldInfo } from './solution/field-data.js';
 export {
   solveField,

@@ -10,12 +10,18 @@ import {
   isArrayOfAnyKind,
 } from '../base/validate.js';
 import type { Expression } from '../formula/expression.js';
-import { countOf, MAX_VALUES, type Coordinate, type Start } from './field.js';
+import {
+  countOf,
+  FEWEST_CELLS,
+  MAX_VALUES,
+  MOST_CELLS,
+  type Coordinate,
+  type Start,
+} from './field.js';
 
 const BOUNDARIES = ['periodic', 'zero', 'insulated'] as const;
 export type Boundary = (typeof BOUNDARIES)[number];
 
-const [FEWEST_CELLS, MOST_CELLS] = [4, 2 ** 14];
 /** For a start with noise, in one, two and three dimensions. */
 const NOISE_CELLS = [256, 128, 32];
 

@@ -63,7 +63,10 @@ export interface FieldProblem {
 }
 
 /** The most cells, counted once for each unknown. */
-export const MAX_VALUES = 2 ** 22;
+export const MAX_VALUES = 3 * 2 ** 20;
+/** On one axis. */
+export const [FEWEST_CELLS, MOST_CELLS] = [4, 16384];
+export const MAX_FRAMES = 10_000;
 
 export const countOf = (shape: readonly number[]): number => shape.reduce((all, n) => all * n, 1);
 
@@ -87,6 +90,10 @@ export function spatialOrder(expression: Expression, of: Variable, axis: number)
     return own + spatialOrder(variable.operand, of, axis);
   });
   return Math.max(...orders);
+}
+
+export function wallData({ walls }: FieldUnknown): Expression[] {
+  return walls.flatMap((pair) => pair ?? []).map(({ data }) => data);
 }
 
 export function hasCellStart({ unknowns }: Pick<FieldProblem, 'unknowns'>): boolean {

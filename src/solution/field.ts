@@ -1,12 +1,13 @@
 import { set } from '../base/cures.js';
-import { VolterraError } from '../base/errors.js';
+import { VolterraError, type VolterraErrorJson } from '../base/errors.js';
 import { checkFinite, checkInteger, invalid } from '../base/validate.js';
 import { dot } from '../math/matrices.js';
 import { cellPlaces, coordinatesAt } from '../problems/field.js';
-import { arrayMapper } from '../solvers/field/cpu/arena.js';
+import { arrayMapper, type ArrayMapper } from '../solvers/field/cpu/arena.js';
 import { lineOf } from '../solvers/field/space/grid.js';
 import { interpolation, type Line } from '../solvers/field/space/line.js';
 import type { FieldInfo, FieldParts, StoredAxis } from './field-data.js';
+import { readField, storeField, type FieldJson } from './field-json.js';
 
 /**
  * The coordinates of the cells along each axis, both by the axis's place and by its name.
@@ -69,7 +70,7 @@ export class Field {
   readonly #parts: FieldParts;
   readonly #lines: readonly Line[];
   readonly #cells: readonly Float64Array[];
-  #toCells?: (values: Float64Array) => Float64Array;
+  #toCells?: ArrayMapper;
 
   /** @internal */
   constructor(parts: FieldParts) {
@@ -83,6 +84,12 @@ export class Field {
     const list = axes.map((axis, k) => coordinatesAt(axis, this.#cells[k]));
     axes.forEach(({ name }, k) => Object.defineProperty(list, name, { value: list[k] }));
     this.axes = list as unknown as FieldAxes;
+    // A structured clone drops private fields, but reads enumerable getters.
+    const stored = Object.defineProperty({}, 'json', {
+      enumerable: true,
+      get: () => this.toJSON(),
+    });
+    Object.defineProperty(this, 'stored', { enumerable: true, value: stored });
   }
 
   /** The value at the coordinates, which may be anywhere in the domain, and then a kept time. */
@@ -125,6 +132,16 @@ export class Field {
       ),
     );
     return this.#toCells(frames[index]);
+  }
+
+  /** Plain data for `JSON.stringify`, which {@link Field.fromJSON} opens. */
+  toJSON(): FieldJson {
+    return storeField(this.#parts);
+  }
+
+  /** Opens what `toJSON` gave, its text, or a clone of a field from `postMessage`. */
+  static fromJSON(json: unknown): Field {
+    return new Field(readField(json));
   }
 
   #indexOf(time: number): number {
@@ -176,5 +193,13 @@ export class FieldError extends VolterraError {
     this.fields = fields;
     this.time = Object.values(fields)[0].times.at(-1) ?? 0;
     this.message += ` (the error's fields reach t = ${this.time})`;
+  }
+
+  /** Plain data, with each field as its `toJSON` gives it. */
+  override toJSON(): VolterraErrorJson & { time: number; fields: Record<string, FieldJson> } {
+    const fields = Object.entries(this.fields).map(
+      ([name, field]) => [name, field.toJSON()] as const,
+    );
+    return { ...super.toJSON(), time: this.time, fields: Object.fromEntries(fields) };
   }
 }

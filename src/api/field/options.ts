@@ -2,6 +2,7 @@ import { lower } from '../../base/cures.js';
 import { VolterraError } from '../../base/errors.js';
 import { TASK_KEYS, type TaskOptions } from '../../base/task.js';
 import { checkInteger, checkNumbers, invalid, type Numbers } from '../../base/validate.js';
+import { MAX_FRAMES } from '../../problems/field.js';
 import type { FieldAxes } from '../../solution/field.js';
 import { checkCommonOptions, type CommonSettings, type EngineOptions } from '../options.js';
 
@@ -57,7 +58,6 @@ export type FieldSettings = CommonSettings &
 
 const KEYS = [...TASK_KEYS, 'tolerance', 'cells', 'times', 'estimate', 'device', 'seed', 'onFrame'];
 const DEFAULT_FRAMES = 10;
-const MAX_FRAMES = 10_000;
 
 export function checkFieldOptions(options: FieldOptions): FieldSettings {
   const common = checkCommonOptions(options, KEYS, {

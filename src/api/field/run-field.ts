@@ -7,7 +7,6 @@ import { Field, FieldError } from '../../solution/field.js';
 import type { FieldInfo, RoughStart } from '../../solution/field-data.js';
 import { FieldData } from '../../solvers/field/data.js';
 import type { Job, Pass } from '../../solvers/field/pass.js';
-import { Pulses } from '../../solvers/field/pulses.js';
 import { Refinement } from '../../solvers/field/refine.js';
 import { sampleOnCells } from '../../solvers/field/space/grid.js';
 import { settleOnDevice } from './devices.js';
@@ -83,7 +82,6 @@ export async function runField(
   const times = keptTimes(settings.times, problem.tEnd);
   const shared = {
     data: new FieldData(problem, settings.tolerance),
-    pulses: new Pulses(problem),
     times,
   };
   let sent = 0;

@@ -137,7 +137,7 @@ export class March {
     const width = end - time;
     const isOpening = time === this.origin;
     const times = nodes.map((node) => (node === 1 ? end * BEFORE_END : time + node * width));
-    if (pulses.missedBy(time, width, nodes, tolerance)) {
+    if (pulses.missedBy(time, times, tolerance)) {
       this.width = width / 2;
       return 'error';
     }

@@ -8,7 +8,6 @@ import { Workspace } from './cell-program.js';
 import { arrayMapper } from './cpu/arena.js';
 import type { FieldData } from './data.js';
 import { March, type Work } from './march.js';
-import type { Pulses } from './pulses.js';
 import { Grid } from './space/grid.js';
 import { resampling } from './space/line.js';
 import { Stepper } from './stepper.js';
@@ -16,7 +15,7 @@ import { Stepper } from './stepper.js';
 /** What all passes of a call share. */
 export interface Job {
   readonly data: FieldData;
-  readonly pulses: Pulses;
+
   /** Rising. */
   readonly times: readonly number[];
   readonly open: OpenBackend;
@@ -74,8 +73,8 @@ export class Pass {
     goOn: () => boolean | Promise<boolean>,
   ): Promise<void> {
     const { grid, job } = this;
-    const { data, times, pulses, work } = job;
-    const { problem } = data;
+    const { data, times, work } = job;
+    const { problem, pulses } = data;
     const { tolerance, nodes, shape } = this.resolution;
     const starts = problem.unknowns.map((unknown) =>
       unknown.starts.map((start) => data.start(grid, unknown, start)),

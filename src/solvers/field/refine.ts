@@ -13,7 +13,8 @@ import {
   mostPicked,
   REFINEMENT,
 } from './space/sizes.js';
-import { cellStart, disagreement, unresolved } from './stops.js';
+import { radicesOf } from './space/transforms.js';
+import { cellStart, disagreement, slowTransform, tooManyKept, unresolved } from './stops.js';
 
 /** The first pass's tolerance for an interval, as a multiple of the caller's. Its estimate is cautious. */
 const FIRST_TOLERANCE = 4;
@@ -24,6 +25,10 @@ const EXPLAINS = 1 / 30;
 /** A pass whose tail passes this multiple of the tolerance is given up for a finer one. */
 const HOPELESS = 30;
 const MAX_PASSES = 24;
+/** Two passes keep their frames: 2 GiB at this many values each. */
+const MAX_KEPT = 2 ** 27;
+/** The most terms of a transform's largest stage. */
+const MAX_STAGE = 2 ** 23;
 
 export interface Goal {
   readonly tolerance: number;
@@ -67,10 +72,14 @@ export class Refinement {
         ? Math.max(FEWEST_POINTS, Math.min(MOST_GAUSS_POINTS, cells))
         : cells,
     );
+    const slow = this.fixed?.find((size) => size * Math.max(...radicesOf(size)) > MAX_STAGE);
+    if (slow) throw slowTransform(slow, fastSize(slow));
+    if (this.fixed && !this.allows(this.fixed)) throw tooManyKept(MAX_KEPT);
   }
 
-  settle(): Promise<Outcome> {
-    return this.goal.estimate ? this.checked() : this.unchecked();
+  async settle(): Promise<Outcome> {
+    const outcome = await (this.goal.estimate ? this.checked() : this.unchecked());
+    return { ...outcome, warnings: [...outcome.warnings, ...this.job.data.warnings] };
   }
 
   /** Hands `onFrame` the frames that were not verified while the passes ran. */
@@ -100,7 +109,7 @@ export class Refinement {
     );
     let shape =
       this.fixed ?? this.finer(before.grid.shape, () => true) ?? this.coarser(before.grid.shape);
-    let [tightening, earlier, stalls] = [8, Infinity, 0];
+    let [tightening, earlier, stalls, agreements] = [8, Infinity, 0, 0];
     for (;;) {
       local /= tightening;
       const pass = await this.pass(
@@ -109,7 +118,9 @@ export class Refinement {
       );
       const difference = largest(pass.differences());
       const [failed, agree] = [before.failure ?? pass.failure, difference <= AGREEMENT * tolerance];
-      if (agree && !failed) return this.outcome(before, pass);
+      agreements = agree && !failed ? agreements + 1 : 0;
+      if (agreements > (this.job.data.isErratic && !this.isCellStart ? 1 : 0))
+        return this.outcome(before, pass);
       const failAlike =
         before.failure && pass.failure && Math.abs(pass.time - before.time) <= 0.02 * pass.time;
       if (failAlike || (pass.failure && (this.fixed || this.job.work.passes > 5)))
@@ -120,7 +131,7 @@ export class Refinement {
         (size, axis) => (size < before.grid.shape[axis] ? pass : before).tails[axis],
       );
       const isShort = (axis: number): boolean =>
-        !this.isCellStart && (failed ? !this.fixed : tails[axis] > EXPLAINS * difference);
+        !this.isCellStart && (failed ? !this.fixed : agree || tails[axis] > EXPLAINS * difference);
       const inSpace = shape.some((_, axis) => isShort(axis));
       const next = inSpace ? this.shapeAfter(before, pass, isShort) : before.grid.shape;
       if (!next) return this.outcome(before, pass, pass.failure);
@@ -156,7 +167,7 @@ export class Refinement {
     grows: (axis: number) => boolean,
     factor = REFINEMENT,
   ): number[] | undefined {
-    const { families, problem } = this.job.data;
+    const { families } = this.job.data;
     const most = this.fixed
       ? families.map((family) => (family === 'gauss' ? MOST_GAUSS_POINTS : Infinity))
       : mostPicked(families);
@@ -164,7 +175,12 @@ export class Refinement {
       grows(axis) ? Math.min(most[axis], fastSize(factor * size)) : size,
     );
     const isFiner = next.every((size, axis) => !grows(axis) || size >= 1.3 * shape[axis]);
-    return isFiner && countOf(next) * problem.unknowns.length <= MAX_VALUES ? next : undefined;
+    return isFiner && this.allows(next) ? next : undefined;
+  }
+
+  private allows(shape: readonly number[]): boolean {
+    const values = countOf(shape) * this.job.data.problem.unknowns.length;
+    return values <= MAX_VALUES && values * this.job.times.length <= MAX_KEPT;
   }
 
   /** More points on the axes that are short of them. The others go back, so that they differ too. */

@@ -1,5 +1,5 @@
 // Why a pass ends early, or a result is in doubt.
-import { advise, lower, omit, raise, type Cure } from '../../base/cures.js';
+import { advise, lower, raise, set, type Cure } from '../../base/cures.js';
 import { VolterraError } from '../../base/errors.js';
 import { shown } from '../../base/validate.js';
 import { warning, type Warning } from '../../base/warnings.js';
@@ -61,11 +61,7 @@ export function disagreement(tolerance: number, error: number): VolterraError {
     `tolerance ${tolerance} cannot be met: the equation magnifies small errors, as a chaotic or unstable one does, and the two most accurate passes differ by ${rounded(error)}`,
     {
       option: 'tolerance',
-      cures: [
-        raise('tolerance'),
-        lower('tEnd'),
-        { ...omit('estimate'), change: 'set', value: false, text: 'use estimate: false' },
-      ],
+      cures: [raise('tolerance'), lower('tEnd'), set('estimate', false)],
     },
   );
 }
@@ -87,5 +83,34 @@ export function cellStart(inTime: number, tail: number): Warning {
   return warning(
     'UNVERIFIED',
     `a start that is noise or an array exists on this grid only, so the error in space could not be checked on another; the error in time is about ${rounded(inTime)}, and the finest waves of the kept frames have a size of ${rounded(tail)}`,
+  );
+}
+
+export function tooNarrow(name: string): Warning {
+  return warning(
+    'UNVERIFIED',
+    `the start, a source or a coefficient of ${name} has a feature so narrow that both passes of the check may have missed it`,
+    [advise('widen it'), advise('use a smaller domain')],
+  );
+}
+
+export function tooManyKept(limit: number): VolterraError {
+  return new VolterraError(
+    'SIZE_LIMIT',
+    `the kept frames may hold at most ${limit} values in all`,
+    {
+      cures: [lower('times'), lower('cells')],
+    },
+  );
+}
+
+export function slowTransform(cells: number, fast: number): VolterraError {
+  return new VolterraError(
+    'SIZE_LIMIT',
+    `cells of ${cells} have a prime factor too large for a fast transform`,
+    {
+      option: 'cells',
+      cures: [raise('cells', fast)],
+    },
   );
 }

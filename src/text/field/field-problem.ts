@@ -10,6 +10,7 @@ import { failAt } from '../../formula/interpret.js';
 import {
   isSpatial,
   variablesWithin,
+  wallData,
   type Coordinate,
   type FieldProblem,
   type FieldUnknown,
@@ -123,10 +124,7 @@ function checkStartKeys(
 }
 
 function breakpointsIn(unknowns: readonly FieldUnknown[], tEnd: number): number[] {
-  const stated = unknowns.flatMap(({ rate, walls }) => [
-    rate,
-    ...walls.flatMap((pair) => pair ?? []).map(({ data }) => data),
-  ]);
+  const stated = unknowns.flatMap((unknown) => [unknown.rate, ...wallData(unknown)]);
   const all = [
     ...stated,
     ...variablesWithin(...stated)

@@ -1,7 +1,6 @@
 // An instance of assembly/field, with the memory that it works in.
-import { lower } from '../../../base/cures.js';
-import { VolterraError } from '../../../base/errors.js';
-import { compileEmbedded } from '../../../base/wasm.js';
+import { lower, raise } from '../../../base/cures.js';
+import { compileEmbedded, growMemory, instantiate } from '../../../base/wasm.js';
 import type { VectorKernels } from '../../../formula/array-program.js';
 import { fusedBase64, wasmBase64 } from '../../../generated/field-wasm.js';
 import { countOf } from '../../../problems/field.js';
@@ -22,7 +21,7 @@ interface Kernels extends VectorKernels {
 /** Maps `layers` arrays that lie `stride` bytes apart. */
 export type LineKernel = (out: number, from: number, layers: number, stride: number) => void;
 
-const PAGE = 2 ** 16;
+const [LEAST_SPARE_BYTES, MOST_SPARE_BYTES] = [2 ** 20, 2 ** 26];
 const CACHE_LINE = 64;
 
 let compiled: WebAssembly.Module | undefined;
@@ -36,7 +35,7 @@ export class Arena {
 
   constructor() {
     compiled ??= compileEmbedded(wasmBase64, fusedBase64);
-    this.kernels = new WebAssembly.Instance(compiled).exports as unknown as Kernels;
+    this.kernels = instantiate<Kernels>(compiled);
     this.doubles = new Float64Array(this.kernels.memory.buffer);
     this.top = this.kernels.heapStart();
   }
@@ -45,18 +44,11 @@ export class Arena {
   allocate(bytes: number): number {
     const { memory } = this.kernels;
     const address = CACHE_LINE * Math.ceil(this.top / CACHE_LINE);
-    const missing = Math.ceil((address + bytes - memory.buffer.byteLength) / PAGE);
-    if (missing > 0) {
-      // Every growth may start a garbage collection, so small requests take a reserve.
-      const reserve = Math.min(256, 8 + memory.buffer.byteLength / PAGE);
-      try {
-        memory.grow(Math.max(missing, reserve));
-      } catch (cause) {
-        throw new VolterraError('SIZE_LIMIT', 'the field does not fit in memory', {
-          cause,
-          cures: [lower('cells')],
-        });
-      }
+    const { byteLength } = memory.buffer;
+    if (address + bytes > byteLength) {
+      // Every growth may start a garbage collection, so it takes a reserve.
+      const spare = Math.min(MOST_SPARE_BYTES, LEAST_SPARE_BYTES + byteLength);
+      growMemory(memory, address + bytes, spare, 'the field', [lower('cells'), raise('tolerance')]);
       this.doubles = new Float64Array(memory.buffer);
     }
     this.top = address + bytes;
@@ -95,11 +87,10 @@ export class Arena {
   }
 }
 
+export type ArrayMapper = (values: Float64Array) => Float64Array;
+
 /** For work on single arrays outside a pass: applies one map along each axis. Maps may change the length. */
-export function arrayMapper(
-  shape: readonly number[],
-  maps: readonly LineMap[],
-): (values: Float64Array) => Float64Array {
+export function arrayMapper(shape: readonly number[], maps: readonly LineMap[]): ArrayMapper {
   const arena = new Arena();
   const current = [...shape];
   let largest = countOf(shape);

@@ -1,7 +1,7 @@
 // Whether the equations keep every unknown even or odd about the walls of an axis. Only then does a
 // series of cosines or sines converge fast: u_xx - u^3 between zero walls does, and u_xx + 1 does not.
 import { isOperation, type Expression, type Operation } from '../../../formula/expression.js';
-import { isSpatial, type FieldProblem, type Walls } from '../../../problems/field.js';
+import { isSpatial, wallData, type FieldProblem, type Walls } from '../../../problems/field.js';
 
 /** 1 for even, -1 for odd, and NaN for neither. */
 export type Parity = number;
@@ -42,11 +42,12 @@ export function parityOf(expression: Expression, problem: FieldProblem, axis: nu
 
 export function mirrors(problem: FieldProblem, axis: number): boolean {
   return problem.unknowns.every((unknown) => {
-    const data = unknown.walls.flatMap((walls) => walls ?? []).map((wall) => wall.data);
     const own = parityOf(unknown, problem, axis);
     return (
       !Number.isNaN(own) &&
-      [unknown.rate, ...data].every((part) => part === 0 || parityOf(part, problem, axis) === own)
+      [unknown.rate, ...wallData(unknown)].every(
+        (part) => part === 0 || parityOf(part, problem, axis) === own,
+      )
     );
   });
 }

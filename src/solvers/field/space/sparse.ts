@@ -22,22 +22,28 @@ export function stageOf(
   fill: (row: number, add: AddTerm) => void,
 ): Stage {
   const starts = new Int32Array(rows + 1);
-  const [sources, weights]: number[][] = [[], []];
+  let [sources, weights] = [new Int32Array(8 * rows), new Float64Array(8 * rows)];
+  let count = 0;
   const add: AddTerm = (source, weight) => {
     if (weight === 0) return;
-    sources.push(source);
-    weights.push(weight);
+    if (count === sources.length) {
+      const full = { sources, weights };
+      (sources = new Int32Array(4 * count)).set(full.sources);
+      (weights = new Float64Array(4 * count)).set(full.weights);
+    }
+    sources[count] = source;
+    weights[count++] = weight;
   };
   for (let row = 0; row < rows; row++) {
     fill(row, add);
-    starts[row + 1] = sources.length;
+    starts[row + 1] = count;
   }
   return {
     rows,
     columns,
     starts,
-    sources: Int32Array.from(sources),
-    weights: Float64Array.from(weights),
+    sources: sources.slice(0, count),
+    weights: weights.slice(0, count),
   };
 }
 
@@ -55,10 +61,24 @@ export function diagonalStage(rows: number, columns: number, factor: (k: number)
 }
 
 export function transposed({ rows, columns, starts, sources, weights }: Stage): Stage {
-  const terms = Array.from({ length: columns }, (): [number, number][] => []);
-  for (let row = 0; row < rows; row++)
-    for (let k = starts[row]; k < starts[row + 1]; k++) terms[sources[k]].push([row, weights[k]]);
-  return stageOf(columns, rows, (row, add) => terms[row].forEach((term) => add(...term)));
+  const result = {
+    rows: columns,
+    columns: rows,
+    starts: new Int32Array(columns + 1),
+    sources: sources.slice(),
+    weights: weights.slice(),
+  };
+  for (const source of sources) result.starts[source + 1]++;
+  for (let row = 0; row < columns; row++) result.starts[row + 1] += result.starts[row];
+  const next = result.starts.slice();
+  for (let row = 0; row < rows; row++) {
+    for (let k = starts[row]; k < starts[row + 1]; k++) {
+      const place = next[sources[k]]++;
+      result.sources[place] = row;
+      result.weights[place] = weights[k];
+    }
+  }
+  return result;
 }
 
 /** The same map, with each of its results times a factor. */

@@ -3,10 +3,10 @@
 import { maxAbs } from '../../../base/arrays.js';
 import { VolterraError } from '../../../base/errors.js';
 import { shown } from '../../../base/validate.js';
-import { variablesOf, type Expression } from '../../../formula/expression.js';
+import { isSame, variablesOf, type Expression } from '../../../formula/expression.js';
 import { Program } from '../../../formula/program.js';
 import { coordinatesAt, countOf, type Coordinate } from '../../../problems/field.js';
-import { arrayMapper } from '../cpu/arena.js';
+import { arrayMapper, type ArrayMapper } from '../cpu/arena.js';
 import { chebyshevPlace } from './gauss-line.js';
 import { tabulate } from './grid.js';
 import type { Line, LineKind } from './line.js';
@@ -27,20 +27,38 @@ const JUMP = 1e-3;
 /** Amplitudes below this share of the largest value are round-off. */
 const NOISE = 1e-14;
 
-/** The points that a line needs to hold a formula to a share of its largest value; Infinity if too many. */
-export type Needs = (level: number) => number[];
+/** The share of a formula's variance that its bulk leaves out. */
+const BEYOND_BULK = 0.05;
+
+/** For each axis, the points that a line needs; Infinity if the survey itself has too few. */
+export interface Needs {
+  /** To see the formula at all, also if it jumps. */
+  readonly bulk: readonly number[];
+  /** To hold it to a share of its largest value. */
+  readonly toHold: (level: number) => number[];
+}
+
+/** The first slot from which on the terms add up to at most `level`. */
+function cutOf(terms: Float64Array, level: number): number {
+  let slot = terms.length;
+  for (let sum = 0; slot > 0 && (sum += terms[slot - 1]) <= level;) slot--;
+  return terms.length > 1 && slot > 0.75 * terms.length ? Infinity : slot;
+}
 
 export class Survey {
   private readonly lines = new Map<string, WaveLine>();
-  private readonly needs = new Map<Expression, Map<string, Needs>>();
+  private readonly analyses = new Map<string, ArrayMapper>();
+  private readonly surveyed: { formula: Expression; key: string; needs: Needs }[] = [];
 
   constructor(private readonly coordinates: readonly Coordinate[]) {}
 
   /** `title` names the formula if it is not finite. */
   needsOf(formula: Expression, kinds: readonly LineKind[], title: string): Needs {
-    const known = this.needs.get(formula) ?? new Map<string, Needs>();
-    const needs = known.get(kinds.join()) ?? this.survey(formula, kinds, title);
-    this.needs.set(formula, known.set(kinds.join(), needs));
+    const key = kinds.join();
+    const known = this.surveyed.find((one) => one.key === key && isSame(one.formula, formula));
+    if (known) return known.needs;
+    const needs = this.survey(formula, kinds, title);
+    this.surveyed.push({ formula, key, needs });
     return needs;
   }
 
@@ -79,28 +97,32 @@ export class Survey {
     const bad = values.findIndex((value) => !Number.isFinite(value));
     if (bad >= 0) throw this.notFinite(title, values[bad], kinds, shape, bad);
     const peak = maxAbs(values);
-    const tails = shape.map((size, axis) => {
-      const tail = new Float64Array(size + 1);
-      if (size === 1) return tail;
-      const maps = shape.map((_, other) =>
-        other === axis ? this.waves(kinds[axis], size).toSeries() : [],
-      );
+    const envelopes = shape.map((size, axis) => {
+      const envelope = new Float64Array(size);
+      if (size === 1) return envelope;
+      const amplitudes = this.analysis(kinds[axis], shape, axis)(values);
       const stride = countOf(shape.slice(axis + 1));
-      arrayMapper(
-        shape,
-        maps,
-      )(values).forEach((amplitude, cell) => {
+      for (let cell = 0; cell < amplitudes.length; cell++) {
         const slot = ((cell / stride) | 0) % size;
-        tail[slot] = Math.max(tail[slot], Math.abs(amplitude) - NOISE * peak);
-      });
-      for (let slot = size - 1; slot >= 0; slot--) tail[slot] += tail[slot + 1];
-      return tail;
+        envelope[slot] = Math.max(envelope[slot], Math.abs(amplitudes[cell]) / (peak || 1) - NOISE);
+      }
+      return envelope;
     });
-    return (level) =>
-      tails.map((tail) => {
-        const needed = tail.findIndex((sum) => sum <= level * peak);
-        return needed > 0.75 * tail.length ? Infinity : needed;
-      });
+    const bulk = envelopes.map((envelope) => {
+      const squares = envelope.map((amplitude, slot) => (slot > 0 ? amplitude ** 2 : 0));
+      return cutOf(squares, BEYOND_BULK * squares.reduce((sum, square) => sum + square));
+    });
+    return { bulk, toHold: (level) => envelopes.map((envelope) => cutOf(envelope, level)) };
+  }
+
+  private analysis(kind: LineKind, shape: readonly number[], axis: number): ArrayMapper {
+    const key = [kind, axis, ...shape].join();
+    const maps = shape.map((size, other) =>
+      other === axis ? this.waves(kind, size).toSeries() : [],
+    );
+    const mapper = this.analyses.get(key) ?? arrayMapper(shape, maps);
+    this.analyses.set(key, mapper);
+    return mapper;
   }
 
   private waves(kind: LineKind, size: number): WaveLine {

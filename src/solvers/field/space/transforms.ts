@@ -1,6 +1,24 @@
 // Fast real transforms of any length, as sparse stages. Each gives plain sums against its waves.
 import { stageOf, type AddTerm, type LineMap, type Stage } from './sparse.js';
 
+/** Plans outlive a call while they have this many terms in all: about 24 MB. */
+const MAX_PLANNED_TERMS = 2 ** 21;
+
+const plans = new Map<string, LineMap>();
+
+/** A map that is made once, as long as it stays among the most recently used. */
+export function planned(key: string, make: () => LineMap): LineMap {
+  const map = plans.get(key) ?? make();
+  plans.delete(key);
+  plans.set(key, map);
+  const terms = (): number =>
+    [...plans.values()].flat().reduce((all, stage) => all + stage.weights.length, 0);
+  for (const oldest of plans.keys())
+    if (oldest !== key && terms() > MAX_PLANNED_TERMS) plans.delete(oldest);
+    else break;
+  return map;
+}
+
 /** Fours, and then the prime factors that are left. */
 export function radicesOf(length: number): number[] {
   const radices: number[] = [];

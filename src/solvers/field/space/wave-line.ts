@@ -9,7 +9,7 @@ import {
   type LineMap,
   type Stage,
 } from './sparse.js';
-import { fourierSums, mirroredSums } from './transforms.js';
+import { fourierSums, mirroredSums, planned } from './transforms.js';
 
 type WaveKind = Exclude<LineKind, 'gauss'>;
 
@@ -25,8 +25,6 @@ function periodicSinc(offset: number, count: number): number {
 
 export class WaveLine implements Line {
   readonly places: Float64Array;
-  private maps?: { analysis: LineMap; synthesis: LineMap };
-  private mirrored?: WaveLine;
 
   constructor(
     readonly kind: WaveKind,
@@ -46,13 +44,19 @@ export class WaveLine implements Line {
   }
 
   toSeries(): LineMap {
-    return this.transforms().analysis;
+    const { kind, size } = this;
+    return planned(`${kind} analysis ${size}`, () =>
+      scaledRows(this.sums(), (slot) => 1 / (size * this.meanSquare(slot))),
+    );
   }
 
   fromSeries(count: number): LineMap {
-    const { size } = this;
+    const { kind, size } = this;
     const resize = count === size ? [] : [diagonalStage(size, count, () => 1)];
-    return [...resize, ...this.transforms().synthesis];
+    return [
+      ...resize,
+      ...planned(`${kind} synthesis ${size}`, () => this.sums().map(transposed).reverse()),
+    ];
   }
 
   derivative(times: 1 | 2, length: number): LineMap {
@@ -73,8 +77,8 @@ export class WaveLine implements Line {
       const source = kind === 'cosine' ? slot + 1 : slot - 1;
       if (source >= 0 && source < size) add(source, (source > slot ? -1 : 1) * rate(source));
     });
-    this.mirrored ??= new WaveLine(kind === 'cosine' ? 'sine' : 'cosine', size);
-    return [...this.toSeries(), slopes, ...this.mirrored.fromSeries(size)];
+    const mirrored = new WaveLine(kind === 'cosine' ? 'sine' : 'cosine', size);
+    return [...this.toSeries(), slopes, ...mirrored.fromSeries(size)];
   }
 
   /** On the amplitudes of a periodic line: the derivative of each wave, divided by its wavenumber. */
@@ -109,15 +113,14 @@ export class WaveLine implements Line {
     return slot === size - 1 && (kind === 'sine' || (kind === 'periodic' && size % 2 === 0));
   }
 
-  private transforms(): NonNullable<WaveLine['maps']> {
-    if (this.maps) return this.maps;
+  private meanSquare(slot: number): number {
+    return this.wavenumber(slot) === 0 || this.isSawtooth(slot) ? 1 : 0.5;
+  }
+
+  private sums(): LineMap {
     const { kind, size } = this;
-    const sums = kind === 'periodic' ? fourierSums(size) : mirroredSums(size, kind);
-    const meanSquare = (slot: number): number =>
-      this.wavenumber(slot) === 0 || this.isSawtooth(slot) ? 1 : 0.5;
-    return (this.maps = {
-      analysis: scaledRows(sums, (slot) => 1 / (size * meanSquare(slot))),
-      synthesis: sums.map(transposed).reverse(),
-    });
+    return planned(`${kind} sums ${size}`, () =>
+      kind === 'periodic' ? fourierSums(size) : mirroredSums(size, kind),
+    );
   }
 }
