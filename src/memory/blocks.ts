@@ -2,6 +2,7 @@
 // nodes. Two neighbours merge into one such block, so a long past costs as little as a short one.
 import { gaussLegendre } from '../math/gauss.js';
 import { legendreValues } from '../math/legendre.js';
+import { sumError } from '../math/rounding-errors.js';
 import { dot } from '../math/matrices.js';
 
 /** Positions count from the end with the smaller lag. */
@@ -14,6 +15,25 @@ export interface Block {
   readonly coefficients?: Float64Array;
 }
 
+/**
+ * Changes one weight by a rounding error, so that all sum to `sum`. An equation whose kernel has an
+ * integral near 1 magnifies any bias in that integral by the length of the solve.
+ */
+export function withSum(weights: Float64Array, sum: number, changed: number): Float64Array {
+  weights[changed] -= excessOver(sum, weights);
+  return weights;
+}
+
+/** The sum of the terms minus `sum`, without the rounding errors of the additions. */
+function excessOver(sum: number, terms: Float64Array): number {
+  let [running, lost] = [-sum, 0];
+  for (const term of terms) {
+    lost += sumError(running, term, running + term);
+    running += term;
+  }
+  return running + lost;
+}
+
 export class BlockRule {
   readonly nodes: Float64Array;
   readonly weights: Float64Array;
@@ -22,7 +42,7 @@ export class BlockRule {
   constructor(readonly size: number) {
     const { nodes, weights } = gaussLegendre(size);
     this.nodes = Float64Array.from(nodes);
-    this.weights = Float64Array.from(weights);
+    this.weights = withSum(Float64Array.from(weights), 1, size >> 1);
     this.legendre = nodes.map((u) => legendreValues(u, new Float64Array(size)));
   }
 
@@ -64,9 +84,10 @@ export class BlockRule {
     };
     add(near, 0);
     add(far, near.width);
+    const total = excessOver(-excessOver(0, near.weights), far.weights);
     return {
       width,
-      weights: this.fromMoments(moments),
+      weights: withSum(this.fromMoments(moments), total, this.size >> 1),
       parts: [near, far],
       coefficients: undefined,
     };

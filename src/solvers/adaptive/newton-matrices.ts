@@ -16,6 +16,9 @@ export interface JacobianMatrix extends NewtonMatrix {
   factor(responses: readonly Response[], jacobians: readonly Jacobian[]): boolean;
 }
 
+/** The largest share of an unknown that magnified round-off may excuse. */
+export const MAX_AMPLIFIED = 1e-7;
+
 /** Overwrites the sizes of the residual's rounding errors with the change that they cause if their signs are irregular. */
 export function amplified(matrix: NewtonMatrix, errors: Float64Array): Float64Array {
   for (let k = 0; k < errors.length; k++) if (k % 3 === 1) errors[k] = -errors[k];

@@ -4,7 +4,7 @@ import { CoupledMatrix } from './coupled-matrix.js';
 import { GrowthWatch } from './growth-watch.js';
 import { LeapWatch } from './leaps.js';
 import { Linearization } from './linearization.js';
-import { amplified, UncoupledMatrix, type NewtonMatrix } from './newton-matrices.js';
+import { amplified, MAX_AMPLIFIED, UncoupledMatrix, type NewtonMatrix } from './newton-matrices.js';
 import { TINY, type Scales } from './scales.js';
 import type { Interval, Obstacle, Scheme, Stepper } from './stepper.js';
 import { correctStart } from './start-of.js';
@@ -171,7 +171,7 @@ export class NewtonStepper implements Stepper {
         } else if (rate > HOPELESS_RATE) return 'not converged';
         matrix ??= this.matrixFor(interval, scales, renewals > 0);
         if (!matrix) return 'not converged';
-        if (this.memory || this.orders.includes(0)) this.amplifyNoise(matrix, interval.width);
+        if (this.memory || this.orders.includes(0)) this.amplifyNoise(matrix, interval.width, scales);
       }
       const change = this.correct(matrix, interval.width, scales);
       if (!(change < Infinity)) return 'not finite';
@@ -244,7 +244,7 @@ export class NewtonStepper implements Stepper {
   }
 
   /** Where rhs nearly cancels the left side, as in y = 0.999 y + ..., the matrix magnifies round-off far beyond 1 / resistance. */
-  private amplifyNoise(matrix: NewtonMatrix, width: number): void {
+  private amplifyNoise(matrix: NewtonMatrix, width: number, { sizes }: Scales): void {
     const { change, noise, resistance } = this;
     const { size } = this.scheme.basis;
     for (let i = 0; i < noise.length; i++)
@@ -252,7 +252,7 @@ export class NewtonStepper implements Stepper {
     amplified(matrix, change);
     this.unknowns.responses(width).forEach(({ y }, i) => {
       for (let j = 0; j < size; j++)
-        noise[i] = Math.max(noise[i], Math.abs(dot(y, j * size, change, i * size, size)));
+        noise[i] = Math.max(noise[i], Math.min(MAX_AMPLIFIED * sizes[i], Math.abs(dot(y, j * size, change, i * size, size))));
     });
   }
 

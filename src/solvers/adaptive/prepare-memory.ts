@@ -32,11 +32,11 @@ export interface PreparedMemory extends Pick<MemoryTerms, 'delays' | 'values'> {
   readonly corners: readonly number[];
 }
 
-/** An echo through a delay gains the order of an equation in smoothness, and so none at order 0. */
+/** An echo through a delay gains the order of an equation in smoothness, and none at order 0. The march finds the jumps that outlast these. */
 export function generationsOf({ equations, memory }: System): number {
   if (!memory?.delays.length) return SMOOTH_ENOUGH;
   const orders = equations.map(({ terms }) => Math.max(...terms.map(({ order }) => order)));
-  return SMOOTH_ENOUGH / Math.min(1, ...orders);
+  return SMOOTH_ENOUGH / Math.max(1 / 8, Math.min(1, ...orders));
 }
 
 function prepareKernel(

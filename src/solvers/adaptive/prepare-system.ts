@@ -5,7 +5,7 @@ import { VolterraError } from '../../base/errors.js';
 import { findRoot } from '../../math/find-root.js';
 import { basisOf } from '../../math/radau-basis.js';
 import { withEchoes } from '../../memory/echoes.js';
-import type { System } from '../../problems/system.js';
+import type { OfTime, System } from '../../problems/system.js';
 import { generationsOf, prepareMemory, type PreparedMemory } from './prepare-memory.js';
 import { SystemMemory } from './system-memory.js';
 
@@ -104,6 +104,16 @@ function consistentStart(
   if (outcome === 'found') return following([...x]);
   const reason = 'an equation with no derivative reads its unknown before t = 0, and no constant past leads to itself';
   throw new VolterraError('INVALID_ARGUMENT', reason, { cures: [set('past')] });
+}
+
+/** The integrands and moving delays as functions of time alone, with y held, in which to look for pulses. */
+export function partsInTime({ equations, memory }: System): OfTime[] {
+  const y = Float64Array.from(equations, ({ initial }) => initial[0] || 1);
+  const parts = (memory?.integrals ?? []).map((own): OfTime => {
+    if ('kernel' in own) return (s) => own.of(s, y);
+    return (t) => own.integrand(t, t * (1 - 2 ** -12), y);
+  });
+  return [...parts, ...(memory?.delays ?? []).filter((own) => typeof own === 'function')];
 }
 
 export function prepareSystem(

@@ -32,10 +32,10 @@ const TOO_STEEP = "rises more steeply than the kernel's integral from the lag 0 
 /** Such an equation takes two or more derivatives of its forcing, and collocation is unstable on it. */
 function checkKernelStart({ kernel, tEnd }: Kernel): void {
   const [later, early, earliest] = [1e-3, ...FROM_ZERO].map((share) => Math.abs(kernel(Math.max(share * tEnd, 1e-300))));
-  if (earliest > Math.max(early / 100, 1e-12 * later)) return;
+  if (earliest > Math.max(early / 100, 1e-3 * later)) return;
   throw new VolterraError(
     'INVALID_ARGUMENT',
-    'kernel is 0 at the lag 0, where an equation of the first kind needs a value',
+    'kernel is 0, or nearly, at the lag 0, where an equation of the first kind needs a value',
     { option: 'kernel', cures: [advise('differentiate the equation, which differentiates both the kernel and the forcing')] },
   );
 }

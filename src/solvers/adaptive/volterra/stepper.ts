@@ -3,10 +3,10 @@ import { lower, raise, set } from '../../../base/cures.js';
 import { VolterraError } from '../../../base/errors.js';
 import type { Lu } from '../../../math/lu.js';
 import { factored } from '../../../math/matrices.js';
-import { KernelIntegral, MAX_KEPT_WIDTHS } from '../../../memory/kernel-integral.js';
+import { KernelIntegral } from '../../../memory/kernel-integral.js';
 import type { PreparedKernel } from '../../../memory/prepared-kernel.js';
 import { resolvedRate } from '../growth.js';
-import { amplified } from '../newton-matrices.js';
+import { amplified, MAX_AMPLIFIED } from '../newton-matrices.js';
 import type { Scales } from '../scales.js';
 import { correctStart } from '../start-of.js';
 import type { Interval, Obstacle, Scheme, Stepper } from '../stepper.js';
@@ -30,9 +30,12 @@ interface Local {
   readonly rowSizes: Float64Array;
   /** The matrix's factor on a constant, at the last node. */
   readonly gain: number;
-  /** Whether the equation has a mode that grows too fast for this width. */
-  readonly passesOverGrowth: boolean;
+  /** Whether the rule would damp a growing mode, or make a decaying one grow. */
+  readonly isTooWide: boolean;
 }
+
+/** In the first kind, the mean of the kernel over an interval may be this many times its value at 0. */
+const MAX_KERNEL_RISE = 4;
 
 /** Collocation for a linear convolution equation: y is a polynomial through the nodes of each interval. */
 export class VolterraStepper implements Stepper {
@@ -43,16 +46,18 @@ export class VolterraStepper implements Stepper {
   readonly noise = new Float64Array(1);
   readonly resistance = Float64Array.of(1);
   private readonly integral: KernelIntegral;
-  private readonly locals = new Map<number, Local>();
+  private readonly locals = new WeakMap<Float64Array, Local>();
   private readonly forcing: Float64Array;
   private readonly roundoff: Float64Array;
   private readonly maxWork: number;
+  /** The first kind starts on a long interval, before whose first node the march would take steps of round-off for jumps. */
+  private searchedFrom = 0;
 
   constructor(
     private readonly equation: Prepared,
     private readonly scheme: Scheme,
   ) {
-    this.integral = new KernelIntegral(equation.kernel, scheme.basis);
+    this.integral = new KernelIntegral(equation.kernel, scheme.basis, equation.own === 1);
     this.maxWork = this.integral.tree.work + equation.maxWork;
     this.initial = [equation.first];
     [this.values, this.forcing, this.roundoff] = [0, 1, 2].map(
@@ -61,7 +66,7 @@ export class VolterraStepper implements Stepper {
   }
 
   rightSide(t: number, _: Float64Array, out: Float64Array): void {
-    out[0] = this.equation.forcing(t);
+    out[0] = this.equation.forcing(Math.max(t, this.searchedFrom));
   }
 
   attempt(interval: Interval, scales: Scales): Obstacle | undefined {
@@ -74,17 +79,18 @@ export class VolterraStepper implements Stepper {
         cures: [raise('tolerance'), lower('tEnd'), set('steps')],
       });
     }
+    if (equation.own === 0) this.searchedFrom = times[0];
     integral.begin(interval);
-    const local = this.locals.get(width) ?? this.newLocal(width);
+    const local = this.locals.get(integral.rule) ?? this.newLocal(width);
     for (let j = 0; j < values.length; j++) {
       forcing[j] = equation.forcing(times[j]);
       values[j] = forcing[j] + integral.past[j];
     }
-    if (local.passesOverGrowth && maxAbs(values) > 0) return 'unresolved';
+    if (local.isTooWide && maxAbs(values) > 0) return 'unresolved';
     local.lu.solve(values);
     if (!scales.measure(values)) return 'not finite';
     if (equation.own === 0) this.resistance[0] = Math.abs(local.gain) / basis.size;
-    this.noise[0] = this.roundoffOf(local, interval);
+    this.noise[0] = Math.min(MAX_AMPLIFIED * scales.sizes[0], this.roundoffOf(local, interval));
     const smooth = basis.tail(values, 0) <= 4 * (tolerance * scales.sizes[0] + this.noise[0]);
     this.hidden[0] = smooth ? this.skippedDefect(local) : 0;
     return undefined;
@@ -99,20 +105,31 @@ export class VolterraStepper implements Stepper {
     const { basis } = this.scheme;
     const { size } = basis;
     const { own } = this.equation;
-    const { rule, tree } = this.integral;
+    const { rule } = this.integral;
     const matrix = rule.map((value, k) => (k % (size + 1) === 0 ? own : 0) - value);
     const rowSizes = new Float64Array(size).fill(own);
     for (let k = 0; k < rule.length; k++) rowSizes[Math.floor(k / size)] += Math.abs(rule[k]);
+    const gain = matrix.subarray(-size).reduce((sum, value) => sum + value);
     const local = {
       lu: factored(matrix, size),
       rowSizes,
-      gain: matrix.subarray(-size).reduce((sum, value) => sum + value),
-      // A real mode grows faster than a rate where the kernel's Laplace transform there is above 1.
-      passesOverGrowth: own === 1 && tree.transform(resolvedRate(basis, width), 2 * width) > 1,
+      gain,
+      isTooWide: own === 1 ? this.passesOverGrowth(width) : this.isUnstable(width, gain),
     };
-    if (this.locals.size === MAX_KEPT_WIDTHS) this.locals.clear();
-    this.locals.set(width, local);
+    this.locals.set(rule, local);
     return local;
+  }
+
+  /** A real mode grows faster than a rate where the kernel's Laplace transform there is above 1. */
+  private passesOverGrowth(width: number): boolean {
+    return this.integral.tree.transform(resolvedRate(this.scheme.basis, width), 2 * width) > 1;
+  }
+
+  /** The first kind is unstable if the kernel's mean over the interval is so large that its value at 0 acts as 0. */
+  private isUnstable(width: number, gain: number): boolean {
+    const { pieces, stated } = this.equation.kernel;
+    const power = 1 - stated.singularity;
+    return Math.abs(gain) > MAX_KERNEL_RISE * Math.abs(pieces.atZero) * (width ** power / power);
   }
 
   /** The matrix magnifies rounding errors in a first-kind equation, and where the kernel's integral is near 1. */
