@@ -12,6 +12,9 @@ export function legendreValues(u: number, out: Float64Array): Float64Array {
   return out;
 }
 
+/** n / (n + 1), for up to 64 terms. */
+const RATIOS = Float64Array.from({ length: 65 }, (_, n) => n / (n + 1));
+
 /** The sum of coefficients[n] · P_n(u), by Clenshaw's recurrence. */
 export function seriesValue(coefficients: Float64Array, u: number): number {
   const x = 2 * u - 1;
@@ -19,7 +22,7 @@ export function seriesValue(coefficients: Float64Array, u: number): number {
   let next = 0;
   for (let n = coefficients.length - 1; n >= 0; n--) {
     const previous = sum;
-    sum = ((2 * n + 1) / (n + 1)) * x * sum + (coefficients[n] - ((n + 1) / (n + 2)) * next);
+    sum = (1 + RATIOS[n]) * x * sum + (coefficients[n] - RATIOS[n + 1] * next);
     next = previous;
   }
   return sum;

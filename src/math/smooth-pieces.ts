@@ -135,6 +135,18 @@ function joined(f: (t: number) => number, parts: readonly Fit[], rules: PieceRul
   return pieces;
 }
 
+/** Whether f is one piece on [from, to], also at the given `points`. */
+export function isOnePiece(
+  f: (t: number) => number,
+  from: number,
+  to: number,
+  rules: PieceRules,
+  points: readonly number[] = [],
+): boolean {
+  const piece = fit(f, from, to, rules);
+  return piece.error <= piece.allowed && !points.some((t) => misses(piece, t, f(t)));
+}
+
 /** Pieces that cover [from, to], with 0 ≤ from, and the narrow ones that hold a jump, a kink or a spike. */
 export function smoothPieces(
   f: (t: number) => number,

@@ -26,10 +26,11 @@ export function withSum(weights: Float64Array, sum: number, changed: number): Fl
 
 /** The sum of the terms minus `sum`, without the rounding errors of the additions. */
 function excessOver(sum: number, terms: Float64Array): number {
-  let [running, lost] = [-sum, 0];
-  for (const term of terms) {
-    lost += sumError(running, term, running + term);
-    running += term;
+  let running = -sum;
+  let lost = 0;
+  for (let q = 0; q < terms.length; q++) {
+    lost += sumError(running, terms[q], running + terms[q]);
+    running += terms[q];
   }
   return running + lost;
 }

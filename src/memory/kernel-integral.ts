@@ -4,6 +4,7 @@ import { withSum } from './blocks.js';
 import type { KernelTree } from './kernel-tree.js';
 import type { EchoingMemory, Interval, Skipped } from './memory.js';
 import { Past } from './past.js';
+import { plainRule } from './plain-rule.js';
 import type { PreparedKernel } from './prepared-kernel.js';
 
 /** Widths come from a ladder, except before a breakpoint. */
@@ -103,6 +104,14 @@ export class KernelIntegral implements EchoingMemory {
   }
 
   private newRule(width: number): Rule {
+    const plain = this.tree.plainUpTo(width);
+    const rule = plain ? { opening: plainRule(plain, width, this.basis) } : this.ruleOfMoments(width);
+    if (this.rules.size === MAX_KEPT_WIDTHS) this.rules.clear();
+    this.rules.set(width, rule);
+    return rule;
+  }
+
+  private ruleOfMoments(width: number): Rule {
     const { size, nodes, toCoefficients } = this.basis;
     const moments = new Float64Array(size * size);
     for (let j = 0; j < size; j++)
@@ -110,12 +119,10 @@ export class KernelIntegral implements EchoingMemory {
     const opening = product(moments, toCoefficients, size);
     for (let j = 0; j < size; j++) withSum(opening.subarray(j * size, (j + 1) * size), moments[j * size], j);
     const isShort = Math.abs(moments[0]) > Math.abs(moments[size * (size - 1)]) / 2;
+    if (!isShort || !this.tiesIntervals) return { opening };
     // The integral of kernel · lag up to the first node, in units of the width.
-    const meanLag = (nodes[0] * moments[0] - (moments[1] + moments[0]) / 2);
-    const rule = { opening, ...(isShort && this.tiesIntervals && this.tied(opening, meanLag)) };
-    if (this.rules.size === MAX_KEPT_WIDTHS) this.rules.clear();
-    this.rules.set(width, rule);
-    return rule;
+    const meanLag = nodes[0] * moments[0] - (moments[1] + moments[0]) / 2;
+    return { opening, ...this.tied(opening, meanLag) };
   }
 
   /**

@@ -3,7 +3,7 @@ import { maxAbs } from '../base/arrays.js';
 import { advise, noted, raise, set } from '../base/cures.js';
 import { VolterraError } from '../base/errors.js';
 import { scanOf } from '../math/scan.js';
-import { smoothPieces, type Piece, type PieceRules } from '../math/smooth-pieces.js';
+import { isOnePiece, smoothPieces, type Piece, type PieceRules } from '../math/smooth-pieces.js';
 
 export interface Rows {
   readonly t: Float64Array;
@@ -31,6 +31,8 @@ export interface KernelPieces {
   readonly corners: readonly number[];
   /** The kernel with its power of t. */
   readonly at: (t: number) => number;
+  /** Whether k is smooth enough for one piece from `from` to `to`, also at the given `points`. */
+  isOnePiece(from: number, to: number, points?: readonly number[]): boolean;
   /** Resolves part of a rough piece. */
   refine(from: number, to: number): readonly Piece[];
 }
@@ -117,7 +119,8 @@ export function kernelPieces(stated: Kernel, scanPoints: number, noise: number):
     pieces: parts.flatMap(({ pieces }) => pieces),
     atZero: kernel(octaves[0]),
     corners: [...listed.filter((t) => isCorner(stated, t)), ...found].sort((a, b) => a - b),
-    at: (t) => kernel(Math.min(t, tEnd)) * (singularity === 0 ? 1 : t ** -singularity),
+    at: (t) => kernel(t < tEnd ? t : tEnd) * (singularity === 0 ? 1 : t ** -singularity),
+    isOnePiece: (from, to, points) => isOnePiece(kernel, from, to, rules(from, to), points),
     refine(from, to) {
       const { pieces } = smoothPieces(kernel, from, to, rules(from, to));
       if (!pieces.some(({ rough }) => rough)) return pieces;

@@ -15,6 +15,8 @@ export class KernelTree {
   private masses: Float64Array = new Float64Array(0);
   private before: Float64Array = new Float64Array(0);
   private readonly root: Block;
+  /** For the pieces that have been asked about: whether the kernel is smooth across their far edge. */
+  private readonly smoothEdges: (boolean | undefined)[] = [];
   /** Beyond this lag the kernel is zero. */
   protected readonly longest: number;
   /** Before this lag the kernel is a pure power. */
@@ -49,13 +51,12 @@ export class KernelTree {
     return block;
   }
 
-  /** The integral of the kernel times a block that starts at `lag`, if the kernel is smooth over it. */
-  against({ width, weights }: Block, lag: number): number | undefined {
+  /** The integral of the kernel times a block that starts at `lag`; NaN unless the kernel is smooth over it. */
+  against({ width, weights }: Block, lag: number): number {
     if (lag >= this.longest) return 0;
-    const { pieces, at } = this.kernel;
+    const { at } = this.kernel;
     const isPower = lag < this.firstEdge;
-    const reach = isPower ? Math.min(2 * lag, this.firstEdge) : pieces[pieceAt(pieces, lag)].to;
-    if (width > reach - lag) return undefined;
+    if (isPower ? width > Math.min(lag, this.firstEdge - lag) : !this.isSmoothOver(lag, width)) return NaN;
     const { nodes } = this.rule;
     let sum = 0;
     for (let q = 0; q < nodes.length; q++) {
@@ -66,20 +67,39 @@ export class KernelTree {
     return sum;
   }
 
+  private isSmoothOver(lag: number, width: number): boolean {
+    const { pieces, isOnePiece } = this.kernel;
+    const index = pieceAt(pieces, lag);
+    const { from, to } = pieces[index];
+    if (width <= to - lag) return true;
+    if (index === pieces.length - 1) return false;
+    // Most edges are no corners. Across those, a block need not be taken apart.
+    const reach = Math.min(to - from, pieces[index + 1].to - to) / 2;
+    if (to - lag > reach || width > to - lag + reach) return false;
+    return (this.smoothEdges[index] ??= isOnePiece(to - reach, to + reach));
+  }
+
+  /** The kernel, if up to this lag it is a polynomial with no power of the lag. */
+  plainUpTo(lag: number): KernelPieces['at'] | undefined {
+    const { pieces, at } = this.kernel;
+    return this.singularity === 0 && lag <= pieces[0].to && this.firstEdge < Number.EPSILON * lag ? at : undefined;
+  }
+
   /** Sets `out[n]` to the integral of the kernel times P_n(u), where u falls from `start` to 0 over [lag, lag + width]. */
   moments(lag: number, width: number, start: number, out: Float64Array): Float64Array {
     this.gather(lag, width);
     const { places, masses, count } = this;
-    const [before, now] = [this.before.fill(0, 0, count), masses];
+    const before = this.before.fill(0, 0, count);
     for (let i = 0; i < count; i++) places[i] = 2 * start * (1 - places[i] / width) - 1;
     // Bonnet's recurrence for all points at once, with their weights carried along.
     for (let n = 0; n < out.length; n++) {
-      const [a, b] = [(2 * n + 1) / (n + 1), n / (n + 1)];
+      const b = n / (n + 1);
+      const a = 1 + b;
       let sum = 0;
       for (let i = 0; i < count; i++) {
-        const value = now[i];
+        const value = masses[i];
         sum += value;
-        now[i] = a * places[i] * value - b * before[i];
+        masses[i] = a * places[i] * value - b * before[i];
         before[i] = value;
       }
       out[n] = sum;

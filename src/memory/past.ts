@@ -11,6 +11,8 @@ export class Past {
   /** Oldest first. Their numbers of intervals are the binary digits of the total. */
   private readonly trees: Block[] = [];
   private count = 0;
+  /** The blocks that `integral` has yet to add. */
+  private readonly open: Block[] = [];
   private readonly scratch: Float64Array[] = [];
 
   constructor(private readonly kernel: KernelTree) {}
@@ -28,28 +30,31 @@ export class Past {
 
   /** The integral of the kernel times the whole past, at `lag` after its end. */
   integral(lag: number): number {
+    const { kernel, open } = this;
     let sum = 0;
-    this.magnitude = 0;
-    for (let k = this.trees.length - 1; k >= 0; lag += this.trees[k--].width) {
-      sum += this.against(this.trees[k], lag);
+    let magnitude = 0;
+    let count = 0;
+    for (const tree of this.trees) open[count++] = tree;
+    // From the nearest block to the farthest, taking apart those over which the kernel is not smooth.
+    while (count > 0) {
+      const block = open[--count];
+      let term = kernel.against(block, lag);
+      if (Number.isNaN(term) && block.parts) {
+        open[count++] = block.parts[1];
+        open[count++] = block.parts[0];
+        continue;
+      }
+      if (Number.isNaN(term)) {
+        const coefficients = block.coefficients as Float64Array;
+        const moments = (this.scratch[coefficients.length] ??= coefficients.slice());
+        term = dot(kernel.moments(lag, block.width, 1, moments), 0, coefficients, 0, moments.length);
+        magnitude += (kernel.leverage * maxAbs(coefficients)) / 4;
+      }
+      sum += term;
+      magnitude += Math.abs(term);
+      lag += block.width;
     }
-    return sum;
-  }
-
-  private against(block: Block, lag: number): number {
-    let sum = this.kernel.against(block, lag);
-    if (sum === undefined && block.parts) {
-      const [near, far] = block.parts;
-      return this.against(near, lag) + this.against(far, lag + near.width);
-    }
-    if (sum === undefined) {
-      const coefficients = block.coefficients as Float64Array;
-      const moments = (this.scratch[coefficients.length] ??= coefficients.slice());
-      this.kernel.moments(lag, block.width, 1, moments);
-      sum = dot(moments, 0, coefficients, 0, moments.length);
-      this.magnitude += (this.kernel.leverage * maxAbs(coefficients)) / 4;
-    }
-    this.magnitude += Math.abs(sum);
+    this.magnitude = magnitude;
     return sum;
   }
 

@@ -24,6 +24,18 @@ function spikesOf(pieces: readonly Piece[]): Piece[] {
   );
 }
 
+/** A kernel that is smooth at the lag 0 needs one piece for its first hundred octaves. */
+function withOneStart({ pieces, isOnePiece }: KernelPieces): readonly Piece[] {
+  const middles = pieces.map(({ from, to }) => (from + to) / 2);
+  let low = 0;
+  for (let high = pieces.length - 1; low < high;) {
+    const last = (low + high + 1) >>> 1;
+    if (isOnePiece(pieces[0].from, pieces[last].to, middles.slice(0, last + 1))) low = last;
+    else high = last - 1;
+  }
+  return [{ ...pieces[0], to: pieces[low].to }, ...pieces.slice(low + 1)];
+}
+
 /** The rows at which a record is so nearly straight that the ripple in its integral stays below `negligible`. */
 function faintRows({ t, y }: Rows, negligible: number): Set<number> {
   const faint = new Set<number>();
@@ -54,7 +66,8 @@ export class PreparedKernel {
       const message = `the kernel is noisy or varies too fast near t = ${rough.to}`;
       throw new VolterraError('SIZE_LIMIT', message, { cures: [raise('tolerance')] });
     }
-    this.pieces = found;
+    const isPlain = stated.singularity === 0 && !stated.rows;
+    this.pieces = isPlain ? { ...found, pieces: withOneStart(found) } : found;
     this.mass = found.pieces.reduce(
       (sum, { from, to }) => sum + (to - from) * Math.abs(found.at((from + to) / 2)),
       0,

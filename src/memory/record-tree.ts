@@ -9,6 +9,8 @@ import { KernelTree } from './kernel-tree.js';
 
 /** With more rows on one interval, the tree's merged blocks are faster. */
 const MAX_ROWS = 48;
+/** With more intervals between two rows, the signal's merged blocks are faster. */
+const INTERVALS_PER_ROW = 8;
 /** The terms of that sum may be this many times the kernel's largest value; beyond, they cancel too much. */
 const MAX_CANCELLATION = 64;
 
@@ -16,8 +18,10 @@ interface Described extends Block {
   /** The integrals of the signal, and of it times the distance from the block's near end. */
   readonly mass: number;
   readonly moment: number;
+  /** The block's intervals, the nearest first. */
+  readonly intervals: Described[];
   /** For one interval: the Legendre coefficients of the signal's second integral from its start. */
-  readonly antiderivative?: Float64Array;
+  readonly antiderivative: Float64Array;
 }
 
 export class RecordTree extends KernelTree {
@@ -39,16 +43,18 @@ export class RecordTree extends KernelTree {
   }
 
   override describe({ width, weights, parts, coefficients }: Block): Described {
-    return {
+    const described = {
       width,
       weights,
       parts,
       coefficients,
       mass: weights.reduce((sum, weight) => sum + weight),
       moment: width * dot(weights, 0, this.rule.nodes, 0, weights.length),
-      antiderivative:
-        coefficients && integralOfSeries(integralOfSeries(coefficients, width), width),
+      intervals: (parts ?? []).flatMap((part) => (part as Described).intervals),
+      antiderivative: coefficients ? integralOfSeries(integralOfSeries(coefficients, width), width) : weights,
     };
+    if (!parts) described.intervals.push(described);
+    return described;
   }
 
   private rowAt(lag: number): number {
@@ -62,24 +68,30 @@ export class RecordTree extends KernelTree {
     return (this.row = row);
   }
 
-  override against(block: Described, lag: number): number | undefined {
-    const { slopes } = this;
+  override against(block: Described, lag: number): number {
+    const { slopes, steepest } = this;
     const { t, y } = this.rows;
     if (lag >= this.longest) return 0;
-    const { width, mass, moment, antiderivative } = block;
-    const first = this.rowAt(lag);
-    const end = lag + width;
-    const slope = slopes[first];
-    let sum = (y[first] + slope * (lag - t[first])) * mass + slope * moment;
-    if (end <= t[first + 1]) return sum;
-    if (!antiderivative || end > this.longest || t[first + MAX_ROWS] < end) return undefined;
-    let turning = Math.abs(slope);
-    for (let row = first + 1; t[row] < end; row++) {
-      const bend = slopes[row] - slopes[row - 1];
-      turning += Math.abs(bend);
-      sum += bend * seriesValue(antiderivative, 1 - (t[row] - lag) / width);
-      this.work++;
+    let row = this.rowAt(lag);
+    const end = lag + block.width;
+    if (end <= t[row + 1]) return (y[row] + slopes[row] * (lag - t[row])) * block.mass + slopes[row] * block.moment;
+    const { intervals } = block;
+    const hasFewRows = !(t[row + Math.ceil(intervals.length / INTERVALS_PER_ROW)] < end);
+    if (hasFewRows || end > this.longest || t[row + MAX_ROWS * intervals.length] < end) return NaN;
+    let sum = 0;
+    for (let k = 0; k < intervals.length; k++) {
+      const { width, mass, moment, antiderivative } = intervals[k];
+      let turning = Math.abs(slopes[row]);
+      sum += (y[row] + slopes[row] * (lag - t[row])) * mass + slopes[row] * moment;
+      for (; t[row + 1] < lag + width && row + 1 < slopes.length; row++) {
+        const bend = slopes[row + 1] - slopes[row];
+        turning += Math.abs(bend);
+        sum += bend * seriesValue(antiderivative, 1 - (t[row + 1] - lag) / width);
+      }
+      if (!(turning * width <= steepest)) return NaN;
+      lag += width;
     }
-    return turning * width <= this.steepest ? sum : undefined;
+    this.work += intervals.length;
+    return sum;
   }
 }

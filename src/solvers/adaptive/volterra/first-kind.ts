@@ -1,9 +1,10 @@
 // In kernel ∗ y = forcing, a bounded y makes the forcing rise no faster than the kernel's integral does.
-import { advise } from '../../../base/cures.js';
+import { advise, raise } from '../../../base/cures.js';
 import { VolterraError } from '../../../base/errors.js';
 import { shown } from '../../../base/validate.js';
 import { nextDown } from '../../../math/doubles.js';
 import type { Kernel } from '../../../memory/kernel-pieces.js';
+import { StoppedShort } from '../system.js';
 
 /** The shares of tEnd at which the rise from t = 0 is measured, and the shares of a later time for the rise from there. */
 const FROM_ZERO = [1e-30, 1e-60, 1e-90];
@@ -69,4 +70,16 @@ export function firstKindStart(
       );
   }
   return levels[2];
+}
+
+/** Shorter intervals magnify round-off further, so the march takes it for a blow-up or for chaos. */
+export function blameRoundoff(error: unknown): never {
+  if (!(error instanceof StoppedShort) || !['NOT_CONVERGED', 'ACCURACY_LOST'].includes(error.code)) throw error;
+  const looser = error.cures.find(({ option }) => option === 'tolerance') ?? raise('tolerance');
+  const failure = new VolterraError(
+    'ACCURACY_LOST',
+    'the tolerance cannot be met: an equation of the first kind differentiates its forcing, which magnifies round-off and noise, most of all where y is not smooth or the kernel starts small',
+    { cures: [looser, advise('differentiate the equation by hand, to get one of the second kind')] },
+  );
+  throw new StoppedShort(failure, error.time, error.partial);
 }

@@ -10,7 +10,7 @@ import { checkPace } from '../pace.js';
 import { solveInPasses } from '../passes.js';
 import { startOf } from '../start-of.js';
 import type { Result, Settings } from '../system.js';
-import { firstKindStart } from './first-kind.js';
+import { blameRoundoff, firstKindStart } from './first-kind.js';
 import { VolterraStepper, type Prepared } from './stepper.js';
 
 /** y = forcing + (t^-singularity · kernel) ∗ y. The functions give finite numbers or throw. */
@@ -68,8 +68,9 @@ export async function solveConvolution(
     : { own: 1, kernel, forcing, first: start, maxWork };
   // The first kind differentiates its forcing, and so loses digits on short intervals.
   const terrain = { tEnd, scans, breakpoints, ...(firstKind && { firstWidth: tEnd }) };
-  return finishWith(
+  const solving = finishWith(
     task,
     solveInPasses((scheme) => new VolterraStepper(prepared, scheme), terrain, settings, task),
   );
+  return firstKind ? solving.catch(blameRoundoff) : solving;
 }

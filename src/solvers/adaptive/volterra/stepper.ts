@@ -35,7 +35,7 @@ interface Local {
 }
 
 /** In the first kind, the mean of the kernel over an interval may be this many times its value at 0. */
-const MAX_KERNEL_RISE = 4;
+const MAX_KERNEL_RISE = 16;
 
 /** Collocation for a linear convolution equation: y is a polynomial through the nodes of each interval. */
 export class VolterraStepper implements Stepper {
