@@ -12,6 +12,7 @@ import { openFftw } from './fftw.js';
 import { FIT_TARGETS } from './fit-targets.js';
 import { gpuTargets } from './gpu-targets.js';
 import { adaptiveTargets } from './adaptive-targets.js';
+import { memoryTargets } from './memory-targets.js';
 import { PROCESS_TARGETS } from './process-targets.js';
 import { RECORDS_TARGETS } from './records-targets.js';
 import { speedTargets } from './speed-targets.js';
@@ -39,6 +40,7 @@ function allTargets(gpu?: Gpu): Target[] {
   return [
     ...PROCESS_TARGETS,
     ...adaptiveTargets(),
+    ...memoryTargets(),
     ...speedTargets(gpu),
     ...gpuTargets(gpu),
     ...sweepTargets(gpu),

@@ -81,7 +81,8 @@ export class Delay implements EchoingMemory {
     const { offset, width: whole } = this.trial;
     // After a jump, a short delay may be over by the first node.
     const gap = Math.min(this.basis.nodes[0], this.lagAt(this.timeAt(0)) / whole);
-    const found = offset === 0 && this.readsTrial && gap > 0 ? [{ place: gap / 2, width: gap * whole }] : [];
+    const found =
+      offset === 0 && this.readsTrial && gap > 0 ? [{ place: gap / 2, width: gap * whole }] : [];
     const places = [0, ...this.basis.nodes];
     const earlier = places.map((place) => this.earlierAt(place));
     const pieces = earlier.map((s) => this.pieceAt(s));

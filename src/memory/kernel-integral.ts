@@ -105,7 +105,9 @@ export class KernelIntegral implements EchoingMemory {
 
   private newRule(width: number): Rule {
     const plain = this.tree.plainUpTo(width);
-    const rule = plain ? { opening: plainRule(plain, width, this.basis) } : this.ruleOfMoments(width);
+    const rule = plain
+      ? { opening: plainRule(plain, width, this.basis) }
+      : this.ruleOfMoments(width);
     if (this.rules.size === MAX_KEPT_WIDTHS) this.rules.clear();
     this.rules.set(width, rule);
     return rule;
@@ -117,7 +119,8 @@ export class KernelIntegral implements EchoingMemory {
     for (let j = 0; j < size; j++)
       this.tree.moments(0, nodes[j] * width, nodes[j], moments.subarray(j * size, (j + 1) * size));
     const opening = product(moments, toCoefficients, size);
-    for (let j = 0; j < size; j++) withSum(opening.subarray(j * size, (j + 1) * size), moments[j * size], j);
+    for (let j = 0; j < size; j++)
+      withSum(opening.subarray(j * size, (j + 1) * size), moments[j * size], j);
     const isShort = Math.abs(moments[0]) > Math.abs(moments[size * (size - 1)]) / 2;
     if (!isShort || !this.tiesIntervals) return { opening };
     // The integral of kernel · lag up to the first node, in units of the width.

@@ -56,7 +56,8 @@ export class KernelTree {
     if (lag >= this.longest) return 0;
     const { at } = this.kernel;
     const isPower = lag < this.firstEdge;
-    if (isPower ? width > Math.min(lag, this.firstEdge - lag) : !this.isSmoothOver(lag, width)) return NaN;
+    if (isPower ? width > Math.min(lag, this.firstEdge - lag) : !this.isSmoothOver(lag, width))
+      return NaN;
     const { nodes } = this.rule;
     let sum = 0;
     for (let q = 0; q < nodes.length; q++) {
@@ -82,7 +83,9 @@ export class KernelTree {
   /** The kernel, if up to this lag it is a polynomial with no power of the lag. */
   plainUpTo(lag: number): KernelPieces['at'] | undefined {
     const { pieces, at } = this.kernel;
-    return this.singularity === 0 && lag <= pieces[0].to && this.firstEdge < Number.EPSILON * lag ? at : undefined;
+    return this.singularity === 0 && lag <= pieces[0].to && this.firstEdge < Number.EPSILON * lag
+      ? at
+      : undefined;
   }
 
   /** Sets `out[n]` to the integral of the kernel times P_n(u), where u falls from `start` to 0 over [lag, lag + width]. */

@@ -47,7 +47,13 @@ export class Past {
       if (Number.isNaN(term)) {
         const coefficients = block.coefficients as Float64Array;
         const moments = (this.scratch[coefficients.length] ??= coefficients.slice());
-        term = dot(kernel.moments(lag, block.width, 1, moments), 0, coefficients, 0, moments.length);
+        term = dot(
+          kernel.moments(lag, block.width, 1, moments),
+          0,
+          coefficients,
+          0,
+          moments.length,
+        );
         magnitude += (kernel.leverage * maxAbs(coefficients)) / 4;
       }
       sum += term;

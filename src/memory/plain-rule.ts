@@ -21,21 +21,27 @@ function tableOf(basis: Basis): Table {
   for (let j = 0; j < size; j++) {
     for (let q = 0; q < count; q++) {
       basis.weightsAt(nodes[j] * (1 - gauss.nodes[q]), row);
-      for (let b = 0; b < size; b++) weights[(j * size + b) * count + q] = nodes[j] * gauss.weights[q] * row[b];
+      for (let b = 0; b < size; b++)
+        weights[(j * size + b) * count + q] = nodes[j] * gauss.weights[q] * row[b];
     }
   }
   return { points: Float64Array.from(gauss.nodes), weights };
 }
 
 /** From a signal at the nodes to its convolution there. */
-export function plainRule(kernel: (lag: number) => number, width: number, basis: Basis): Float64Array {
+export function plainRule(
+  kernel: (lag: number) => number,
+  width: number,
+  basis: Basis,
+): Float64Array {
   const { size, nodes } = basis;
   const { points, weights } = (tables[size] ??= tableOf(basis));
   const count = points.length;
   const [rule, values] = [new Float64Array(size * size), new Float64Array(count)];
   for (let j = 0; j < size; j++) {
     for (let q = 0; q < count; q++) values[q] = width * kernel(nodes[j] * points[q] * width);
-    for (let k = j * size; k < (j + 1) * size; k++) rule[k] = dot(weights, k * count, values, 0, count);
+    for (let k = j * size; k < (j + 1) * size; k++)
+      rule[k] = dot(weights, k * count, values, 0, count);
   }
   return rule;
 }

@@ -51,7 +51,9 @@ export class RecordTree extends KernelTree {
       mass: weights.reduce((sum, weight) => sum + weight),
       moment: width * dot(weights, 0, this.rule.nodes, 0, weights.length),
       intervals: (parts ?? []).flatMap((part) => (part as Described).intervals),
-      antiderivative: coefficients ? integralOfSeries(integralOfSeries(coefficients, width), width) : weights,
+      antiderivative: coefficients
+        ? integralOfSeries(integralOfSeries(coefficients, width), width)
+        : weights,
     };
     if (!parts) described.intervals.push(described);
     return described;
@@ -74,7 +76,8 @@ export class RecordTree extends KernelTree {
     if (lag >= this.longest) return 0;
     let row = this.rowAt(lag);
     const end = lag + block.width;
-    if (end <= t[row + 1]) return (y[row] + slopes[row] * (lag - t[row])) * block.mass + slopes[row] * block.moment;
+    if (end <= t[row + 1])
+      return (y[row] + slopes[row] * (lag - t[row])) * block.mass + slopes[row] * block.moment;
     const { intervals } = block;
     const hasFewRows = !(t[row + Math.ceil(intervals.length / INTERVALS_PER_ROW)] < end);
     if (hasFewRows || end > this.longest || t[row + MAX_ROWS * intervals.length] < end) return NaN;

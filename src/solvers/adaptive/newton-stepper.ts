@@ -171,7 +171,8 @@ export class NewtonStepper implements Stepper {
         } else if (rate > HOPELESS_RATE) return 'not converged';
         matrix ??= this.matrixFor(interval, scales, renewals > 0);
         if (!matrix) return 'not converged';
-        if (this.memory || this.orders.includes(0)) this.amplifyNoise(matrix, interval.width, scales);
+        if (this.memory || this.orders.includes(0))
+          this.amplifyNoise(matrix, interval.width, scales);
       }
       const change = this.correct(matrix, interval.width, scales);
       if (!(change < Infinity)) return 'not finite';
@@ -252,7 +253,10 @@ export class NewtonStepper implements Stepper {
     amplified(matrix, change);
     this.unknowns.responses(width).forEach(({ y }, i) => {
       for (let j = 0; j < size; j++)
-        noise[i] = Math.max(noise[i], Math.min(MAX_AMPLIFIED * sizes[i], Math.abs(dot(y, j * size, change, i * size, size))));
+        noise[i] = Math.max(
+          noise[i],
+          Math.min(MAX_AMPLIFIED * sizes[i], Math.abs(dot(y, j * size, change, i * size, size))),
+        );
     });
   }
 

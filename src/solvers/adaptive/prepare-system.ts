@@ -89,7 +89,10 @@ function readsOwnStart({ equations, memory }: System): boolean {
   const reachesBack =
     !!memory?.delays.length ||
     !!memory?.integrals.some((own) => ('kernel' in own ? own.window : (own.from ?? own.to)));
-  return reachesBack && equations.some((own, i) => weightOf(own) !== undefined && memory?.past[i] === undefined);
+  return (
+    reachesBack &&
+    equations.some((own, i) => weightOf(own) !== undefined && memory?.past[i] === undefined)
+  );
 }
 
 /** The y(0) that follows from itself as the past. */
@@ -100,9 +103,13 @@ function consistentStart(
 ): number[] {
   const following = (past: readonly number[]): number[] => startOf(system, memoryFrom(past), past);
   const x = Float64Array.from(following(guess));
-  const outcome = findRoot((past, out) => following([...past]).forEach((value, i) => (out[i] = past[i] - value)), x);
+  const outcome = findRoot(
+    (past, out) => following([...past]).forEach((value, i) => (out[i] = past[i] - value)),
+    x,
+  );
   if (outcome === 'found') return following([...x]);
-  const reason = 'an equation with no derivative reads its unknown before t = 0, and no constant past leads to itself';
+  const reason =
+    'an equation with no derivative reads its unknown before t = 0, and no constant past leads to itself';
   throw new VolterraError('INVALID_ARGUMENT', reason, { cures: [set('past')] });
 }
 
@@ -126,9 +133,10 @@ export function prepareSystem(
   let memory = memoryFrom?.(guess);
   let system = stated;
   if (equations.some((equation) => weightOf(equation) !== undefined)) {
-    const start = readsOwnStart(stated) && memoryFrom
-      ? consistentStart(stated, memoryFrom, guess)
-      : startOf(stated, memory, guess);
+    const start =
+      readsOwnStart(stated) && memoryFrom
+        ? consistentStart(stated, memoryFrom, guess)
+        : startOf(stated, memory, guess);
     memory = memoryFrom?.(start);
     const started = equations.map((own, i) => ({
       ...own,

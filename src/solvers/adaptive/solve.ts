@@ -28,7 +28,9 @@ export async function solveSystem(stated: System, settings: Settings, task: Task
   ];
   for (const [part, samples] of parts) {
     try {
-      scans.push(await finishWith(task, Scan.take(part, system.tEnd, settings.tolerance / 16, samples)));
+      scans.push(
+        await finishWith(task, Scan.take(part, system.tEnd, settings.tolerance / 16, samples)),
+      );
     } catch (error) {
       // The part may stand in a branch that is not taken then. If it does not, the march meets the throw too.
       if (!(error instanceof VolterraError) || error.code === 'ABORTED') throw error;

@@ -32,12 +32,19 @@ const TOO_STEEP = "rises more steeply than the kernel's integral from the lag 0 
 
 /** Such an equation takes two or more derivatives of its forcing, and collocation is unstable on it. */
 function checkKernelStart({ kernel, tEnd }: Kernel): void {
-  const [later, early, earliest] = [1e-3, ...FROM_ZERO].map((share) => Math.abs(kernel(Math.max(share * tEnd, 1e-300))));
+  const [later, early, earliest] = [1e-3, ...FROM_ZERO].map((share) =>
+    Math.abs(kernel(Math.max(share * tEnd, 1e-300))),
+  );
   if (earliest > Math.max(early / 100, 1e-3 * later)) return;
   throw new VolterraError(
     'INVALID_ARGUMENT',
     'kernel is 0, or nearly, at the lag 0, where an equation of the first kind needs a value',
-    { option: 'kernel', cures: [advise('differentiate the equation, which differentiates both the kernel and the forcing')] },
+    {
+      option: 'kernel',
+      cures: [
+        advise('differentiate the equation, which differentiates both the kernel and the forcing'),
+      ],
+    },
   );
 }
 
@@ -74,12 +81,15 @@ export function firstKindStart(
 
 /** Shorter intervals magnify round-off further, so the march takes it for a blow-up or for chaos. */
 export function blameRoundoff(error: unknown): never {
-  if (!(error instanceof StoppedShort) || !['NOT_CONVERGED', 'ACCURACY_LOST'].includes(error.code)) throw error;
+  if (!(error instanceof StoppedShort) || !['NOT_CONVERGED', 'ACCURACY_LOST'].includes(error.code))
+    throw error;
   const looser = error.cures.find(({ option }) => option === 'tolerance') ?? raise('tolerance');
   const failure = new VolterraError(
     'ACCURACY_LOST',
     'the tolerance cannot be met: an equation of the first kind differentiates its forcing, which magnifies round-off and noise, most of all where y is not smooth or the kernel starts small',
-    { cures: [looser, advise('differentiate the equation by hand, to get one of the second kind')] },
+    {
+      cures: [looser, advise('differentiate the equation by hand, to get one of the second kind')],
+    },
   );
   throw new StoppedShort(failure, error.time, error.partial);
 }

@@ -1,6 +1,7 @@
 import { maxAbs } from '../../../base/arrays.js';
 import { lower, raise, set } from '../../../base/cures.js';
 import { VolterraError } from '../../../base/errors.js';
+import { nextUp } from '../../../math/doubles.js';
 import type { Lu } from '../../../math/lu.js';
 import { factored } from '../../../math/matrices.js';
 import { KernelIntegral } from '../../../memory/kernel-integral.js';
@@ -92,7 +93,7 @@ export class VolterraStepper implements Stepper {
     if (equation.own === 0) this.resistance[0] = Math.abs(local.gain) / basis.size;
     this.noise[0] = Math.min(MAX_AMPLIFIED * scales.sizes[0], this.roundoffOf(local, interval));
     const smooth = basis.tail(values, 0) <= 4 * (tolerance * scales.sizes[0] + this.noise[0]);
-    this.hidden[0] = smooth ? this.skippedDefect(local) : 0;
+    this.hidden[0] = smooth ? this.skippedDefect(local, interval) : 0;
     return undefined;
   }
 
@@ -145,8 +146,8 @@ export class VolterraStepper implements Stepper {
     return 2 * Number.EPSILON * maxAbs(amplified(lu, roundoff));
   }
 
-  /** How far the interval misses the equation where a spike of the kernel repeats a short interval of the past. */
-  private skippedDefect({ gain }: Local): number {
+  /** How far the interval misses the equation at places that no node sees. */
+  private skippedDefect({ gain }: Local, { origin, offset, width }: Interval): number {
     const { integral, values, forcing } = this;
     const { basis } = this.scheme;
     const { own } = this.equation;
@@ -154,8 +155,13 @@ export class VolterraStepper implements Stepper {
     let largest = 0;
     for (const { place } of integral.skipped()) {
       integral.applyAt(place, values, at);
-      const defect =
-        at[0] + basis.valuesAt(place, forcing, at)[0] - own * basis.valuesAt(place, values, at)[0];
+      const [convolution, t] = [at[0], Math.max(nextUp(origin), origin + (offset + place * width))];
+      // In the second kind, y takes over whatever is rough in the forcing, so their polynomials err alike.
+      const rest =
+        own === 1
+          ? basis.valuesAt(place, forcing, at)[0] - basis.valuesAt(place, values, at)[0]
+          : this.equation.forcing(t);
+      const defect = convolution + rest;
       largest = Math.max(largest, Math.abs(defect) / Math.max(own, Math.abs(gain)));
     }
     return largest;
