@@ -32,9 +32,8 @@ export interface Expansion {
 
 /** On a 64th of a level, eight terms of Taylor's series are exact to round-off. */
 const BLOCKS_PER_LEVEL = 64;
-const BLOCK_TERMS = 8;
 /** A shorter block is evaluated directly, since shifting the polynomial to its centre would cost more than it saves. */
-const SHORTEST_BLOCK = 16;
+const SHORTEST_BLOCK = 4;
 /** A mode is computed in full at every multiple of this index, and by a table of its powers in between. */
 const MODE_RUN = 128;
 
@@ -73,18 +72,30 @@ export function expansionAt({ head, coefficients, modes }: Expansion, index: num
   return polynomialAt(coefficients, t, index / 2 ** (t - 1) - 3) + modesAt(modes, index);
 }
 
-const shifted = /* @__PURE__ */ new Float64Array(TERMS);
-
-/** Sets out[from] to out[to - 1] from the first terms of `shifted`, at `offset`, `offset + step`, ... */
+/** Sets out[from] to out[to - 1] from eight terms of Taylor's series about x, at x + offset, x + offset + step, ... */
 function fillBlock(
+  coefficients: Float64Array,
+  first: number,
+  x: number,
   out: Float64Array,
   from: number,
   to: number,
   offset: number,
   step: number,
 ): void {
-  const [c0, c1, c2, c3] = [shifted[0], shifted[1], shifted[2], shifted[3]];
-  const [c4, c5, c6, c7] = [shifted[4], shifted[5], shifted[6], shifted[7]];
+  // Horner's rule for all eight at once: no line waits for the one before it.
+  // prettier-ignore
+  let c0 = 0, c1 = 0, c2 = 0, c3 = 0, c4 = 0, c5 = 0, c6 = 0, c7 = 0;
+  for (let k = first + TERMS - 1; k >= first; k--) {
+    c7 = c7 * x + c6;
+    c6 = c6 * x + c5;
+    c5 = c5 * x + c4;
+    c4 = c4 * x + c3;
+    c3 = c3 * x + c2;
+    c2 = c2 * x + c1;
+    c1 = c1 * x + c0;
+    c0 = c0 * x + coefficients[k];
+  }
   for (let i = from, u = offset; i < to; i++, u += step) {
     const square = u * u;
     const upper = c4 + c5 * u + square * (c6 + c7 * u);
@@ -108,12 +119,17 @@ export function fillPolynomials(
     while (i < end) {
       const middle = (Math.floor((start + i) / block) + 0.5) * block;
       const x = middle / half - 3;
-      for (let k = 0; k < TERMS; k++) shifted[k] = coefficients[(t - HEAD_BITS) * TERMS + k];
-      for (let order = 0; order < BLOCK_TERMS; order++) {
-        for (let k = TERMS - 2; k >= order; k--) shifted[k] += x * shifted[k + 1];
-      }
       const to = Math.min(end, middle + block / 2 - start);
-      fillBlock(out, i, to, (start + i - middle) / half, 1 / half);
+      fillBlock(
+        coefficients,
+        (t - HEAD_BITS) * TERMS,
+        x,
+        out,
+        i,
+        to,
+        (start + i - middle) / half,
+        1 / half,
+      );
       i = to;
     }
   }
