@@ -26,6 +26,7 @@ import { bestOfFive, checkedTrial, type Trial } from '../timing.js';
 import { againstFftw } from './baseline.js';
 import { openFftw } from './fftw.js';
 import { RELAXATION } from './process-targets.js';
+import { qttTargets } from './qtt-targets.js';
 
 const [FULL, QTT] = [optionsOf('cpu-full'), optionsOf('cpu-qtt')];
 
@@ -36,22 +37,6 @@ const INVERSIONS = [
   [20, 0.8],
   [22, 0.8],
 ];
-
-/** By default, and by the fastest of the paper's methods. */
-function qttSolves(method: 'auto' | 'newton'): Target[] {
-  const suffix = method === 'auto' ? '' : `-${method}`;
-  const solveOn = (bits: number): Promise<Trial> =>
-    solveTrial(RELAXATION, 2 ** bits, { ...QTT, method });
-  return [
-    againstFftw(`qtt-solve-40${suffix}`, 3, 20, () => solveOn(40)),
-    {
-      name: `qtt-solve-50${suffix}`,
-      unit: '× its time at 2^30',
-      limit: 2.5,
-      measure: async () => ratio(bestOfFive(await solveOn(50)), bestOfFive(await solveOn(30)), 3),
-    },
-  ];
-}
 
 function qttInversion(of: Case): Target {
   const bits = of.mass < -1 ? 22 : 20;
@@ -178,8 +163,7 @@ export function speedTargets(gpu?: Gpu): Target[] {
       solveTrial(RELAXATION, 2 ** 20, { ...FULL, method: 'divide-conquer' }),
     ),
     ...casesOf(DEFAULTS).map(qttInversion),
-    ...qttSolves('auto'),
-    ...qttSolves('newton'),
+    ...qttTargets(),
     ...GPU_FFT_TARGETS.map((target) => ({
       ...target,
       measure: () => Promise.reject(new Unavailable('run `npm run bench:chrome -- --targets`')),

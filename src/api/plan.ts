@@ -30,6 +30,8 @@ export interface GridRoute extends Route {
   /** QTT: two more digits in every rounding, and wider sketches. */
   readonly extraDigits: boolean;
   readonly maxRank: number;
+  /** Divide and conquer starts from the long block of solvers/toeplitz/near-identity.ts. */
+  readonly longStart?: boolean;
 }
 
 export type Choices = Pick<Settings, 'format' | 'device' | 'method' | 'maxRank'>;
@@ -44,6 +46,8 @@ export interface Workload {
   readonly repaysGpu: boolean;
   /** Whether the inverse has a closed form. */
   readonly contour?: boolean;
+  /** Whether the matrices are those of integral equations of the second kind. */
+  readonly secondKind?: boolean;
   /** Whether a start was given for Newton's iteration, which no other method may replace. */
   readonly givenStart?: boolean;
 }
@@ -111,7 +115,7 @@ function planMethods(
   place: Route,
   format: GridRoute['format'],
   { method, maxRank }: Choices,
-  { contour, givenStart }: Workload,
+  { contour, secondKind, givenStart }: Workload,
 ): GridRoute[] {
   const name = `${format === 'qtt' ? 'QTT' : 'full format'} on ${place.name}`;
   const base = {
@@ -125,6 +129,9 @@ function planMethods(
   };
   const closedForm: Partial<GridRoute>[] =
     contour && (method === 'auto' || method === 'contour') ? [{ method: 'contour' }] : [];
+  // Only 'auto' may depart from the paper's method. Its inverse is rougher, so the plain one follows it.
+  const mayLeap = secondKind && !contour && method === 'auto' && format === 'qtt';
+  const longStart = mayLeap && place.device === 'cpu' ? [{ longStart: true }] : [];
   const chosen = method === 'auto' || method === 'contour' ? 'divide-conquer' : method;
   const inversions = (format === 'qtt' ? [false, true] : [false]).flatMap((extraDigits) => {
     const starts = chosen === 'newton' && !givenStart ? [true, false] : [true];
@@ -142,7 +149,7 @@ function planMethods(
       { extraDigits, fromIdentity, damping: false, cures: NUMERICAL },
     ]);
   });
-  return [...closedForm, ...inversions].map((variation, index) => ({
+  return [...closedForm, ...longStart, ...inversions].map((variation, index) => ({
     ...base,
     method: chosen,
     ...variation,

@@ -19,9 +19,15 @@ export function methodChoice(
   { route, damping }: Attempt<GridRoute>,
   { epsilon }: Settings,
 ): MethodChoice {
-  const { method, fromIdentity } = route;
+  const { method, fromIdentity, longStart } = route;
   const isInversion = method !== 'substitution' && method !== 'contour';
-  return { method: isInversion ? method : 'divide-conquer', fromIdentity, epsilon, damping };
+  return {
+    method: isInversion ? method : 'divide-conquer',
+    fromIdentity,
+    longStart,
+    epsilon,
+    damping,
+  };
 }
 
 /** Runs every job to its end before failing, so that none outlives the call. */
@@ -69,18 +75,14 @@ export function runSystems(
   attempt: Attempt<GridRoute>,
   settings: Settings,
 ): Promise<Solved[]> {
-  const { method, format, device, extraDigits } = attempt.route;
-  // Only 'auto' may depart from the paper's method, and only where refinement checks the result.
-  const longStart =
-    settings.method === 'auto' && format === 'qtt' && device === 'cpu' && !extraDigits;
-  const choice = { ...methodChoice(attempt, settings), longStart };
   return inParts<LinearSystem, Solved>(
     systems,
     count,
     attempt,
     settings,
     async (backend, part, task) => {
-      if (method !== 'substitution') return solveSystems(backend, part, count, choice, task);
+      if (attempt.route.method !== 'substitution')
+        return solveSystems(backend, part, count, methodChoice(attempt, settings), task);
       const y = await solveBySubstitution(part[0], count, task);
       return [{ values: arrayValues(y), damped: y, growth: 0 }];
     },

@@ -91,6 +91,7 @@ async function solveAlike(
       ),
     }),
     contour,
+    secondKind: true,
   };
   const run = (attempt: Attempt<GridRoute>): Promise<Solved[]> => {
     const systems = rows.map(({ system }) => system);
