@@ -10,7 +10,7 @@ import {
 import reference from '../../test/fixtures/test-problems.json' with { type: 'json' };
 import memory from '../../test/fixtures/typed-memory.json' with { type: 'json' };
 import { expectClose } from '../checks.js';
-import { meanOf, ratio, type Measurement, type Target } from '../targets.js';
+import { ratio, type Measurement, type Target } from '../targets.js';
 import { solveStated, testProblems, trueError, type TestProblem } from '../test-problems.js';
 import { bestOfFive, checkedTrial, type Trial } from '../timing.js';
 import { againstFftw } from './baseline.js';
@@ -51,7 +51,7 @@ async function measureTyped({ name, texts, parameters }: TypedProblem): Promise<
   );
 }
 
-function memoryTarget({ equations, t, values }: (typeof memory.problems)[number]): Target {
+function memoryTrial({ equations, t, values }: (typeof memory.problems)[number]): Promise<Trial> {
   const check = (solutions: Record<string, Solution>): void => {
     for (const [name, value] of Object.entries<number>({ ...(values as object) })) {
       const size = Math.max(...solutions[name].sample(101).y.map(Math.abs));
@@ -63,9 +63,18 @@ function memoryTarget({ equations, t, values }: (typeof memory.problems)[number]
       );
     }
   };
-  return againstFftw(equations, undefined, 20, () =>
-    checkedTrial(() => solveEquations(equations, { tEnd: t }), check),
-  );
+  return checkedTrial(() => solveEquations(equations, { tEnd: t }), check);
+}
+
+/** One run solves every problem, and counts as the geometric mean of their times. */
+async function meanOfMemoryTrials(): Promise<Trial> {
+  const trials: Trial[] = [];
+  for (const problem of memory.problems) trials.push(await memoryTrial(problem));
+  return async () => {
+    let logarithm = 0;
+    for (const trial of trials) logarithm += Math.log((await trial()).ms);
+    return { ms: Math.exp(logarithm / trials.length) };
+  };
 }
 
 export function textTargets(): Target[] {
@@ -75,5 +84,5 @@ export function textTargets(): Target[] {
     limit: 2,
     measure: () => measureTyped(problem),
   }));
-  return [...typed, meanOf('typed-memory-mean', 0.5, memory.problems.map(memoryTarget))];
+  return [...typed, againstFftw('typed-memory-mean', 0.5, 20, meanOfMemoryTrials)];
 }

@@ -34,7 +34,7 @@ export function isBuiltIn({ name, arguments: list, primes }: Call): boolean {
   return FUNCTIONS.has(name) || (['re', 'im', 'conj'].includes(name) && !isAtTime);
 }
 
-export class EquationParser extends FormulaParser {
+class EquationParser extends FormulaParser {
   protected override readonly closers = ',):=';
 
   /** Two sides, or more in a chain of conditions such as y(0) = y'(0) = 0. */
