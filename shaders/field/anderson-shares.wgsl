@@ -4,6 +4,10 @@
 @group(0) @binding(4) var<storage> sums: array<Summary>;
 
 const DIVERGED = 1e15;
+// In f32 a residual of 1 is mostly the stepper's floor of 16 roundings, and slowly converging modes
+// then keep errors near the tolerance. So rounds go on to this residual, unless round-off stops them.
+const AIM = 0.125;
+const PATIENCE = 3u;
 // A Δf is left out if the newer ones span all but this share of its square: the rest is round-off.
 const INDEPENDENT = 1e-5;
 
@@ -32,8 +36,13 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
   let products = overGroup(thread, own);
   if (thread > 0u || (params.round > 0u && progress.hasEnded != 0u)) { return; }
   let residual = sqrt(products[0][0]);
-  let goesOn = residual > 1. && residual < DIVERGED;
+  let least = select(progress.least, DIVERGED, params.round == 0u);
+  let idleRounds = select(progress.idleRounds + 1u, 0u, residual < 0.9 * least);
+  let isAtRoundOff = residual <= 1. && idleRounds >= PATIENCE;
+  let goesOn = residual > AIM && residual < DIVERGED && !isAtRoundOff;
   var shares = vec3f();
   if (goesOn) { shares = sharesOf(products); }
-  progress = Progress(u32(!goesOn), params.round + 1u, residual, shares);
+  // The stepper asks for more rounds while it reads a residual above 1.
+  let shown = select(residual, max(residual, 2.), goesOn);
+  progress = Progress(u32(!goesOn), params.round + 1u, shown, min(least, residual), shares, idleRounds);
 }

@@ -20,7 +20,10 @@ struct Progress {
   hasEnded: u32,
   rounds: u32,
   residual: f32,
+  // The least residual so far, and how many rounds have not bettered it.
+  least: f32,
   shares: vec3f,
+  idleRounds: u32,
 }
 
 const DEPTH = 3u;
