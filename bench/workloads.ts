@@ -1,5 +1,6 @@
 // Work that the CPU and the GPU can both do, timed by its size to show from where the GPU wins.
 import type { Gpu } from 'volterra-qtt';
+import { fieldTrial } from './field.js';
 import { sweepTrial } from './sweep.js';
 import type { Trial } from './timing.js';
 
@@ -23,6 +24,14 @@ export const WORKLOADS = {
     sizes: [4, 6, 8, 10, 12, 14, 16, 18, 20].map((bits) => 2 ** bits),
     budget: 15,
     prepare: sweepTrial,
+  },
+  field: {
+    heading: 'Field',
+    title: 'Allen-Cahn at α 0.7 on a square to t = 1, with the check',
+    unit: 'cells',
+    sizes: [10, 12, 14, 16, 18, 20].map((bits) => 2 ** bits),
+    budget: 15,
+    prepare: fieldTrial,
   },
 } satisfies Record<string, Workload>;
 

@@ -10,6 +10,7 @@ import { runTargets, type Row, type Target, type TargetReport } from '../targets
 import { contourTargets } from './contour-targets.js';
 import { openFftw } from './fftw.js';
 import { FIT_TARGETS } from './fit-targets.js';
+import { fieldGpuTargets } from './field-gpu-targets.js';
 import { gpuTargets } from './gpu-targets.js';
 import { adaptiveTargets } from './adaptive-targets.js';
 import { memoryTargets } from './memory-targets.js';
@@ -43,6 +44,7 @@ function allTargets(gpu?: Gpu): Target[] {
     ...memoryTargets(),
     ...speedTargets(gpu),
     ...gpuTargets(gpu),
+    ...fieldGpuTargets(gpu),
     ...sweepTargets(gpu),
     ...contourTargets(),
     ...RECORDS_TARGETS,

@@ -7,8 +7,11 @@ const [MAP_READ, UNIFORM] = [1, 64];
 /** The read-backs of one call, by their length in bytes. */
 type Recording = Map<number, ArrayBuffer[]>;
 
-/** The same device with other values for some properties. */
-export function changedDevice(device: GPUDevice, changes: Record<PropertyKey, unknown>): GPUDevice {
+/** The same device, or queue, with other values for some properties. */
+export function changedDevice<T extends object>(
+  device: T,
+  changes: Record<PropertyKey, unknown>,
+): T {
   return new Proxy(device, {
     get(target, key): unknown {
       const value: unknown = changes[key] ?? Reflect.get(target, key);

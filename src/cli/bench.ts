@@ -17,6 +17,7 @@ Examples:
   volterra-qtt bench --work inversion --alpha 0.5 --mass -1 --sizes "2^16..2^22" --budget 30
   volterra-qtt bench --work accuracy
   volterra-qtt bench --work sweep
+  volterra-qtt bench --work field
   volterra-qtt bench --targets --only inversion
   volterra-qtt bench --engines cpu-full,cpu-qtt --methods divide-conquer,modified-bini`;
 

@@ -24,6 +24,7 @@ const GPU_OBSTACLES: readonly ErrorCode[] = [
   'GPU_LOST',
   'SIZE_LIMIT',
   'OVERFLOW',
+  'ACCURACY_LOST',
   'INVALID_ARGUMENT',
 ];
 const IN_DOUBLES = noted(ON_CPU, ', in case the round-off of f32 is the cause');

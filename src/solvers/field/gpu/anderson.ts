@@ -1,4 +1,6 @@
 // The iteration of anderson.wgsl. The device decides when it has ended, so rounds need no read-back.
+import { ON_CPU } from '../../../base/cures.js';
+import { VolterraError } from '../../../base/errors.js';
 import { bindingBytes } from '../../../engines/gpu/limits.js';
 import type { Pooled } from '../../../engines/gpu/pool.js';
 import type { Span } from '../../../engines/gpu/readback.js';
@@ -12,6 +14,20 @@ const HISTORY_BYTES = 24;
 const PROGRESS_BYTES = 32;
 /** A weighted correction is cut to this, a little above the residual that counts as diverged. */
 const LARGEST_WEIGHTED = 2e15;
+
+/**
+ * Where round-off in the right side passes the tolerance, as in exp(u) - exp(-u) for a tiny u, the
+ * iteration stalls on all but tiny intervals. A pass ends once that is common, or it would take hours.
+ */
+const [STALL_ROUNDS, MOST_STALLS, STALL_SHARE] = [20, 20, 0.05];
+
+function keepsStalling(): VolterraError {
+  return new VolterraError(
+    'ACCURACY_LOST',
+    'the iteration keeps stalling on the GPU: terms of the right side cancel beyond the digits of f32, or it jumps with an unknown',
+    { cures: [ON_CPU] },
+  );
+}
 
 /** Entries of one stack whose history fits a binding. */
 interface Piece {
@@ -33,6 +49,9 @@ export class GpuAnderson implements Iteration {
   /** For each stack, the bits of its `weight` and `limit`. */
   private weights: Int32Array[] = [];
   private queued = 0;
+  private restarts = 0;
+  private stalls = 0;
+  private isStalled = false;
 
   constructor(
     private readonly queue: CellQueue,
@@ -52,10 +71,12 @@ export class GpuAnderson implements Iteration {
     }
     this.sums = queue.allocate(MATRIX_BYTES * this.groups);
     this.progress = queue.recorder.zeros(PROGRESS_BYTES);
-    this.span = { from: this.progress, start: 1, count: 2 };
+    this.span = { from: this.progress, start: 0, count: PROGRESS_BYTES / 4 };
   }
 
   restart(weights: readonly number[]): void {
+    this.stalls += Number(this.isStalled);
+    if (this.stalls > MOST_STALLS + STALL_SHARE * this.restarts++) throw keepsStalling();
     this.queued = 0;
     this.weights = weights.map((wanted) => {
       const weight = Math.min(wanted, 1e37);
@@ -72,6 +93,14 @@ export class GpuAnderson implements Iteration {
       for (const job of jobs) this.queue.add(job, gate);
       this.mix(this.queued++, gate);
     }
+  }
+
+  /** From the words of the struct `Progress`. */
+  progressOf(words: Float32Array): Pick<Report, 'rounds' | 'residual'> {
+    const counts = new Uint32Array(words.buffer, words.byteOffset, words.length);
+    const [hasEnded, rounds, idleRounds] = [counts[0], counts[1], counts[7]];
+    this.isStalled = !hasEnded && idleRounds >= STALL_ROUNDS;
+    return { rounds, residual: words[2] };
   }
 
   private mix(round: number, gate: Pooled): void {
@@ -103,8 +132,4 @@ export class GpuAnderson implements Iteration {
       });
     }
   }
-}
-
-export function progressOf(words: Float32Array): Pick<Report, 'rounds' | 'residual'> {
-  return { rounds: new Uint32Array(words.buffer, words.byteOffset, 1)[0], residual: words[1] };
 }

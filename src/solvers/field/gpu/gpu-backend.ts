@@ -14,7 +14,7 @@ import type {
   Stack,
 } from '../backend.js';
 import type { LineMap } from '../space/sparse.js';
-import { GpuAnderson, progressOf } from './anderson.js';
+import { GpuAnderson } from './anderson.js';
 import { compileFormula, launcherOf, leaning, stepsOf, type Compiled } from './formulas.js';
 import { reducingGroups } from './kernels.js';
 import { LineMaps } from './line-maps.js';
@@ -85,8 +85,8 @@ export class GpuBackend implements FieldBackend {
 
   async read(stack: Stack): Promise<Float64Array> {
     const peak = this.peaks.get(stack) ?? 0;
-    if (peak > 0 && peak < Math.max(LEAST_FIELD, LEAST_RATIO * this.largestConstant))
-      throw beyondF32('a field', peak);
+    const least = Math.max(LEAST_FIELD, LEAST_RATIO * this.largestConstant);
+    if (peak > 0 && peak < least) throw beyondF32('in these equations, a field below', least);
     const span = { from: bufferOf(stack), start: 0, count: stack.layers * this.queue.cells };
     return this.queue.download([span], ([words]) => new Float64Array(words).map(valueOrNaN));
   }
@@ -211,7 +211,7 @@ export class GpuBackend implements FieldBackend {
       });
       return {
         ranges,
-        ...(anderson ? progressOf(parts[stacks.length]) : { rounds: 0, residual: 0 }),
+        ...(anderson?.progressOf(parts[stacks.length]) ?? { rounds: 0, residual: 0 }),
       };
     });
   }

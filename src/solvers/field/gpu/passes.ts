@@ -38,7 +38,7 @@ export class GpuPasses {
   /** The true cause of a pass that got stuck, if its field had grown close to the end of f32. */
   overflow(): VolterraError | undefined {
     const size = this.latest?.latestSize ?? 0;
-    return size > NEAR_OVERFLOW ? beyondF32('work on a field', size) : undefined;
+    return size > NEAR_OVERFLOW ? beyondF32('work on a field of', size) : undefined;
   }
 
   checkShape(shape: readonly number[]): void {

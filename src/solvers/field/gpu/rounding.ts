@@ -10,9 +10,8 @@ import { ROUNDOFF } from '../../../engines/gpu/numbers.js';
 export const [NO_VALUE, LARGEST] = [2 ** 110, 2 ** 100];
 const SMALLEST = 1 / LARGEST;
 
-/** It is an OVERFLOW for small numbers too: their reciprocals are what does not fit. */
 export function beyondF32(what: string, size: number): VolterraError {
-  const reason = `${what} of ${size.toExponential(0)} is beyond the f32 numbers of the GPU`;
+  const reason = `${what} ${size.toExponential(0)} is beyond the f32 numbers of the GPU`;
   return new VolterraError('OVERFLOW', reason, {
     cures: [advise('state the problem in other units'), ON_CPU],
   });
@@ -21,7 +20,7 @@ export function beyondF32(what: string, size: number): VolterraError {
 /** Refuses a finite number that is too large. */
 export function inRange(what: string, value: number): number {
   if (Math.abs(value) < LARGEST) return value;
-  if (Number.isFinite(value)) throw beyondF32(what, value);
+  if (Number.isFinite(value)) throw beyondF32(`${what} of`, value);
   return NO_VALUE;
 }
 
