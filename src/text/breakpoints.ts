@@ -112,8 +112,9 @@ class Search {
       for (let now = piece(level(from)); !Object.is(now, last); now = piece(level(from))) {
         const left = (t: number): boolean => !Object.is(piece(level(t)), now);
         const [before, after] = bracketChange(left, from, times[j]);
-        // `t < 1` and `t <= 1` both mean 1, where the level is whole.
-        found.push(Number.isInteger(level(before)) ? before : after);
+        // The double nearer to the crossing, where the level is whole: `t < 1` and `t <= 1` both mean 1.
+        const off = (t: number): number => Math.abs(level(t) - Math.round(level(t)));
+        found.push(off(before) < off(after) ? before : after);
         from = after;
         if (found.length > MAX_BREAKPOINTS || this.work > MAX_WORK) return;
       }

@@ -71,8 +71,8 @@ export function compare(coarse: Pass, fine: Pass, tolerance: number, tEnd: numbe
     if (apart) duration += to - from;
     error = 0;
     for (let i = 0; i < peaks.length; i++) {
-      if (fine.peaks[i] === Infinity || differences[i] < 4 * TINY) continue;
-      error = Math.max(error, differences[i] / Math.max(peaks[i], differences[i]));
+      if (fine.peaks[i] === Infinity || differences[i] === 0) continue;
+      error = Math.max(error, differences[i] / Math.max(peaks[i], differences[i], TINY));
     }
     if (a.end === to) a.interval++;
     if (b.end === to) {

@@ -29,7 +29,9 @@ export interface SwitchEvent {
 export class Events {
   /** The piece that each switch is held on; NaN while it is free. */
   private readonly held: Float64Array;
-  /** Each level's margin at the latest restart. A flip leaves it on the edge only to within the tolerance. */
+  /** The margin below which a level is outside. A flip may leave it a little short of its new piece; once it is in, this is 0. */
+  private readonly edges: Float64Array;
+  /** Each level's margin at the latest breakpoint. */
   private readonly startMargins: Float64Array;
   /** Its largest margin since its latest flip, less that at the flip. */
   private readonly depths: Float64Array;
@@ -51,6 +53,7 @@ export class Events {
     const count = switches.kinds.length;
     this.held = new Float64Array(count).fill(NaN);
     this.startMargins = new Float64Array(count);
+    this.edges = new Float64Array(count);
     this.depths = new Float64Array(count);
     this.doubts = new Float64Array(count);
     this.bounces = new Uint8Array(count);
@@ -79,12 +82,12 @@ export class Events {
 
   /** At a breakpoint, which may be an event. */
   restart(event?: SwitchEvent): void {
-    const { held, startMargins, depths, bounces, doubts, freed } = this;
+    const { held, edges, depths, bounces, doubts, freed } = this;
     this.settled = false;
     freed.clear();
     for (const [k, piece] of event?.flips ?? []) {
       bounces[k] = depths[k] > doubts[k] ? 0 : bounces[k] + 1;
-      [held[k], depths[k], startMargins[k]] = [piece, 0, -Infinity];
+      [held[k], depths[k], edges[k]] = [piece, 0, -Infinity];
       if (bounces[k] < MAX_BOUNCES) continue;
       [held[k], bounces[k]] = [NaN, 0];
       freed.add(k);
@@ -103,6 +106,7 @@ export class Events {
           moved = true;
         }
         startMargins[k] = this.marginOf(k, level);
+        this.edges[k] = Math.min(0, startMargins[k]);
       });
       this.settled = !moved || round === SETTLING_ROUNDS;
     }
@@ -121,7 +125,8 @@ export class Events {
     let doubted = false;
     for (let k = 0; k < held.length; k++) {
       const isFree = Number.isNaN(held[k]);
-      if (isFree) [held[k], this.startMargins[k]] = [this.pieceOf(k, samples[k][0]), 0];
+      if (isFree)
+        [held[k], this.startMargins[k], this.edges[k]] = [this.pieceOf(k, samples[k][0]), 0, 0];
       const { least, swing } = this.marginsOf(k);
       // A free switch is held again once it is well inside a piece.
       if (isFree && !(least > swing && swing >= 0)) held[k] = NaN;
@@ -139,7 +144,9 @@ export class Events {
     for (let k = 0; k < held.length; k++) {
       for (let j = 0; j < places.length; j++) {
         if (first && timeIn(interval, places[j]) >= first.time) break;
-        const depth = this.marginOf(k, samples[k][j]) - this.startMargins[k];
+        const margin = this.marginOf(k, samples[k][j]);
+        if (margin > this.doubts[k]) this.edges[k] = 0;
+        const depth = margin - this.startMargins[k];
         if (depth > this.depths[k]) this.depths[k] = depth;
       }
     }
@@ -167,7 +174,14 @@ export class Events {
     const [places, values] = [this.places, this.samples[k]];
     const points = [
       ...Array.from(places, (place, j) => [place, values[j]]),
-      ...turns.map((j) => peakNear(level, places, values, j)).map((peak) => [peak, level(peak)]),
+      ...turns
+        .filter(
+          (j) =>
+            this.marginOf(k, values[j]) <= this.marginOf(k, values[j - 1]) ||
+            this.switches.kinds[k] === 'floor',
+        )
+        .map((j) => peakNear(level, places, values, j))
+        .map((peak) => [peak, level(peak)]),
     ].sort(([a], [b]) => a - b);
     // The piece 0 is the level 0 alone, which any move leaves.
     const doubt =
@@ -176,6 +190,8 @@ export class Events {
         : this.doubts[k];
     const beyond = points.findIndex(([, value]) => this.isOutside(k, value, doubt));
     if (beyond < 0) return undefined;
+    if (points.slice(0, beyond).some(([, value]) => this.marginOf(k, value) > doubt))
+      this.edges[k] = 0;
     const isOutside = (value: number): boolean => this.isOutside(k, value, 0);
     const inside = points.slice(0, beyond).findLastIndex(([, value]) => !isOutside(value));
     const { origin, offset, width } = interval;
@@ -192,7 +208,7 @@ export class Events {
     );
     const piece = this.pieceOf(k, level(after));
     return {
-      time: origin + (offset + before * width),
+      time: origin + (offset + ((before + after) / 2) * width),
       // A level that only passes through 0 does not stay on that piece.
       flips: piece === 0 && this.switches.kinds[k] === 'sign' ? start.flips : [[k, piece]],
     };
@@ -237,8 +253,7 @@ export class Events {
   }
 
   private isOutside(k: number, level: number, by: number): boolean {
-    const edge = Math.min(0, this.startMargins[k]);
-    return this.marginOf(k, level) <= edge - by && this.pieceOf(k, level) !== this.held[k];
+    return this.marginOf(k, level) <= this.edges[k] - by && this.pieceOf(k, level) !== this.held[k];
   }
 }
 

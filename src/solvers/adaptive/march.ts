@@ -91,7 +91,7 @@ export class March {
     this.noise = new NoiseFloor(stepper, path, scales, { ...course, tolerance });
     this.rightSide = new RightSide(stepper);
     this.pulses = new PulseWatch(scheme, path, tEnd);
-    this.stalls = new StallWatch(path, scales, tEnd);
+    this.stalls = new StallWatch(path, scales, tEnd, () => this.jumpsWithY());
     this.breakpoints = new Breakpoints(course.breakpoints ?? [], until);
     this.breakpoints.addEchoes(0, stepper.echoes?.(0) ?? []);
     this.events = switches && new Events(switches, stepper, path);
@@ -155,7 +155,7 @@ export class March {
     const rough = obstacle
       ? obstacle === 'not converged'
       : error > NOTICEABLE && this.path.isFlat(this.worst);
-    const stalled = rough && this.stalls.noteRough(interval.times[0], this.rightSide);
+    const stalled = rough && this.stalls.noteRough();
     if (stalled) return stalled;
     const narrowest = this.narrowest;
     if (passes && !unseen) this.accept(Math.min(1, error), closes, rough);
@@ -240,7 +240,7 @@ export class March {
     path.extend(interval, arrives ? stop : undefined);
     this.stepper.accept(interval);
     this.noise.accept(rough);
-    this.nudge?.apply(path);
+    this.nudge?.apply(path, interval);
     this.intervals++;
     if (interval.offset === 0) this.opening = interval.width;
     this.proposed = this.control.afterAccepting(interval, error);
@@ -268,6 +268,15 @@ export class March {
     return (t) => right.at(t, this.path.reached);
   }
 
+  /** Whether the right side jumps on a short line through the values reached. */
+  private jumpsWithY(): boolean {
+    const search = (): boolean =>
+      this.rightSide
+        .weigh(this.scales)
+        .jumpsNear(this.interval.times[0], this.path.reached, this.scales);
+    return this.events ? this.events.freely(search) : search();
+  }
+
   private jumpInInterval(): number | undefined {
     const { origin, offset, times } = this.interval;
     const from = offset > 0 ? Math.max(nextUp(origin), nextDown(origin + offset)) : times[0];
@@ -287,6 +296,13 @@ export class March {
   }
 
   private stopAtEvent(event: SwitchEvent): VolterraError | undefined {
+    const { origin, offset, width } = this.interval;
+    const ahead = event.time - origin - offset;
+    // Far beyond its piece a formula may give values so large that their errors blur the event.
+    if (ahead < width / 8 && ahead > 64 * Number.EPSILON * event.time + this.narrowest) {
+      this.proposed = 2 * ahead;
+      return undefined;
+    }
     this.breakpoints.event = event;
     this.aimAt(event.time);
     return this.stalls.noteFlip(event.time);
@@ -314,7 +330,7 @@ export class March {
     if ((forced || interval.width > 2 * narrowest) && this.forced < FORCED.count)
       this.proposed = Math.max(this.proposed, 2 * this.narrowest);
     if (this.proposed > this.narrowest && !stalls.crawls) return undefined;
-    return obstacle !== 'not finite' && stalls.jumpsWithY(interval.times[0], this.rightSide)
+    return obstacle !== 'not finite' && this.jumpsWithY()
       ? sticks(path.time)
       : stuck(path.time, obstacle, path.curves());
   }

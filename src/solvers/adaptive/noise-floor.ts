@@ -1,4 +1,5 @@
 // The error that no shorter interval would remove: one floor an unknown.
+import { maxAbs } from '../../base/arrays.js';
 import { discontinuityOf } from '../../math/jumps.js';
 import type { Path } from './path.js';
 import type { RightSide } from './right-side.js';
@@ -7,8 +8,8 @@ import type { Interval, Stepper } from './stepper.js';
 
 /** In an interval below this share of its offset, the nodes' times are rounded, which blurs a steep solution. */
 const EXACT_TIMES = 2 ** -22;
-/** An unknown whose peak is below this many times its summed round-off counts as zero. */
-const ZERO_MARGIN = 16;
+/** An unknown counts as zero below this many times its summed round-off, and this share of the largest unknown. */
+const [ZERO_MARGIN, ZERO_SHARE] = [16, 1e-6];
 /** Coefficients up to this many times the measured noise count as noise, so that the widths can grow again. */
 const NOISE_MARGIN = 32;
 /** What is left of a measurement after each interval. Noise that lasts is then measured again. */
@@ -80,8 +81,11 @@ export class NoiseFloor {
       .map((t) => discontinuityOf(along, t, t + reach))
       .sort((a, b) => a - b);
     if (noise === 0) {
+      // A real jump in one equation may be tiny beside another's terms.
+      right.weighOnly(i, scales);
       const meanRate = right.unit * (width / tEnd) ** stepper.orders[i];
-      const step = ROUNDING_STEP * Math.max(Math.abs(along(to)), right.terms, meanRate);
+      const step =
+        ROUNDING_STEP * Math.max(right.termsAt(to, path.trialAt(interval, to)), meanRate);
       // The error that such a step would leave is known, which spares the search at a real jump.
       if (path.lastTerms(i) / scales.sizes[i] > (4 * step) / right.unit) return false;
       noise = discontinuityOf(along, from, to);
@@ -117,8 +121,10 @@ export class NoiseFloor {
 
   /** Each unknown's largest value; Infinity for one that is zero but for round-off, as x - y is if x = y. */
   peaks(): Float64Array {
-    return this.scales.peaks.map((peak, i) =>
-      peak > 0 && peak < ZERO_MARGIN * this.summedRoundoff[i] ? Infinity : peak,
+    const { peaks } = this.scales;
+    const small = ZERO_SHARE * maxAbs(peaks);
+    return peaks.map((peak, i) =>
+      peak > 0 && peak < Math.min(small, ZERO_MARGIN * this.summedRoundoff[i]) ? Infinity : peak,
     );
   }
 }

@@ -78,21 +78,27 @@ function failureOf(coarse: Pass, fine: Pass, error: number, tolerance: number): 
   return failure && !isOwn ? failure : disagreement(tolerance, error);
 }
 
+/** The last two passes of a ladder that both reached the end. */
+interface LastPair {
+  readonly coarse: Pass;
+  readonly fine: Pass;
+  readonly difference: number;
+  /** That of the pair before. */
+  readonly earlier: number;
+}
+
 /** The later pass with a warning, if it misses only the default tolerance, or only the timing of fronts. */
-function withWarning(
-  passes: PassRunner,
-  coarse: Pass,
-  fine: Pass,
-  error: number,
-): Result | undefined {
+function withWarning(passes: PassRunner, pair: LastPair): Result | undefined {
   const { tolerance, fallbackTolerance = tolerance } = passes.settings;
+  const { coarse, fine, difference, earlier } = pair;
+  // The passes are down to round-off, so one difference may be small by chance.
+  const spread = Math.max(difference, Math.min(earlier, TIGHTENING * difference));
+  const result = { curves: fine.curves, error: Math.min(2 * spread, Math.max(spread, 1)) };
   const atFronts = (within: number): Result | undefined => {
     const { fronts } = compare(coarse, fine, within, passes.terrain.tEnd);
     return fronts && { ...result, warnings: [doubtfulTiming(within, result.error, fronts)] };
   };
-  // Both passes are down to round-off, so the later one may be off by more than their difference.
-  const result = { curves: fine.curves, error: Math.min(3 * error, Math.max(error, 1)) };
-  if (error > fallbackTolerance) return atFronts(tolerance) ?? atFronts(fallbackTolerance);
+  if (difference > fallbackTolerance) return atFronts(tolerance) ?? atFronts(fallbackTolerance);
   return atFronts(tolerance) ?? { ...result, warnings: [lessAccurate(tolerance, result.error)] };
 }
 
@@ -126,7 +132,7 @@ function* ladder(
   let tightening = TIGHTENING;
   let best: StoppedShort | undefined;
   let passable: Result | undefined;
-  let closest: [coarse: Pass, fine: Pass, error: number] | undefined;
+  let closest: LastPair | undefined;
   for (let count = 2; ; count++) {
     if (followsTroughs && count === 2 && hasCode(coarse.failure, 'SIZE_LIMIT')) {
       const outcome = stoppedShort(coarse.failure, { curves: shortened(coarse.curves, 0) });
@@ -158,18 +164,19 @@ function* ladder(
         isNumerical(fine.failure)
       ) {
         best = new StoppedShort(fine.failure, best.time, best.partial);
-        if (closest && closest[2] > (passes.settings.fallbackTolerance ?? 0)) closest = undefined;
+        if (closest && closest.difference > (passes.settings.fallbackTolerance ?? 0))
+          closest = undefined;
       }
       break;
     }
     const { error, held, heldError } = compare(coarse, fine, tolerance, passes.terrain.tEnd);
     const failed = Boolean(coarse.failure ?? fine.failure);
-    if (!failed) closest = [coarse, fine, error];
+    if (!failed) closest = { coarse, fine, difference: error, earlier: closest?.difference ?? 0 };
     if (!failed && error <= tolerance) {
       // Where no error limits the widths, both passes have the same intervals and may err alike.
       passable = { curves: fine.curves, error: Math.max(error, scheme.tolerance) };
       if (error <= CLEARLY_WITHIN * tolerance) break;
-    }
+    } else if (!failed) passable = undefined;
     const partial = { curves: shortened(fine.curves, held), error: heldError };
     const stopped = stoppedShort(final ?? failureOf(coarse, fine, error, tolerance), partial);
     if (!best || stopped.code !== best.code || stopped.time >= best.time) best = stopped;
@@ -184,8 +191,7 @@ function* ladder(
     // Aim for the next pass to be well within the tolerance, if errors fall in proportion.
     tightening = failed ? TIGHTENING : Math.max(TIGHTENING, error / tolerance / 3);
   }
-  const outcome =
-    passable ?? (closest && withWarning(passes, ...closest)) ?? (best as StoppedShort);
+  const outcome = passable ?? (closest && withWarning(passes, closest)) ?? (best as StoppedShort);
   return { outcome, trySizedOtherwise: followsTroughs && !closest, last: coarse };
 }
 

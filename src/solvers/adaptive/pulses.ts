@@ -73,7 +73,7 @@ export class PulseWatch {
     right.weigh(scales);
     for (let j = 0; j < times.length; j++)
       values[j] = right.at(times[j], path.trialAtPlace(basis.nodes[j]));
-    const allowed = this.fit() + this.scheme.tolerance * (right.unit + right.terms);
+    const allowed = this.fit() + this.scheme.tolerance * (right.unit + right.sensitivity);
     const table = tableOf(path.terms);
     for (let k = stride >> 1; k < TABLE_ROWS; k += stride) {
       const t = origin + (offset + ((k + PHASE) / TABLE_ROWS) * width);

@@ -1,8 +1,6 @@
 // Recognises a march that will never arrive, long before it reaches the limit of intervals.
 import type { VolterraError } from '../../base/errors.js';
-import { discontinuityOf } from '../../math/jumps.js';
 import type { Path } from './path.js';
-import type { RightSide } from './right-side.js';
 import type { Scales } from './scales.js';
 import type { Interval } from './stepper.js';
 import { sticks, tooManyJumps, tooManySwitches } from './stops.js';
@@ -13,14 +11,18 @@ const CRAWL = 2 ** -20;
 const MAX_CRAWL = 2 ** 11;
 /** No equation means to jump this often within the share `CRAWL` of its time. */
 const MAX_BURST = 200;
-/** Crossing a jump in y spoils about a hundred attempts. This many, with no clean move between, mean sticking. */
+/** Crossing a jump in y spoils about a hundred attempts. This many, with no clear move between, mean sticking. */
 const MAX_ROUGH_ATTEMPTS = 512;
-/** A clean interval that moves an unknown by this share of its size has left the jump behind. */
+/** If so many rough attempts advance the time by less than this share, doubling it would pass the limit of intervals. */
+const GRINDING = { attempts: 4 * MAX_ROUGH_ATTEMPTS, advance: 1e-2 };
+/** An interval that moves an unknown by this share of its size has left the jump behind. */
 const CLEAR_MOVE = 1e-3;
 
 export class StallWatch {
   private crawled = 0;
   private roughAttempts = 0;
+  private roughSince = 0;
+  private grinds = false;
   private readonly jumps: number[] = [];
   private readonly flips: number[] = [];
 
@@ -28,10 +30,11 @@ export class StallWatch {
     private readonly path: Path,
     private readonly scales: Scales,
     private readonly tEnd: number,
+    private readonly jumpsWithY: () => boolean,
   ) {}
 
   get crawls(): boolean {
-    return this.crawled >= MAX_CRAWL;
+    return this.crawled >= MAX_CRAWL || this.grinds;
   }
 
   /** Before the path is extended. */
@@ -40,7 +43,7 @@ export class StallWatch {
     const { path, scales } = this;
     for (let i = 0; this.roughAttempts > 0 && i < scales.sizes.length; i++) {
       const moves = Math.abs(path.trial[i * path.terms + 1]) > CLEAR_MOVE * scales.sizes[i];
-      if (moves && !path.isFlat(i)) this.roughAttempts = 0;
+      if (moves) this.roughAttempts = 0;
     }
   }
 
@@ -50,28 +53,20 @@ export class StallWatch {
   }
 
   noteFlip(t: number): VolterraError | undefined {
-    return isBurst(this.flips, t, t) ? tooManySwitches(this.path.time) : undefined;
+    if (!isBurst(this.flips, t, t)) return undefined;
+    return (this.jumpsWithY() ? sticks : tooManySwitches)(this.path.time);
   }
 
   /** For an attempt on which Newton's method failed, or whose values are not smooth. */
-  noteRough(t: number, right: RightSide): VolterraError | undefined {
-    if (++this.roughAttempts < MAX_ROUGH_ATTEMPTS) return undefined;
+  noteRough(): VolterraError | undefined {
+    const { time } = this.path;
+    if (this.roughAttempts === 0) this.roughSince = time;
+    if (++this.roughAttempts % MAX_ROUGH_ATTEMPTS > 0) return undefined;
+    if (this.jumpsWithY()) return sticks(time);
+    if (this.roughAttempts < GRINDING.attempts) return undefined;
+    this.grinds = time < (1 + GRINDING.advance) * this.roughSince;
     this.roughAttempts = 0;
-    return this.jumpsWithY(t, right) ? sticks(this.path.time) : undefined;
-  }
-
-  /** Whether the right side jumps on a short line through the values reached. */
-  jumpsWithY(t: number, right: RightSide): boolean {
-    const [{ reached }, { sizes }] = [this.path, this.scales];
-    const y = reached.slice();
-    right.weigh(this.scales);
-    const along = (s: number): number => {
-      for (let i = 0; i < y.length; i++)
-        y[i] = reached[i] + (s - Math.SQRT2) * CLEAR_MOVE * sizes[i] * (2 + Math.cos(i));
-      return right.at(t, y);
-    };
-    // Each step of round-off is a far smaller part of the change along the line.
-    return discontinuityOf(along, 1, 2) > 1e-2 * Math.abs(along(2) - along(1));
+    return undefined;
   }
 }
 

@@ -43,7 +43,7 @@ export function stuck(
     const message = `the solution passes the range of doubles near t = ${shown(time)}`;
     return new VolterraError('OVERFLOW', message, { cures: [lower('tEnd')] });
   }
-  if (size > BLOW_UP * sizeAt(time * (1 - 1e-6))) {
+  if (size > BLOW_UP * Math.max(sizeAt(time * (1 - 1e-6)), sizeAt(time / 2), sizeAt(0))) {
     const message = `the solution blows up near t = ${shown(time)}, where it has reached ${size.toPrecision(3)}`;
     return new VolterraError('NOT_CONVERGED', message, { cures: [lower('tEnd')] });
   }
