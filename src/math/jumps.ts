@@ -19,7 +19,7 @@ function narrow(
   f: (t: number) => number,
   from: number,
   to: number,
-): { from: number; to: number; roughness: number } | undefined {
+): { from: number; to: number; largestStep: number } | undefined {
   let times = DIFFERENCE.map((_, k) => (k === ORDER ? to : from + (k * (to - from)) / ORDER));
   let values = times.map(f);
   let roughest = (NOISE * Math.max(...values.map(Math.abs))) / FADED;
@@ -36,13 +36,14 @@ function narrow(
     times = finerTimes.slice(half, half + ORDER + 1);
     values = finerValues.slice(half, half + ORDER + 1);
   }
-  return { from: times[0], to: times[ORDER], roughness: roughness(values, 0) };
+  const steps = values.slice(1).map((value, k) => Math.abs(value - values[k]));
+  return { from: times[0], to: times[ORDER], largestStep: Math.max(...steps) };
 }
 
 /** About the size of a jump or of noise in [from, to]; 0 if f is continuous there. */
 export function discontinuityOf(f: (t: number) => number, from: number, to: number): number {
   const bracket = from < to ? narrow(f, from, to) : undefined;
-  return (bracket?.roughness ?? 0) / 16 || 0;
+  return bracket?.largestStep || 0;
 }
 
 /** The time of a jump of f in [from, to], to the last bit, if one stands out. */

@@ -18,6 +18,8 @@ type OfTime = (t: number) => number;
 const MAX_BREAKPOINTS = 2 ** 17;
 /** The samples of the whole span double from the first count to the last, until they find nothing new. */
 const [FIRST_SAMPLES, LAST_SAMPLES] = [128, 4 * SAMPLES_A_TURN * MAX_BREAKPOINTS];
+/** The count at which a level that is still unresolved is probed at the densest sampling. */
+const PROBED = 2 ** 14;
 /** The fewest between two breakpoints of the level itself. */
 const FEWEST_SAMPLES = 8;
 /** Operations that the search for one problem may work out: a few seconds. */
@@ -59,8 +61,7 @@ class Search {
       if (from >= to) continue;
       const times = this.monotonicStretches(change, Math.max(from, EARLIEST * this.tEnd), to);
       if (!times || this.work > MAX_WORK) return undefined;
-      this.addCrossings(change, times, found);
-      if (found.length > MAX_BREAKPOINTS) return undefined;
+      if (!this.addCrossings(change, times, found)) return undefined;
     }
     return found;
   }
@@ -90,7 +91,7 @@ class Search {
       const turns = turnsOf(levels);
       const isLast = count >= LAST_SAMPLES * share && count > 4 * first;
       if (turns.length > count / SAMPLES_A_TURN) {
-        if (!isLast) continue;
+        if (!isLast && !(count === PROBED && this.isTooFast(level, from, to))) continue;
         return levels.every((value) => piece(value) === piece(levels[0])) ? [] : undefined;
       }
       const peaks = turns.map((j) => peakNear(level, samples, levels, j));
@@ -105,10 +106,26 @@ class Search {
     return undefined;
   }
 
-  private addCrossings({ level, piece }: Switch, times: readonly number[], found: number[]): void {
+  /** Whether the densest sampling fails on a few short stretches, which spares trying it on all. */
+  private isTooFast(level: OfTime, from: number, to: number): boolean {
+    const places = samplePlaces(FIRST_SAMPLES);
+    const length = Math.min((this.tEnd * FIRST_SAMPLES) / LAST_SAMPLES, (to - from) / 8);
+    return [0.21, 0.53, 0.87].every((share) => {
+      const levels = places.map((place) => level(from + share * (to - from) + place * length));
+      return turnsOf(levels).length > FIRST_SAMPLES / SAMPLES_A_TURN;
+    });
+  }
+
+  /** False if they are too many. */
+  private addCrossings(
+    { level, piece }: Switch,
+    times: readonly number[],
+    found: number[],
+  ): boolean {
     for (let j = 1; j < times.length; j++) {
       const last = piece(level(times[j]));
       let from = times[j - 1];
+      if (Math.abs(last - piece(level(from))) > MAX_BREAKPOINTS) return false;
       for (let now = piece(level(from)); !Object.is(now, last); now = piece(level(from))) {
         const left = (t: number): boolean => !Object.is(piece(level(t)), now);
         const [before, after] = bracketChange(left, from, times[j]);
@@ -116,9 +133,10 @@ class Search {
         const off = (t: number): number => Math.abs(level(t) - Math.round(level(t)));
         found.push(off(before) < off(after) ? before : after);
         from = after;
-        if (found.length > MAX_BREAKPOINTS || this.work > MAX_WORK) return;
+        if (found.length > MAX_BREAKPOINTS || this.work > MAX_WORK) return false;
       }
     }
+    return true;
   }
 }
 
@@ -144,14 +162,19 @@ export function breakpointsOf(
   /** For each part that depends on t alone, the times at which it is not smooth. */
   const timesOf = new Map<Expression, readonly number[]>();
   const all = new Set<number>();
+  /** The parts whose breakpoints are too many. */
+  const lost = new Set<Expression>();
   for (const part of partsOf(expressions).filter(isOperation)) {
     if (!part.known) continue;
     const lists = part.operands.map((operand) => timesOf.get(operand) ?? []);
     const filled = lists.filter((list) => list.length > 0);
     const inner = filled.length === 1 ? filled[0] : distinct(filled.flat(), tEnd);
-    const own = search.timesOf(part, inner);
+    const own = part.operands.some((operand) => lost.has(operand))
+      ? undefined
+      : search.timesOf(part, inner);
+    if (!own) lost.add(part);
     // The kinks of abs hide no pulse, so step control can find them.
-    if (!own && part.operator !== 'abs') {
+    if (!own && part.operator !== 'abs' && switchRule(part)) {
       if (!defer) throw tooManySwitches();
       defer(tooManySwitches());
     }

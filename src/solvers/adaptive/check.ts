@@ -7,7 +7,7 @@ import { TINY } from './scales.js';
 
 /** Where to compare on each stretch between the ends of either pass's intervals. Errors peak between nodes. */
 const PLACES = [0.04, 0.37, 0.71, 1];
-/** Passes that agree for all but this share of the time, and again at its end, differ only in the timing of fronts. */
+/** Passes that agree at the end, and elsewhere except on stretches that add up to this share of their own times, differ only in the timing of fronts. */
 const FRONTS_SHARE = 1e-3;
 
 export interface Agreement {
@@ -51,7 +51,7 @@ export function compare(coarse: Pass, fine: Pass, tolerance: number, tEnd: numbe
   const differences = new Float64Array(peaks.length);
   const until = Math.min(coarse.curves[0].tEnd, fine.curves[0].tEnd);
   let [error, held, heldError] = [0, 0, 0];
-  let [first, duration, apart] = [0, 0, false];
+  let [first, duration, share, apart] = [0, 0, 0, false];
   for (let from = 0; from < until;) {
     const to = Math.min(a.end, b.end);
     apart = false;
@@ -68,7 +68,10 @@ export function compare(coarse: Pass, fine: Pass, tolerance: number, tEnd: numbe
       }
     }
     if (apart && duration === 0) first = to;
-    if (apart) duration += to - from;
+    if (apart) {
+      duration += to - from;
+      share += (to - from) / to;
+    }
     error = 0;
     for (let i = 0; i < peaks.length; i++) {
       if (fine.peaks[i] === Infinity || differences[i] === 0) continue;
@@ -84,7 +87,7 @@ export function compare(coarse: Pass, fine: Pass, tolerance: number, tEnd: numbe
     }
     from = to;
   }
-  const atFronts = !apart && duration > 0 && duration <= FRONTS_SHARE * until;
+  const atFronts = !apart && duration > 0 && share <= FRONTS_SHARE;
   return { error, held, heldError, fronts: atFronts ? { first, duration } : undefined };
 }
 

@@ -101,7 +101,7 @@ export class Events {
       let moved = false;
       this.levelsAt(timeIn(interval, 0), this.path.reached).forEach((level, k) => {
         if (freed.has(k) || Number.isNaN(level)) return;
-        if (Number.isNaN(held[k]) || this.isOutside(k, level, doubts[k])) {
+        if (Number.isNaN(held[k]) || this.isOutside(k, level, this.edges[k] - doubts[k])) {
           held[k] = this.pieceOf(k, level);
           moved = true;
         }
@@ -127,6 +127,7 @@ export class Events {
       const isFree = Number.isNaN(held[k]);
       if (isFree)
         [held[k], this.startMargins[k], this.edges[k]] = [this.pieceOf(k, samples[k][0]), 0, 0];
+      if (this.marginOf(k, samples[k][0]) > this.doubts[k]) this.edges[k] = 0;
       const { least, swing } = this.marginsOf(k);
       // A free switch is held again once it is well inside a piece.
       if (isFree && !(least > swing && swing >= 0)) held[k] = NaN;
@@ -145,7 +146,6 @@ export class Events {
       for (let j = 0; j < places.length; j++) {
         if (first && timeIn(interval, places[j]) >= first.time) break;
         const margin = this.marginOf(k, samples[k][j]);
-        if (margin > this.doubts[k]) this.edges[k] = 0;
         const depth = margin - this.startMargins[k];
         if (depth > this.depths[k]) this.depths[k] = depth;
       }
@@ -188,11 +188,11 @@ export class Events {
       this.held[k] === 0 && this.switches.kinds[k] === 'sign'
         ? ROUNDOFF * this.marginsOf(k).swing
         : this.doubts[k];
-    const beyond = points.findIndex(([, value]) => this.isOutside(k, value, doubt));
+    const beyond = points.findIndex(([, value]) => this.isOutside(k, value, this.edges[k] - doubt));
     if (beyond < 0) return undefined;
-    if (points.slice(0, beyond).some(([, value]) => this.marginOf(k, value) > doubt))
-      this.edges[k] = 0;
-    const isOutside = (value: number): boolean => this.isOutside(k, value, 0);
+    const entered = points.slice(0, beyond).some(([, value]) => this.marginOf(k, value) > doubt);
+    const edge = entered ? 0 : this.edges[k];
+    const isOutside = (value: number): boolean => this.isOutside(k, value, edge);
     const inside = points.slice(0, beyond).findLastIndex(([, value]) => !isOutside(value));
     const { origin, offset, width } = interval;
     const start = {
@@ -252,8 +252,8 @@ export class Events {
     return piece === 0 ? -Math.abs(level) : piece * level;
   }
 
-  private isOutside(k: number, level: number, by: number): boolean {
-    return this.marginOf(k, level) <= this.edges[k] - by && this.pieceOf(k, level) !== this.held[k];
+  private isOutside(k: number, level: number, edge: number): boolean {
+    return this.marginOf(k, level) <= edge && this.pieceOf(k, level) !== this.held[k];
   }
 }
 

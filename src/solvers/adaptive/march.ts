@@ -39,6 +39,8 @@ export interface Pass extends Pick<Scales, 'deepestTrough' | 'highestRebound' | 
   readonly curves: readonly Piecewise[];
   /** Each unknown's largest value; Infinity for one that is zero but for round-off. */
   readonly peaks: Float64Array;
+  /** When noise in the right side was first measured. */
+  readonly firstNoise: number;
   /** Why it ended early. */
   readonly failure?: VolterraError;
 }
@@ -112,6 +114,7 @@ export class March {
     return {
       curves: path.curves(),
       peaks: this.noise.peaks(),
+      firstNoise: this.noise.firstNoise,
       deepestTrough: scales.deepestTrough,
       highestRebound: scales.highestRebound,
       borrowedTooMuch: scales.borrowedTooMuch,

@@ -15,9 +15,10 @@ const NOISE_MARGIN = 32;
 /** What is left of a measurement after each interval. Noise that lasts is then measured again. */
 const FADING = 0.8;
 /** A jump of the right side below this share of its terms may be a step of round-off, as single precision makes. */
-const ROUNDING_STEP = 1e-6;
+const ROUNDING_STEP = 5e-7;
 /** One such step may be meant. After this many, they count as noise. */
 const MAX_ROUNDING_STEPS = 8;
+const SHORT = 2 ** -10;
 /** Larger jumps are noise if every stretch of this share of tEnd holds one: too many for breakpoints. */
 const DENSE = 2 ** -22;
 const DENSE_PLACES = [0.21, 0.53, 0.87];
@@ -38,6 +39,8 @@ export interface NoiseLimits {
 export class NoiseFloor {
   /** For the interval on trial, in each unknown's units. */
   readonly roundoff: Float64Array;
+  /** When noise was first measured. */
+  firstNoise = Infinity;
   /** The noise of each right side. */
   private readonly measured: Float64Array;
   private readonly summedRoundoff: Float64Array;
@@ -81,6 +84,8 @@ export class NoiseFloor {
       .map((t) => discontinuityOf(along, t, t + reach))
       .sort((a, b) => a - b);
     if (noise === 0) {
+      // While the intervals are long, it costs little to stop at each jump.
+      if (this.roundingSteps < MAX_ROUNDING_STEPS && width > SHORT * tEnd) return false;
       // A real jump in one equation may be tiny beside another's terms.
       right.weighOnly(i, scales);
       const meanRate = right.unit * (width / tEnd) ** stepper.orders[i];
@@ -100,6 +105,7 @@ export class NoiseFloor {
     }
     if (!(own > 2 * measured[i] && own < Infinity)) return false;
     measured[i] = own;
+    this.firstNoise = Math.min(this.firstNoise, to);
     scales.floor = (k, size) => {
       const wanted = (NOISE_MARGIN * measured[k]) / stepper.resistance[k];
       return wanted > tolerance * size

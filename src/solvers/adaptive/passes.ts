@@ -7,7 +7,7 @@ import { compare, shortened } from './check.js';
 import type { Pass } from './march.js';
 import { PassRunner, stoppedShort } from './runner.js';
 import type { Scheme, Stepper, Terrain } from './stepper.js';
-import { disagreement, doubtfulTiming, lessAccurate } from './stops.js';
+import { disagreement, doubtfulTiming, lessAccurate, tooManyJumps } from './stops.js';
 import { StoppedShort, type Result, type Settings } from './system.js';
 
 /** Looser local tolerances save little at these orders, and let intervals pass over thin layers. */
@@ -27,8 +27,8 @@ const TROUGH = 1e-3;
 const RETRY_COST = 8;
 /** Two passes that fail within this share of the time have met the same obstacle. */
 const SAME_FAILURE = 1e-2;
-/** As a share of the whole time. */
-const SAME_PLACE = 1e-6;
+/** Noise that parts the passes within this share of the time comes from cancellation at t = 0. */
+const NEAR_START = 1e-6;
 
 /** About one node more than there are digits costs least; successive passes must differ. */
 function schemeFor(tolerance: number, previous?: Scheme): Scheme {
@@ -70,12 +70,22 @@ function* unchecked(passes: PassRunner): Work<Result> {
   return { curves: pass.curves };
 }
 
-/** Why two passes give no result. A blow-up that only one of them meets is its own error, magnified. */
-function failureOf(coarse: Pass, fine: Pass, error: number, tolerance: number): VolterraError {
+/** Why two passes that agree only up to the time `held` give no result. */
+function failureOf(
+  passes: PassRunner,
+  coarse: Pass,
+  fine: Pass,
+  error: number,
+  held: number,
+): VolterraError {
+  const { tolerance } = passes.settings;
   const failure = fine.failure ?? coarse.failure;
   const apart = Math.abs(endOf(fine) - endOf(coarse)) > SAME_FAILURE * endOf(fine);
+  // A blow-up that only one of them meets is its own error, magnified.
   const isOwn = isNumerical(failure) && apart && error > Math.max(tolerance, SAME_FAILURE);
-  return failure && !isOwn ? failure : disagreement(tolerance, error);
+  if (failure && !isOwn) return failure;
+  const noisyStart = Math.max(held, fine.firstNoise) < NEAR_START * passes.until;
+  return noisyStart ? tooManyJumps(fine.firstNoise) : disagreement(tolerance, error);
 }
 
 /** The last two passes of a ladder that both reached the end. */
@@ -157,19 +167,14 @@ function* ladder(
       returnable: true,
       budget: repeats ? budgetAfter(coarse, passes.until) : undefined,
     });
-    if (repeats && best && hasCode(fine.failure, 'NOT_CONVERGED', 'SIZE_LIMIT')) {
-      // Round-off stops a tighter pass. That explains the disagreement only if it does so just where that starts.
-      if (
-        Math.abs(endOf(fine) - best.time) < SAME_PLACE * passes.until &&
-        isNumerical(fine.failure)
-      ) {
-        best = new StoppedShort(fine.failure, best.time, best.partial);
-        if (closest && closest.difference > (passes.settings.fallbackTolerance ?? 0))
-          closest = undefined;
-      }
-      break;
-    }
-    const { error, held, heldError } = compare(coarse, fine, tolerance, passes.terrain.tEnd);
+    // Round-off, which a tighter pass cannot get past, says nothing new about the equation.
+    if (repeats && hasCode(fine.failure, 'NOT_CONVERGED', 'SIZE_LIMIT')) break;
+    const { error, held, heldError } = compare(
+      coarse,
+      fine,
+      CLEARLY_WITHIN * tolerance,
+      passes.terrain.tEnd,
+    );
     const failed = Boolean(coarse.failure ?? fine.failure);
     if (!failed) closest = { coarse, fine, difference: error, earlier: closest?.difference ?? 0 };
     if (!failed && error <= tolerance) {
@@ -178,7 +183,10 @@ function* ladder(
       if (error <= CLEARLY_WITHIN * tolerance) break;
     } else if (!failed) passable = undefined;
     const partial = { curves: shortened(fine.curves, held), error: heldError };
-    const stopped = stoppedShort(final ?? failureOf(coarse, fine, error, tolerance), partial);
+    const stopped = stoppedShort(
+      final ?? failureOf(passes, coarse, fine, error, partial.curves[0].tEnd),
+      partial,
+    );
     if (!best || stopped.code !== best.code || stopped.time >= best.time) best = stopped;
     if (final) return { outcome: best, last: fine };
     const partEarly = !failed || stopped.time < (1 - SAME_FAILURE) * endOf(fine);
