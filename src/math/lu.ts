@@ -74,7 +74,9 @@ export class Lu {
     for (let k = 0; k < size - 1; k++) {
       swap(x, k, this.pivotRows[k]);
       const lastRow = Math.min(size - 1, k + lower);
-      for (let i = k + 1; i <= lastRow; i++) x[i] -= re[origin + i * stride + k] * x[k];
+      const known = x[k];
+      for (let i = k + 1, at = origin + i * stride + k; i <= lastRow; i++, at += stride)
+        x[i] -= re[at] * known;
     }
     for (let i = size - 1; i >= 0; i--) {
       const row = origin + i * stride;
@@ -99,10 +101,30 @@ export class Lu {
     return (this.pivotRows[k] = best);
   }
 
+  /** Four rows at a time, which share the loop and the loads of the pivot's row. */
   private eliminateReal(pivot: number, rows: number, columns: number): void {
     const { re, stride } = this;
-    for (let i = 1, at = pivot + stride; i <= rows; i++, at += stride) {
-      const multiplier = (re[at] /= re[pivot]);
+    const diagonal = re[pivot];
+    let at = pivot + stride;
+    for (; rows >= 4; rows -= 4, at += 4 * stride) {
+      const second = at + stride;
+      const third = second + stride;
+      const fourth = third + stride;
+      const a = (re[at] /= diagonal);
+      const b = (re[second] /= diagonal);
+      const c = (re[third] /= diagonal);
+      const d = (re[fourth] /= diagonal);
+      if (a === 0 && b === 0 && c === 0 && d === 0) continue;
+      for (let j = 1; j <= columns; j++) {
+        const entry = re[pivot + j];
+        re[at + j] -= a * entry;
+        re[second + j] -= b * entry;
+        re[third + j] -= c * entry;
+        re[fourth + j] -= d * entry;
+      }
+    }
+    for (; rows > 0; rows--, at += stride) {
+      const multiplier = (re[at] /= diagonal);
       if (multiplier === 0) continue;
       for (let j = 1; j <= columns; j++) re[at + j] -= multiplier * re[pivot + j];
     }

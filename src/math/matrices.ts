@@ -44,6 +44,41 @@ export function dot(a: Float64Array, i: number, b: Float64Array, j: number, coun
   return sum;
 }
 
+/**
+ * Adds factor times the products of `rows` rows of the matrix, from entry `first` on, with `count`
+ * entries of x. Four rows at a time share the loads of x, and their sums do not wait for each other.
+ */
+export function addRowProducts(
+  out: Float64Array,
+  to: number,
+  factor: number,
+  matrix: Float64Array,
+  first: number,
+  rows: number,
+  stride: number,
+  x: Float64Array,
+  from: number,
+  count: number,
+): void {
+  for (; rows >= 4; rows -= 4, to += 4, first += 4 * stride) {
+    // prettier-ignore
+    let a = 0, b = 0, c = 0, d = 0;
+    for (let k = 0, at = first; k < count; k++, at++) {
+      const entry = x[from + k];
+      a += matrix[at] * entry;
+      b += matrix[at + stride] * entry;
+      c += matrix[at + 2 * stride] * entry;
+      d += matrix[at + 3 * stride] * entry;
+    }
+    out[to] += factor * a;
+    out[to + 1] += factor * b;
+    out[to + 2] += factor * c;
+    out[to + 3] += factor * d;
+  }
+  for (; rows > 0; rows--, to++, first += stride)
+    out[to] += factor * dot(matrix, first, x, from, count);
+}
+
 /** Adds factor · matrix · x to `out`, for each of the vectors that stand one after another in x. */
 export function addProducts(
   out: Float64Array,
@@ -52,7 +87,6 @@ export function addProducts(
   x: Float64Array,
   size: number,
 ): void {
-  for (let at = 0; at < x.length; at += size) {
-    for (let i = 0; i < size; i++) out[at + i] += factor * dot(matrix, i * size, x, at, size);
-  }
+  for (let at = 0; at < x.length; at += size)
+    addRowProducts(out, at, factor, matrix, 0, size, size, x, at, size);
 }

@@ -26,8 +26,12 @@ function rotate(
   first: number,
   count: number,
 ): void {
-  const [aRe, aIm, bRe, bIm] = [rotation[0], sign * rotation[1], rotation[2], sign * rotation[3]];
-  const [along, across] = sign > 0 ? [1, count] : [count, 1];
+  const aRe = rotation[0];
+  const aIm = sign * rotation[1];
+  const bRe = rotation[2];
+  const bIm = sign * rotation[3];
+  const along = sign > 0 ? 1 : count;
+  const across = sign > 0 ? count : 1;
   for (let k = 0, p = first * across; k < count; k++, p += along) {
     const q = p + across;
     const xRe = re[p];

@@ -2,8 +2,11 @@ import type { Basis } from '../math/radau-basis.js';
 import { octaveOf } from '../math/doubles.js';
 import { kernelWeights, rateOf, slowestRate } from './exponentials.js';
 import { exponentialMoments } from '../math/legendre.js';
-import { addProducts, dot } from '../math/matrices.js';
+import { addProducts, addRowProducts, dot } from '../math/matrices.js';
 import { modeTable, type ModeTable } from './mode-table.js';
+
+/** Neighbouring rows of a table need about as many terms. */
+const ROWS_AT_ONCE = 12;
 
 /**
  * The past of `count` functions, as their integrals against decaying exponentials, the modes. Any
@@ -23,6 +26,8 @@ export class History {
   private lastWidth = 0;
   private readonly coefficients: Float64Array;
   private readonly scratch: Float64Array;
+  /** Scratch with an entry for each row of a table. */
+  private perRow?: Float64Array;
 
   constructor(
     scheme: { readonly basis: Basis; readonly perOctave: number },
@@ -42,9 +47,10 @@ export class History {
     const { table, shift } = this.tableFor(width);
     this.revive(table.silent - shift);
     const { modes, scratch: series } = this;
-    const { moments, terms, atNodes, reach, slow, silent } = table;
+    const { slowSeries, terms, atNodes, reach, slow, silent, rows } = table;
     const { size, legendre } = this.basis;
     const weights = this.weightsFor(order);
+    const shares = (this.perRow ??= new Float64Array(rows));
     const firstRow = Math.max(0, shift + 1);
     const degree = terms[slow - 1];
     for (let i = 0; i < this.count; i++) {
@@ -52,20 +58,38 @@ export class History {
       const at = i * size;
       let constant = 0;
       for (let m = 0; m < firstRow - shift; m++) constant += weights[m] * modes[own + m];
+      for (let row = firstRow; row < silent; row++)
+        shares[row] = weights[row - shift] * modes[own + row - shift];
       for (let n = 0; n < degree; n++) series[n] = 0;
-      for (let row = firstRow; row < slow; row++) {
-        const share = weights[row - shift] * modes[own + row - shift];
-        for (let n = 0, end = terms[row]; n < end; n++)
-          series[n] += share * moments[row * size + n];
-      }
-      for (let n = 1; n < degree; n++) series[n] *= n % 2 ? -2 * n - 1 : 2 * n + 1;
+      addRowProducts(
+        series,
+        0,
+        1,
+        slowSeries,
+        firstRow,
+        degree,
+        rows,
+        shares,
+        firstRow,
+        slow - firstRow,
+      );
       series[0] += constant;
-      for (let row = slow; row < silent; row++) {
-        const share = weights[row - shift] * modes[own + row - shift];
-        for (let j = 0, end = reach[row]; j < end; j++)
-          out[at + j] += share * atNodes[row * size + j];
+      for (let j = 0; j < size; j += 4) {
+        const nodes = Math.min(4, size - j);
+        addRowProducts(
+          out,
+          at + j,
+          1,
+          atNodes,
+          j * rows + slow,
+          nodes,
+          rows,
+          shares,
+          slow,
+          reach[j] - slow,
+        );
       }
-      for (let j = 0; j < size; j++) out[at + j] += dot(legendre, j * size, series, 0, degree);
+      addRowProducts(out, at, 1, legendre, 0, size, size, series, 0, degree);
     }
   }
 
@@ -76,16 +100,31 @@ export class History {
     this.reserve(rows - shift);
     const { modes, coefficients } = this;
     const { size, toCoefficients } = this.basis;
+    const gains = (this.perRow ??= new Float64Array(rows));
     addProducts(coefficients.fill(0), width, toCoefficients, values, size);
     const firstRow = Math.max(0, shift + 1);
     for (let i = 0; i < this.count; i++) {
       const own = i * this.capacity;
       const at = i * size;
       for (let m = 0; m < firstRow - shift; m++) modes[own + m] += coefficients[at];
-      for (let row = firstRow, m = own + row - shift; row < rows; row++, m++) {
-        const gain = dot(moments, row * size, coefficients, at, terms[row]);
-        modes[m] = decay[row] === -1 ? gain : modes[m] + (decay[row] * modes[m] + gain);
+      gains.fill(0);
+      for (let row = firstRow; row < rows; row += ROWS_AT_ONCE) {
+        const count = Math.min(ROWS_AT_ONCE, rows - row);
+        addRowProducts(
+          gains,
+          row,
+          1,
+          moments,
+          row * size,
+          count,
+          size,
+          coefficients,
+          at,
+          terms[row + count - 1],
+        );
       }
+      for (let row = firstRow, m = own + row - shift; row < rows; row++, m++)
+        modes[m] = decay[row] === -1 ? gains[row] : modes[m] + (decay[row] * modes[m] + gains[row]);
     }
     this.current = rows - shift;
     this.lastWidth = width;

@@ -20,12 +20,15 @@ export class ModeTable {
   silent = 0;
   /** e^-x - 1: the rounding of e^-x itself would add up over many intervals. */
   readonly decay: Float64Array;
-  /** A row of `exponentialMoments`, of which the first `terms` matter. */
+  /** A row of `exponentialMoments`, of which the first `terms` matter. The rest is zero. */
   readonly moments: Float64Array;
   readonly terms: Int32Array;
-  /** A row of e^(-x · node), of which the first `reach` matter. Not for slow rows. */
+  /** For each of the first terms, the moments of the slow rows, signed and scaled to be Legendre coefficients of e^(-x u). */
+  readonly slowSeries: Float64Array;
+  /** For each node, e^(-x · node) of all rows but the slow ones. It has died out from row `reach` on. */
   readonly atNodes: Float64Array;
   readonly reach: Int32Array;
+  private readonly rates: Float64Array;
   private mantissa = 0;
 
   constructor(
@@ -34,10 +37,12 @@ export class ModeTable {
   ) {
     this.rows = perOctave * (HIGHEST_OCTAVE - LOWEST_OCTAVE);
     this.decay = new Float64Array(this.rows);
+    this.rates = this.decay.map((_, row) => rateOf(row + perOctave * LOWEST_OCTAVE, perOctave));
     this.moments = new Float64Array(this.rows * basis.size);
     this.atNodes = new Float64Array(this.rows * basis.size);
     this.terms = new Int32Array(this.rows);
-    this.reach = new Int32Array(this.rows);
+    this.slowSeries = new Float64Array(this.rows * basis.size);
+    this.reach = new Int32Array(basis.size);
   }
 
   /** The row of rate number k, for a width in the given octave. It may lie outside the table. */
@@ -48,10 +53,11 @@ export class ModeTable {
   fill(mantissa: number): this {
     if (mantissa === this.mantissa) return this;
     this.mantissa = mantissa;
-    const { perOctave } = this;
+    const { rates, rows } = this;
+    for (const table of [this.moments, this.slowSeries, this.atNodes]) table.fill(0);
     const { size, nodes } = this.basis;
-    for (let row = 0; row < this.rows; row++) {
-      const x = mantissa * rateOf(row + perOctave * LOWEST_OCTAVE, perOctave);
+    for (let row = 0; row < rows; row++) {
+      const x = mantissa * rates[row];
       let terms = 1;
       // Coefficient n of e^(-x u) is at most x^n · n! / (2n)!.
       for (let bound = x / 2; terms < size && bound > NEGLIGIBLE; terms++) {
@@ -62,14 +68,15 @@ export class ModeTable {
       exponentialMoments(x, terms, this.moments, row * size);
       if (x <= SLOW) {
         this.slow = row + 1;
+        for (let n = 0; n < terms; n++)
+          this.slowSeries[n * rows + row] =
+            (n % 2 ? -2 * n - 1 : 2 * n + 1) * this.moments[row * size + n];
         continue;
       }
-      let reach = 0;
-      for (; reach < size && x * nodes[reach] < DECAYED; reach++) {
-        this.atNodes[row * size + reach] = Math.exp(-x * nodes[reach]);
+      for (let j = 0; j < size && x * nodes[j] < DECAYED; j++) {
+        this.atNodes[j * rows + row] = Math.exp(-x * nodes[j]);
+        this.silent = this.reach[j] = row + 1;
       }
-      this.reach[row] = reach;
-      if (reach > 0) this.silent = row + 1;
     }
     return this;
   }

@@ -1,4 +1,6 @@
 import { maxAbs } from '../../base/arrays.js';
+import { newDoubles } from '../../math/dense-kernels.js';
+import { scaled } from '../../math/dense.js';
 import type { Lu } from '../../math/lu.js';
 import type { Basis } from '../../math/radau-basis.js';
 import { FractionalIntegral } from '../../memory/fractional-integral.js';
@@ -23,10 +25,13 @@ interface Derivative {
 
 /** How the nodes respond to the highest derivative, on an interval of some width. */
 export interface Response {
+  /** With one term on the left this is the same array at every width. */
   readonly left: Float64Array;
+  /** A fixed matrix times `yScale`. */
   readonly y: Float64Array;
-  /** `left`, factored. */
-  readonly lu: Lu;
+  readonly yScale: number;
+  /** `left`, factored when it is first needed. */
+  lu(): Lu;
 }
 
 /** Enough for the widths between which a march wavers. */
@@ -51,6 +56,7 @@ export class LeftSide {
   /** Each after its source. */
   private readonly derivatives: Derivative[] = [];
   private readonly responses = new Map<number, Response>();
+  private readonly onlyTerm?: Pick<Response, 'left' | 'lu'>;
   /** The highest derivative at the end of the accepted intervals. */
   private readonly reached: Float64Array;
   private width = 0;
@@ -69,6 +75,7 @@ export class LeftSide {
     for (const order of orders) this.derivative(order);
     this.sum = new Float64Array(this.y.length);
     this.reached = new Float64Array(equations.length);
+    if (orders.length === 1) this.onlyTerm = this.leftResponse(1);
   }
 
   private derivative(order: number): Derivative {
@@ -124,16 +131,24 @@ export class LeftSide {
   response(width: number): Response {
     let response = this.responses.get(width);
     if (response) return response;
-    const { size } = this.basis;
-    const [left, y] = [new Float64Array(size * size), new Float64Array(size * size)];
-    for (const { order, coefficient, response: matrix } of this.derivatives) {
-      const scale = width ** (this.order - order);
-      for (let k = 0; k < left.length; k++) left[k] += coefficient * scale * matrix[k];
-      for (let k = 0; order === 0 && k < y.length; k++) y[k] = scale * matrix[k];
-    }
+    const { left, lu } = this.onlyTerm ?? this.leftResponse(width);
+    const yScale = width ** this.order;
+    const y = scaled(this.derivative(0).response, yScale);
     if (this.responses.size === KEPT_RESPONSES) this.responses.clear();
-    this.responses.set(width, (response = { left, y, lu: factored(left, size) }));
+    this.responses.set(width, (response = { left, y, yScale, lu }));
     return response;
+  }
+
+  private leftResponse(width: number): Pick<Response, 'left' | 'lu'> {
+    const { size } = this.basis;
+    const left = newDoubles(size * size);
+    for (const { order, coefficient, response } of this.derivatives) {
+      if (coefficient === 0) continue;
+      const factor = coefficient * width ** (this.order - order);
+      for (let k = 0; k < left.length; k++) left[k] += factor * response[k];
+    }
+    let factors: Lu | undefined;
+    return { left, lu: () => (factors ??= factored(left, size)) };
   }
 
   /** Sums up the past. */

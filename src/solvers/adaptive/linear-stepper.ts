@@ -52,7 +52,7 @@ export class LinearStepper implements Stepper {
     const moves = maxAbs(highest) > 0;
     const rate = resolvedRate(this.scheme.basis, width);
     if (moves && left.symbol(rate) <= 0) return 'unresolved';
-    left.response(width).lu.solve(highest);
+    left.response(width).lu().solve(highest);
     left.integrate();
     if (!scales.measure(this.values)) return 'not finite';
     const stiff = left.symbol(rate, true) > 2 * Math.abs(left.leading) * rate ** left.order;

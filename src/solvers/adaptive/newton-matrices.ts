@@ -44,7 +44,7 @@ export class UncoupledMatrix implements NewtonMatrix {
     const { column, responses } = this;
     for (let i = 0, at = 0; i < responses.length; i++, at += column.length) {
       for (let j = 0; j < column.length; j++) column[j] = x[at + j];
-      responses[i].lu.solve(column);
+      responses[i].lu().solve(column);
       for (let j = 0; j < column.length; j++) x[at + j] = column[j];
     }
   }
@@ -74,8 +74,10 @@ export class BlockMatrix implements JacobianMatrix {
           const jacobian = jacobians[jacobians.length > 1 ? a : 0];
           const slope = jacobian.values[jacobian.index(i, j)];
           const at = lu.index(i * nodes + a, j * nodes);
-          for (let b = 0; b < nodes; b++) re[at + b] = -slope * y[a * nodes + b];
-          for (let b = 0; i === j && b < nodes; b++) re[at + b] += left[a * nodes + b];
+          const row = a * nodes;
+          if (i === j)
+            for (let b = 0; b < nodes; b++) re[at + b] = left[row + b] - slope * y[row + b];
+          else if (slope !== 0) for (let b = 0; b < nodes; b++) re[at + b] = -slope * y[row + b];
         }
       }
     }
@@ -86,6 +88,9 @@ export class BlockMatrix implements JacobianMatrix {
     this.lu.solve(x);
   }
 }
+
+/** A response below this may have lost digits to underflow, and is not scaled up. */
+const MIN_SCALE = 1e-100;
 
 function transposed(matrix: Float64Array, size: number): Float64Array {
   return matrix.map((_, k) => matrix[(k % size) * size + Math.floor(k / size)]);
@@ -98,6 +103,7 @@ function transposed(matrix: Float64Array, size: number): Float64Array {
  */
 export class SchurMatrix implements JacobianMatrix {
   private readonly factors: Lu[];
+  /** The band of the Jacobian, times the factor by which y has grown since the Schur form was taken. */
   private readonly jacobian: Float64Array;
   private form?: { of: Response; t: ComplexMatrix; into: ComplexMatrix; back: ComplexMatrix };
   /** Unknown after unknown: the transformed vector. For one node: its entries, and what later nodes add. */
@@ -126,14 +132,18 @@ export class SchurMatrix implements JacobianMatrix {
 
   factor([response]: readonly Response[], [jacobian]: readonly Jacobian[]): boolean {
     const { size, nodes, band } = this;
-    if (this.form?.of !== response) this.decompose(response);
-    const { t } = this.schur;
+    // With one term on the left, one Schur form serves every width.
+    const known = this.form?.of;
+    if (known !== response && !(known?.left === response.left && known.yScale > MIN_SCALE))
+      this.decompose(response);
+    const { t, of } = this.schur;
+    const scale = response.yScale / of.yScale;
     return this.factors.every((lu, k) => {
       lu.clear();
       for (let i = 0, kept = 0; i < size; i++) {
         const last = Math.min(size - 1, i + band[1]);
         for (let j = Math.max(0, i - band[0]); j <= last; j++) {
-          const slope = (this.jacobian[kept++] = jacobian.values[jacobian.index(i, j)]);
+          const slope = (this.jacobian[kept++] = scale * jacobian.values[jacobian.index(i, j)]);
           lu.re[lu.index(i, j)] = (i === j ? 1 : 0) - t.re[k * (nodes + 1)] * slope;
           lu.im[lu.index(i, j)] = -t.im[k * (nodes + 1)] * slope;
         }

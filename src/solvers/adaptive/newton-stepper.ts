@@ -154,7 +154,9 @@ export class NewtonStepper implements Stepper {
 
   private iterate(interval: Interval, scales: Scales): Obstacle | undefined {
     let matrix: NewtonMatrix | undefined;
-    let [previous, rate, renewals] = [Infinity, 0, 0];
+    let previous = Infinity;
+    let rate = 0;
+    let renewals = 0;
     if (!scales.measure(this.values)) return 'not finite';
     for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
       if (!this.evaluate(interval.times, this.rates)) return 'not finite';

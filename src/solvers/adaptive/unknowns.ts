@@ -83,7 +83,8 @@ export class Unknowns {
     for (let j = 0; j < size; j++) legendreValues(1 + ratio * nodes[j], beyond[j]);
     const far = beyond[size - 1];
     for (let at = 0; at < highest.length; at += size) {
-      let [terms, least] = [1, Infinity];
+      let terms = 1;
+      let least = Infinity;
       for (let n = 1; n < size - 1; n++) {
         const next =
           Math.abs(coefficients[at + n]) * far[n] + Math.abs(coefficients[at + n + 1]) * far[n + 1];
