@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { accessSync, constants, realpathSync, statSync, type Stats } from 'node:fs';
 import { open, rename, rm } from 'node:fs/promises';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, extname, join, resolve } from 'node:path';
 import { fileError, usageError } from './errors.js';
 
 function statOf(path: string): Stats | undefined {
@@ -12,6 +12,13 @@ function statOf(path: string): Stats | undefined {
 function isStream(path: string): boolean {
   const descriptor = /^\/(dev\/std(out|err)|(dev|proc\/\w+)\/fd\/\d+)$/.test(resolve(path));
   return descriptor || statOf(path)?.isFile() === false;
+}
+
+/** Where an unfinished result goes: beside an old file, as u.partial.csv, and never over it. */
+export function partialPath(path: string): string {
+  if (!statOf(path) || isStream(path)) return path;
+  const extension = extname(path);
+  return `${path.slice(0, path.length - extension.length)}.partial${extension}`;
 }
 
 export function isSameFile(first: string, second: string): boolean {

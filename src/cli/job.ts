@@ -1,8 +1,8 @@
 import type { TaskOptions } from 'volterra-qtt';
 import { renderFigure, type Figure } from '../plot/figure.js';
 import { fileError, usageError } from './errors.js';
-import { checkWritable, isSameFile, replaceFile } from './files.js';
-import { printWarning, type Remark } from './messages.js';
+import { checkWritable, isSameFile, partialPath, replaceFile } from './files.js';
+import { inCommandWords, printWarning, type Remark } from './messages.js';
 import { printLine, ProgressBar } from './progress.js';
 
 export interface OutputFlags {
@@ -17,17 +17,31 @@ export interface Column {
   readonly values: Float64Array;
 }
 
-export interface Result {
+interface TimeSeries {
   readonly t: Float64Array;
   /** The one column y, or several with their names. */
   readonly y: Float64Array | readonly Column[];
+}
+
+/** Its rows are made while they are written, since a field has millions. */
+export interface Table {
+  readonly names: readonly string[];
+  readonly count: number;
+  rows(): Iterable<number[]>;
+}
+
+interface Remarks {
   readonly summary: string;
   /** For standard output in place of the CSV, which then goes only to --out. */
   readonly report?: string;
   /** Shown even with --quiet. */
   readonly warnings?: readonly Remark[];
+  /** Why the result ends early, and what it holds, as in "the frames up to t = 2". */
+  readonly unfinished?: { readonly error: Remark; readonly kept: string };
   figure(): Figure;
 }
+
+export type Result = Remarks & (TimeSeries | { readonly table: Table });
 
 const CELLS_A_CHUNK = 2 ** 13;
 const EXIT_CODES = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129 };
@@ -44,22 +58,41 @@ export function gridTimes(start: number, step: number, count: number): Float64Ar
   return times;
 }
 
-function* csv({ t, y }: Result, onProgress?: (fraction: number) => void): Generator<string> {
+function tableOf(result: Result): Table {
+  if ('table' in result) return result.table;
+  const { t, y } = result;
   const columns = y instanceof Float64Array ? [{ name: 'y', values: y }] : y;
-  const rowsAChunk = Math.ceil(CELLS_A_CHUNK / columns.length);
-  yield `t,${columns.map(({ name }) => name).join()}\n`;
-  for (let first = 0; first < t.length; first += rowsAChunk) {
-    const rows: number[][] = [];
-    for (let j = first; j < Math.min(t.length, first + rowsAChunk); j++) {
-      const row = [t[j]];
-      for (const { values } of columns) row.push(values[j]);
-      rows.push(row);
-    }
-    onProgress?.(first / t.length);
-    // JSON writes numbers three times as fast as `join`, but has null for those that are not finite.
-    const json = JSON.stringify(rows).slice(2, -2);
-    yield `${json.includes('null') ? rows.join('\n') : json.replaceAll('],[', '\n')}\n`;
+  return {
+    names: ['t', ...columns.map(({ name }) => name)],
+    count: t.length,
+    *rows() {
+      for (let j = 0; j < t.length; j++) {
+        const row = [t[j]];
+        for (const { values } of columns) row.push(values[j]);
+        yield row;
+      }
+    },
+  };
+}
+
+function csvLines(rows: readonly number[][]): string {
+  // JSON writes numbers three times as fast as `join`, but has null for those that are not finite.
+  const json = JSON.stringify(rows).slice(2, -2);
+  return `${json.includes('null') ? rows.join('\n') : json.replaceAll('],[', '\n')}\n`;
+}
+
+function* csv(result: Result, onProgress?: (fraction: number) => void): Generator<string> {
+  const { names, count, rows } = tableOf(result);
+  yield `${names.join()}\n`;
+  let chunk: number[][] = [];
+  let done = 0;
+  for (const row of rows()) {
+    if (chunk.push(row) * names.length < CELLS_A_CHUNK) continue;
+    onProgress?.((done += chunk.length) / count);
+    yield csvLines(chunk);
+    chunk = [];
   }
+  if (chunk.length > 0) yield csvLines(chunk);
 }
 
 async function print(chunks: Iterable<string>): Promise<void> {
@@ -103,10 +136,15 @@ export async function runJob(
   };
   // Once only, so that a second Ctrl-C ends the process on the spot.
   for (const name of Object.keys(EXIT_CODES)) process.once(name, stop);
+  const stopListening = (): void =>
+    Object.keys(EXIT_CODES).forEach((name) => process.off(name, stop));
   try {
     const started = performance.now();
     const result = await compute({ signal, onProgress: (done) => bar.update('computing', done) });
     const seconds = (performance.now() - started) / 1000;
+    const { unfinished } = result;
+    if (unfinished && out !== '-') out = partialPath(out);
+    if (unfinished && plot !== undefined) plot = partialPath(plot);
     if (plot !== undefined) await replaceFile(plot, [renderFigure(result.figure())], signal);
     if (out !== '-')
       await replaceFile(
@@ -116,14 +154,20 @@ export async function runJob(
       );
     bar.clear();
     // Nothing is left to tidy, and a stalled reader must not hold up Ctrl-C.
-    for (const name of Object.keys(EXIT_CODES)) process.off(name, stop);
+    stopListening();
     signal.throwIfAborted();
     if (result.report !== undefined) await print([result.report]);
     else if (out === '-') await print(csv(result));
     for (const warning of result.warnings ?? []) printWarning(warning);
+    if (unfinished) {
+      const places = [out === '-' ? 'the output' : out, ...(plot === undefined ? [] : [plot])];
+      const kept = `${unfinished.kept} are in ${places.join(' and ')}`;
+      throw new Error(`${inCommandWords(unfinished.error)} (${kept})`);
+    }
     if (!quiet) printLine(`${result.summary}; ${seconds.toFixed(3)} s`);
   } catch (error) {
     bar.clear();
+    stopListening();
     if (!signal.aborted) throw error;
     printLine('volterra-qtt: interrupted');
   }

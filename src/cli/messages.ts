@@ -1,5 +1,5 @@
 // The library names its options and arguments, and the user typed flags.
-import type { Command } from 'commander';
+import type { Command, Option } from 'commander';
 import { VolterraError, type Cure } from 'volterra-qtt';
 import { printLine } from './progress.js';
 
@@ -17,18 +17,24 @@ const OTHER_NAMES: Readonly<Record<string, string>> = {
   rhs: 'the right side',
 };
 
-let running: Command | undefined;
+let flags: readonly Option[] = [];
+let names = OTHER_NAMES;
 
-/** From now on, only cures that this command's flags can follow are offered. */
-export function wordFor(command: Command): void {
-  running = command;
+/**
+ * From now on, only cures that these flags can follow are offered. `otherNames` are the flags for
+ * options of the library that have another name, or for parts of one, such as `peaks.of`.
+ */
+export function wordFor(
+  { options }: Pick<Command, 'options'>,
+  otherNames: Readonly<Record<string, string>> = {},
+): void {
+  flags = options;
+  names = { ...OTHER_NAMES, ...otherNames };
 }
 
 function flagOf(option: string, negated = false): string | undefined {
-  const found = running?.options.find(
-    (flag) => flag.attributeName() === option && flag.negate === negated,
-  );
-  return found?.long ?? OTHER_NAMES[option];
+  const found = flags.find((flag) => flag.attributeName() === option && flag.negate === negated);
+  return found?.long ?? names[option];
 }
 
 function cureText({ text, option, change, value, note = '' }: Cure): string | undefined {
@@ -45,9 +51,10 @@ function cureText({ text, option, change, value, note = '' }: Cure): string | un
 /** `subject` replaces the option's name at the start of the reason; by default its flag does. */
 export function inCommandWords(remark: Remark, subject?: string): string {
   const { message, reason = message, option, cures = [] } = remark;
+  const name = Object.keys(names).find((key) => reason.startsWith(`${key} `)) ?? option;
   const cause =
-    option && reason.startsWith(option)
-      ? (subject ?? flagOf(option) ?? option) + reason.slice(option.length)
+    option && name?.startsWith(option) && reason.startsWith(name)
+      ? (subject ?? flagOf(name) ?? name) + reason.slice(name.length)
       : reason;
   const offered = cures.flatMap((cure) => cureText(cure) ?? []);
   return offered.length > 0 ? `${cause}; ${offered.join(', or ')}` : cause;

@@ -78,7 +78,8 @@ export function drawHeatMap(
 }
 
 /** The outer edges of the first and the last cell, on an axis that is even in its values or in their logarithms. */
-export function edgesOf(centres: ArrayLike<number>, isLog: boolean): number[] {
+export function edgesOf(all: ArrayLike<number>, isLog: boolean): number[] {
+  const centres = Array.from(all).filter((centre) => !isLog || centre > 0);
   const last = centres.length - 1;
   const beyond = (end: number, next = end): number =>
     isLog ? end * Math.sqrt(end / next) : end + (end - next) / 2;

@@ -133,7 +133,13 @@ function drawMarks(panel: Panel, placeX: Placement, width: number, height: numbe
 }
 
 /** The legend and the note go under the frame, where they cannot cover data. */
-function drawCaption(panel: Panel, left: number, right: number, top: number): Drawing {
+function drawCaption(
+  panel: Panel,
+  left: number,
+  right: number,
+  top: number,
+  levelOf?: Placement,
+): Drawing {
   const parts: string[] = [];
   let [x, y] = [Infinity, top];
   for (const series of panel.series) {
@@ -141,7 +147,7 @@ function drawCaption(panel: Panel, left: number, right: number, top: number): Dr
     const label = shortened(series.label, right - left - 30);
     if (x + 30 + textWidth(label) > right) [x, y] = [left, y + LINE];
     const sample = (at: number[], style: Series['style']): string =>
-      drawSeries({ ...series, style, x: at, y: at.map(() => y - 4) }, Number, Number);
+      drawSeries({ ...series, style, x: at, y: at.map(() => y - 4) }, Number, Number, levelOf);
     const { style = 'line' } = series;
     if (style !== 'markers')
       parts.push(sample([x, x + 24], style.startsWith('dashed') ? 'dashed' : 'line'));
@@ -173,7 +179,7 @@ export function drawPanel(panel: Panel, width: number, height: number): Drawing 
   const placeY: Placement = (value) => (1 - yScale.share(value)) * height;
 
   const marks = drawMarks(panel, placeX, width, height);
-  const caption = drawCaption({ ...panel, series }, left, right, height + 40);
+  const caption = drawCaption({ ...panel, series }, left, right, height + 40, colours?.share);
   const stroke = '#e4e4e4';
   const parts = [
     ...xScale.ticks.map((tick) => {

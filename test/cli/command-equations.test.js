@@ -7,7 +7,7 @@ import { advise, lower, noted, omit, raise, set } from '../../src/base/cures.js'
 import { inCommandWords, wordFor } from '../../src/cli/messages.js';
 import { addSolveCommand } from '../../src/cli/solve/command.js';
 import { relativeError } from '../support/plain.js';
-import { get, put, result, run, wordsOf } from './command-support.js';
+import { get, put, refusal, result, run } from './command-support.js';
 
 const { cases } = JSON.parse(
   fs.readFileSync(new URL('../fixtures/test-problems.json', import.meta.url)),
@@ -154,11 +154,7 @@ describe('solve EQUATION', () => {
     [`"y' = k" --y0 1 --at 1 --sweep k=1,2 --set k=1`, /no other value/],
     [`"y' = y^k" --y0 1 --at 1 --sweep k=2 --format qtt`, /^for "k=2": --format 'qtt' serves only/],
   ])('refuses %s', async (line, message) => {
-    const program = new Command();
-    addSolveCommand(program);
-    wordFor(program.commands[0]);
-    const parsed = program.parseAsync(wordsOf(`solve ${line}`), { from: 'user' });
-    await expect(parsed).rejects.toThrow(message);
+    expect(await refusal(line)).toMatch(message);
   });
 
   test.each([

@@ -3,7 +3,10 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { Command } from 'commander';
 import { afterEach, beforeEach, expect } from 'vitest';
+import { errorText, wordFor } from '../../src/cli/messages.js';
+import { addSolveCommand } from '../../src/cli/solve/command.js';
 
 const COMMAND = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
 
@@ -33,3 +36,18 @@ export function result(line, header) {
   expect(status, stderr).toBe(0);
   return { ...columns(stdout, header), stderr };
 }
+
+/** The error of `solve` with these arguments, without the cost of a process. */
+export function refusal(line) {
+  const program = new Command();
+  addSolveCommand(program);
+  wordFor(program.commands[0]);
+  return program.parseAsync(wordsOf(`solve ${line}`), { from: 'user' }).then(() => '', errorText);
+}
+
+/** The corners of each line of a plot, in pixels from the top left of its frame. */
+export const linesOf = (svg) =>
+  [...svg.matchAll(/<path d="([^"]*)" fill="none" stroke="([^"]*)"/g)].map(([, d, colour]) => ({
+    colour,
+    points: [...d.matchAll(/[ML]([-\d.]+) ([-\d.]+)/g)].map(([, x, y]) => [Number(x), Number(y)]),
+  }));

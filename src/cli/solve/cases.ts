@@ -8,8 +8,10 @@ import {
 } from 'volterra-qtt';
 import { pastOf } from '../assignments.js';
 import { usageError } from '../errors.js';
+import { memberCount, sweptValues } from '../sweep/flags.js';
 import type { ForcingFile } from '../table/forcing-file.js';
 import type { InitialValue, SolveFlags } from './flags.js';
+import { endOf } from './rows.js';
 
 /** The equation of --alpha, --mass and --forcing. */
 const STANDARD = 'D^alpha y = mass*y + forcing';
@@ -50,10 +52,12 @@ function parametersOf(typed: boolean, flags: SolveFlags): Map<string, number | s
     ...given.map((name) => [name, flags[name] as number | string] as const),
     ...(flags.set ?? []),
   ]);
-  const { sweep } = flags;
-  if (sweep && (flags.set?.has(sweep.name) || given.some((name) => name === sweep.name)))
-    throw usageError(`--sweep varies ${sweep.name}, so give it no other value`);
-  return sweep ? parameters.set(sweep.name, sweep.values[0]) : parameters;
+  for (const { name, values } of flags.sweep ?? []) {
+    if (flags.set?.has(name) || given.some((other) => other === name))
+      throw usageError(`--sweep varies ${name}, so give it no other value`);
+    parameters.set(name, values[0]);
+  }
+  return parameters;
 }
 
 /** The names that lack an initial value, such as x and y'. The past gives the value where it ends. */
@@ -83,6 +87,15 @@ function likelyInitialNames(
   }
 }
 
+export function withTables(
+  parameters: Statement['parameters'],
+  tables: Statement['tables'],
+): EquationParameters {
+  const twice = [...tables.keys()].find((name) => parameters.has(name));
+  if (twice) throw usageError(`--table gives ${twice} its values, so give it no other`);
+  return Object.fromEntries<EquationParameters[string]>([...parameters, ...tables]);
+}
+
 /** Fails with everything that the command line lacks. */
 export function readStatement(
   args: readonly string[],
@@ -92,9 +105,7 @@ export function readStatement(
   const typed = args.length > 0;
   const texts = typed ? args.map((text) => text.trim()) : [STANDARD];
   const parameters = parametersOf(typed, flags);
-  const twice = [...tables.keys()].find((name) => parameters.has(name));
-  if (twice) throw usageError(`--table gives ${twice} its values, so give it no other`);
-  const given = Object.fromEntries<EquationParameters[string]>([...parameters, ...tables]);
+  const given = withTables(parameters, tables);
   const equations = parseEquations(texts, Object.keys(given));
   const open = equations.parameters.filter((name) => !Object.hasOwn(given, name));
   const hasFile = flags.forcingFile !== undefined;
@@ -122,8 +133,7 @@ export function readStatement(
   }
   const initial = missingInitial(likelyInitialNames(equations, given, open), flags);
   if (initial.length > 0) missing.push(typed ? `--y0 ${assigning(initial)}` : '--y0');
-  if (!hasFile && flags.tEnd === undefined && !flags.at?.some((time) => time > 0))
-    missing.push('--t-end');
+  if (!hasFile && endOf(flags) === undefined) missing.push('--t-end');
   if (missing.length > 0) throw usageError(`missing ${missing.join('; ')}; see solve --help`);
   return { texts, equations, typed, parameters, tables, input };
 }
@@ -172,20 +182,20 @@ function checkNoKernel({ texts, input = '' }: Statement, { origin }: ForcingFile
   );
 }
 
+/** One for each combination of the values of --sweep. */
 export function casesOf(statement: Statement, flags: SolveFlags, file?: ForcingFile): Case[] {
   const { equations, input } = statement;
-  const { sweep } = flags;
   if (file) checkNoKernel(statement, file);
   const fixed = [
     ...statement.parameters,
     ...statement.tables,
     ...(file ? [[input, file.record]] : []),
   ];
-  const settings = (sweep?.values ?? [undefined]).map((value) => {
-    const parameters: EquationParameters = Object.fromEntries(
-      sweep ? [...fixed, [sweep.name, value]] : fixed,
-    );
-    const label = sweep && `${sweep.name}=${value}`;
+  const sweeps = flags.sweep ?? [];
+  const settings = Array.from({ length: memberCount(sweeps) }, (_, member) => {
+    const swept = sweptValues(sweeps, member).map((value, k) => [sweeps[k].name, value] as const);
+    const parameters: EquationParameters = Object.fromEntries([...fixed, ...swept]);
+    const label = swept.map((pair) => pair.join('=')).join() || undefined;
     return { label, parameters, needed: equations.initialNames(parameters) };
   });
   // A swept order may pass a whole number; the lower orders then use the first initial values.
@@ -197,8 +207,7 @@ export function casesOf(statement: Statement, flags: SolveFlags, file?: ForcingF
     flags,
   );
   const past = flags.past && pastOf(flags.past, equations.unknowns);
-  const latest = flags.at?.reduce((a, b) => Math.max(a, b));
-  const tEnd = file?.tEnd ?? flags.tEnd ?? (latest as number);
+  const tEnd = file?.tEnd ?? (endOf(flags) as number);
   const breakpoints = flags.breakpoints?.map((time) => time - (file?.origin ?? 0));
   return settings.map(({ label, parameters, needed }) => {
     const y0 = Object.fromEntries(

@@ -1,17 +1,14 @@
 import type { Command } from 'commander';
-import { VolterraError } from 'volterra-qtt';
-import type { Figure, Series } from '../../plot/figure.js';
-import { usageError } from '../errors.js';
+import { withDomainCure } from '../field/domain-cure.js';
+import { runField } from '../field/run.js';
 import { addOptions } from '../flags.js';
-import { checkOutputs, runJob, type Column } from '../job.js';
-import { inCommandWords } from '../messages.js';
-import { tableOptions } from '../table/flags.js';
-import { readForcingFile, readNamedTables, type ForcingFile } from '../table/forcing-file.js';
-import { casesOf, readStatement, type Statement } from './cases.js';
-import { DEFAULT_SAMPLES, solveOptions, type SolveFlags } from './flags.js';
-import { planRows, sampledRows, type Rows } from './rows.js';
-import { runCase } from './run-case.js';
-import { summaryOf, type Work } from './summary.js';
+import { checkOutputs, runJob } from '../job.js';
+import { needsBatch, runBatch } from '../sweep/run.js';
+import { readForcingFile, readNamedTables } from '../table/forcing-file.js';
+import { readStatement } from './cases.js';
+import { solveOptions, type SolveFlags } from './flags.js';
+import { checkCompanions, useFlagsOf } from './kinds.js';
+import { runOneByOne } from './one-by-one.js';
 
 const EXAMPLES = `
 Examples:
@@ -19,6 +16,9 @@ Examples:
   volterra-qtt solve "y'' + D^1.5 y + y = 8*(t <= 1)" --y0 0,0 --t-end 30 --at 5,10
   volterra-qtt solve "D^0.8 x = 1 - 4*x + x^2*y" "D^0.7 y = 3*x - x^2*y" --y0 x=1.2,y=2.8 --t-end 100
   volterra-qtt solve "D^a y = r*y*(1 - y)" --set r=2 --sweep a=0.5:0.1:1 --y0 0.1 --t-end 5
+  volterra-qtt solve "D^a y = r*y*(1 - y)" --sweep a=0.5:0.05:1 --sweep r=1:0.1:3 --y0 0.1 --t-end 2 --plot plane.svg
+  volterra-qtt solve "D^0.95 x = y" "D^0.95 y = x - x^3 - m*y + 0.6*sin(t)" --y0 0,0 --t-end 400 --sweep m=0.1:0.002:0.9 --peaks x --from 200 --plot tree.svg
+  volterra-qtt solve "D^0.7 u = u_xx" "u(x,0) = 0" "u(0,t) = 1" "u_x(1,t) = 0" --domain x=0:1 --t-end 1 --plot u.svg
   volterra-qtt solve "D^0.5 y = -2*y + load" --y0 0 --forcing-file load.csv
   volterra-qtt solve --alpha 0.8 --mass -1 --forcing "t^0.75" --y0 1 --t-end 10 --steps "2^40" --samples 11
 
@@ -33,117 +33,33 @@ Writing equations (put each in double quotes):
   + - * / ^             a product needs its *: 2*y, not 2y
   t < 1, t < 1 ? a : b  a comparison is 1 or 0
   sin, exp, log, sqrt, abs, step, gamma, erf, mittagLeffler(z, alpha) and more; pi, e
+With --domain:
+  u_t, u_x, u_xy        derivatives; also lap(u), dx(k*u_x) and fraclap(u, 0.75)
+  u(x, 0) = sin(x)      the start, which may hold noise()
+  u(0, t) = 1           a wall with a value; u_x(1, t) = 0 gives one a slope
 A name with a derivative is an unknown. Any other name is a parameter, for --set.
 
-The result is CSV with a column for t and one for each unknown.`;
+The result is CSV with a column for t and one for each unknown. A field also has columns for its
+coordinates; a plane and --peaks have them for the swept parameters and for each member's error.`;
 
-/** A few points a step draw a polynomial piece; more than this many are finer than any screen. */
-const [POINTS_A_STEP, MOST_POINTS] = [8, 2 ** 15];
-/** Larger systems get one panel, even in a sweep. */
-const MOST_PANELS = 6;
-
-type Curve = Series & { readonly unknown: string };
-
-function checkTableFlags(flags: SolveFlags): void {
-  const stray = tableOptions().find((option) => option.attributeName() in flags);
-  if (!stray || flags.forcingFile !== undefined || flags.table) return;
-  const hint = stray.long === '--step' ? '; the number of steps is --steps' : '';
-  throw usageError(`${stray.long} needs --forcing-file${hint}`);
-}
-
-function figureOf(
-  { texts, typed, parameters }: Statement,
-  { sweep, spacing }: SolveFlags,
-  curves: readonly Curve[],
-  note: string,
-  file?: ForcingFile,
-): Figure {
-  const unknowns = [...new Set(curves.map(({ unknown }) => unknown))];
-  const name = file?.timeName ?? 't';
-  const shifted = spacing === 'log' && file && file.origin !== 0;
-  const x = { label: shifted ? `${name} since ${file.origin}` : name, scale: spacing };
-  const values = [...parameters]
-    .filter(([key, value]) => key !== sweep?.name && (typed || value !== 0 || key !== 'forcing'))
-    .map(([key, value]) => `${key} = ${value}`);
-  const shown = texts.length > MOST_PANELS ? [`${texts.length} equations`] : texts;
-  const groups = sweep && unknowns.length <= MOST_PANELS ? unknowns.map((u) => [u]) : [unknowns];
-  const panels = groups.map((group, index) => ({
-    title: index === 0 ? [...shown, ...values].join('; ') : undefined,
-    x,
-    y: { label: group.join(', ') },
-    series: curves.filter(({ unknown }) => group.includes(unknown)),
-    note: index === groups.length - 1 ? note : undefined,
-  }));
-  return { columns: 1, panels };
-}
-
-function inCase({ typed }: Statement, label: string | undefined, error: unknown): unknown {
-  if (!(error instanceof VolterraError)) return error;
-  // A typed equation has a forcing, but no flag of that name.
-  const subject = typed && error.option === 'forcing' ? 'the part without the unknown' : undefined;
-  const message = (label === undefined ? '' : `for "${label}": `) + inCommandWords(error, subject);
-  return new VolterraError(error.code, message, { cause: error });
-}
-
-async function run(args: string[], flags: SolveFlags): Promise<void> {
-  checkTableFlags(flags);
+async function run(args: string[], flags: SolveFlags, command: Command): Promise<void> {
+  checkCompanions(command, flags);
+  if (flags.domain) useFlagsOf('field', command, flags);
+  const { forcingFile } = flags;
+  // With --peaks, --from says where they start.
+  const reading = flags.peaks === undefined ? flags : { ...flags, from: undefined };
   // The flags that pick columns and rows belong to --forcing-file, if there is one.
-  const tables = await readNamedTables(flags, flags.forcingFile === undefined ? flags : {});
-  const statement = readStatement(args, flags, tables);
-  const { forcingFile, spacing } = flags;
+  const tables = await readNamedTables(flags, forcingFile === undefined ? reading : {});
+  if (flags.domain) {
+    checkOutputs(flags);
+    return runJob(flags, (task) => runField(args, flags, tables, task));
+  }
+  const statement = withDomainCure(args, flags, () => readStatement(args, flags, tables));
   checkOutputs(flags, forcingFile);
-  const file = forcingFile === undefined ? undefined : await readForcingFile(forcingFile, flags);
-  const cases = casesOf(statement, flags, file);
-  const { unknowns } = statement.equations;
-  const rowsOf = planRows(flags, cases[0].values.tEnd, cases.length * unknowns.length, file);
-
-  const showsSummary = !flags.quiet || flags.plot !== undefined;
-
-  await runJob(flags, async ({ signal, onProgress }) => {
-    const columns: Column[] = [];
-    const curves: Curve[] = [];
-    const warnings: string[] = [];
-    const work: Work[] = [];
-    let rows: Rows | undefined;
-    // Only the rows of each solution are kept, so a long sweep needs the memory of one solve.
-    for (const [index, one] of cases.entries()) {
-      const { label } = one;
-      const task = {
-        signal,
-        wantsEstimate: showsSummary && work.every(({ info }) => info.error !== undefined),
-        onProgress: (done: number) => onProgress?.((index + done) / cases.length),
-      };
-      const solved = await runCase(statement, one, flags, task, file).catch((error) => {
-        throw inCase(statement, label, error);
-      });
-      const [first] = solved.solutions;
-      rows ??= rowsOf(first);
-      const points = Math.max(DEFAULT_SAMPLES, Math.min(POINTS_A_STEP * first.steps, MOST_POINTS));
-      // A log axis counts from the origin, as the table's clock may be far from zero.
-      const origin = spacing === 'log' ? 0 : file?.origin;
-      const dense = rows.t.length > points && spacing !== 'log' && !flags.at;
-      const drawn = flags.plot && (dense ? rows : sampledRows(first, points, flags, origin));
-      for (const [k, solution] of solved.solutions.entries()) {
-        const unknown = solved.names[k];
-        const name = label ? `${unknown}(${label})` : unknown;
-        columns.push({ name, values: rows.valuesOf(solution) });
-        work.push({ steps: solution.steps, info: solution.info });
-        const legend = label || solved.names.length > 1 ? name : undefined;
-        if (drawn) curves.push({ unknown, label: legend, x: drawn.t, y: drawn.valuesOf(solution) });
-      }
-      const prefix = label ? `for "${label}": ` : '';
-      warnings.push(...solved.warnings.map((message) => prefix + message));
-    }
-    const summary = summaryOf(work);
-    const table = file && `${statement.typed ? `${statement.input} is ` : ''}${file.description}; `;
-    return {
-      t: (rows as Rows).t,
-      y: columns,
-      summary: (table ?? '') + summary,
-      warnings: [...(file?.warnings ?? []), ...warnings.map((message) => ({ message }))],
-      figure: () => figureOf(statement, flags, curves, summary, file),
-    };
-  });
+  const file = forcingFile === undefined ? undefined : await readForcingFile(forcingFile, reading);
+  const isBatch = needsBatch(statement, flags, command);
+  useFlagsOf(!isBatch ? 'curves' : flags.peaks === undefined ? 'batch' : 'peaks', command, flags);
+  return runJob(flags, (task) => (isBatch ? runBatch : runOneByOne)(statement, flags, task, file));
 }
 
 export function addSolveCommand(program: Command): void {
@@ -151,7 +67,7 @@ export function addSolveCommand(program: Command): void {
     .command('solve')
     .summary('Solve differential equations of whole or fractional order')
     .description(
-      'Solve differential equations of whole or fractional order. Give the equations, their initial values (--y0) and an end time (--t-end); the solver chooses its steps and checks the result.',
+      'Solve differential equations of whole or fractional order, also for many values of a parameter (--sweep) or in space (--domain). Give the equations, their initial values (--y0) and an end time (--t-end); the solver chooses its steps and checks the result.',
     )
     .argument('[equation...]', 'one for each unknown, such as "D^0.5 y = -y + sin(t)"')
     .addHelpText('after', EXAMPLES)

@@ -2,7 +2,7 @@ import { Option } from 'commander';
 import { STEPPING_METHODS, TOEPLITZ_METHODS } from '../../base/methods.js';
 import { parseSize } from '../../formula/size.js';
 import { pastOption, readAssignments, readValues, setOption, tableOption } from '../assignments.js';
-import { quoted, usageError } from '../errors.js';
+import { fieldOptions, type FieldFlags } from '../field/flags.js';
 import {
   choiceOption,
   deviceOption,
@@ -16,17 +16,15 @@ import {
   valueOption,
 } from '../flags.js';
 import type { OutputFlags } from '../job.js';
+import { sweepOptions, type SweepFlags } from '../sweep/flags.js';
 import { tableOptions } from '../table/flags.js';
 import type { ForcingFileFlags } from '../table/forcing-file.js';
-
-export interface Sweep {
-  readonly name: string;
-  readonly values: readonly number[];
-}
+import { plotOptions, type PlotFlags } from './plot-flags.js';
 
 export type InitialValue = ReturnType<typeof readComplex>;
 
-export interface SolveFlags extends OutputFlags, ForcingFileFlags {
+export interface SolveFlags
+  extends OutputFlags, ForcingFileFlags, SweepFlags, FieldFlags, PlotFlags {
   alpha?: number;
   mass?: number;
   forcing?: string;
@@ -37,7 +35,6 @@ export interface SolveFlags extends OutputFlags, ForcingFileFlags {
   /** The file of each name. */
   table?: Map<string, string>;
   set?: Map<string, number | string>;
-  sweep?: Sweep;
   breakpoints?: number[];
   at?: number[];
   samples?: number | 'all';
@@ -49,33 +46,12 @@ export interface SolveFlags extends OutputFlags, ForcingFileFlags {
 /** Up to this many steps, every grid point is written unless --samples says otherwise. */
 export const SMALL_GRID = 10_000;
 export const DEFAULT_SAMPLES = 1001;
-const MAX_SWEEP = 1000;
 
 function readInitial(flag: string, text: string): [string, InitialValue[]][] {
   return [...readAssignments(flag, text)].map(([name, items]) => [
     name,
     items.map((item) => readComplex(flag, item)),
   ]);
-}
-
-function readSweep(flag: string, text: string): Sweep {
-  const [[name, items], other] = readAssignments(flag, text);
-  if (name === '' || other) {
-    throw usageError(
-      `${flag} takes one parameter and its values, as in a=0.5,0.9 or a=0.2:0.1:0.9; got ${quoted(text)}`,
-    );
-  }
-  const values = readValues(flag, items);
-  if (values.length <= MAX_SWEEP) return { name, values };
-  throw usageError(`${flag} takes at most ${MAX_SWEEP} values; got ${values.length}`);
-}
-
-function sweepOption(): Option {
-  const description = 'solve for each value of one parameter, as in a=0.5,0.9 or a=0.2:0.1:0.9';
-  return new Option('--sweep <name=values>', description).argParser((text, earlier) => {
-    if (earlier) throw usageError('--sweep takes one parameter, so give it once');
-    return readSweep('--sweep', text);
-  });
 }
 
 function readForcing(flag: string, text: string): string {
@@ -99,7 +75,6 @@ export function solveOptions(): Record<string, Option[]> {
       setOption(),
       pastOption(),
       tableOption(),
-      sweepOption(),
       valueOption(
         '--breakpoints <times>',
         'times of narrow spikes, as in 1,2.5; jumps written with <, > or step need no listing',
@@ -110,6 +85,8 @@ export function solveOptions(): Record<string, Option[]> {
         'a table of measurements (- for standard input); it stands for the one parameter that has no value',
       ).conflicts('forcing'),
     ],
+    Sweeps: sweepOptions(),
+    Fields: fieldOptions(),
     'In place of an equation, D^alpha y = mass*y + forcing': [
       valueOption('--alpha <order>', 'the order of the derivative, such as 0.5', readPositive),
       valueOption('--mass <m>', 'the rate coefficient; negative for decay', readConstant),
@@ -118,7 +95,7 @@ export function solveOptions(): Record<string, Option[]> {
     Accuracy: [
       valueOption(
         '--tolerance <error>',
-        "the error allowed, relative to each unknown's largest value (default: 1e-10); with --steps it bounds only the compression of --format qtt",
+        "the error allowed, relative to each unknown's largest value (default: 1e-10, or 1e-4 for a field, a plane, peaks and over 1000 swept values); with --steps it bounds only the compression of --format qtt",
         readPositive,
       ),
       valueOption(
@@ -140,12 +117,13 @@ export function solveOptions(): Record<string, Option[]> {
       ),
       valueOption(
         '--samples <count>',
-        `rows to write, or all (default: all for a table or up to ${SMALL_GRID} --steps, else ${DEFAULT_SAMPLES})`,
+        `times to write, or all (default: all for a table or up to ${SMALL_GRID} --steps, 11 for a field, the last for a plane, else ${DEFAULT_SAMPLES})`,
         (flag, text) => (text === 'all' ? text : parseSize(flag, text)),
       ),
-      choiceOption('--spacing <kind>', 'how those rows are spread in time', ['linear', 'log']),
+      choiceOption('--spacing <kind>', 'how those times are spread', ['linear', 'log']),
       ...outputOptions(),
     ],
+    'With --plot': plotOptions(),
     'Reading --forcing-file': tableOptions(),
     'Choosing the engine (rarely needed)': [
       choiceOption(

@@ -1,4 +1,5 @@
 // Starts and walls, from statements such as u(x, 0) = sin(x) and u_x(1, t) = -2*u(1, t).
+import { noted, set } from '../../base/cures.js';
 import { shown } from '../../base/validate.js';
 import { difference, product, quotient } from '../../formula/algebra.js';
 import { substitute, TIME, type Expression, type Variable } from '../../formula/expression.js';
@@ -80,7 +81,7 @@ export class Conditions {
     if (sites.some((other) => JSON.stringify(other) !== JSON.stringify(site)))
       fail(
         'a condition holds one unknown at one wall, or at the start',
-        "for ends that are joined, use boundary: 'periodic'",
+        noted(set('boundary', 'periodic'), ' in its place, for ends that are joined'),
       );
     const form = constantForm(difference(a, b), (variable) => atSite.includes(variable));
     if (
