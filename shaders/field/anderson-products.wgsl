@@ -14,7 +14,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
     let plain = vec4f(corrections[params.firstEntry + k], earlier);
     let f = params.weight * clamp(plain, vec4f(-params.limit), vec4f(params.limit));
     let v = vec4f(f.x, changesOf(f));
-    own += Summary(v.x * v, v.y * v, v.z * v, v.w * v);
+    own += outer(v, v);
   }
   let sum = overGroup(thread, own);
   if (thread == 0u) { sums[params.firstSum + number] = sum; }

@@ -11,6 +11,10 @@ fn hasValue(x: f32) -> bool {
   return (bitcast<u32>(x) & 0x7fffffffu) < 0x71800000u;
 }
 
+fn outer(a: vec4f, b: vec4f) -> mat4x4f {
+  return mat4x4f(a.x * b, a.y * b, a.z * b, a.w * b);
+}
+
 // What is stored for a result, given the largest size among its operands.
 fn settled(result: f32, largestOperand: f32) -> f32 {
   return select(NO_VALUE, result, hasValue(result) & hasValue(largestOperand));

@@ -18,8 +18,13 @@ struct Params {
 
 struct Block {
   rows: vec4u,
+  // Each row's sum of weights.
+  totals: vec4f,
   firstTerm: u32,
   endTerm: u32,
+  // Near a wall, a dense derivative has huge weights that cancel. Such a block works on the
+  // differences from its own first point, which are small just there.
+  isCentred: u32,
 }
 
 @group(0) @binding(1) var<storage, read_write> results: array<f32>;
@@ -32,8 +37,8 @@ struct Block {
 // Where a quad's lines start. Past the last line it repeats that one, and writes the same values again.
 fn startsOf(quad: u32) -> vec4u {
   let line = min(4u * quad + vec4u(0u, 1u, 2u, 3u), vec4u(params.lines - 1u));
-  let outer = line / params.stride;
-  return line + outer * params.stride * (params.points - 1u);
+  let slab = line / params.stride;
+  return line + slab * params.stride * (params.points - 1u);
 }
 
 // Splits an item into a place along the lines and a quad, so that neighbouring threads touch
@@ -67,12 +72,14 @@ fn settledQuad(sum: vec4f, largest: vec4f) -> vec4f {
 
 // Column k is the block's row k on the four lines.
 fn rowsOf(block: Block, quad: Quad) -> mat4x4f {
-  var sums = mat4x4f();
-  var largest = vec4f();
+  var centre = vec4f();
+  if (block.isCentred != 0u) { centre = pointOf(quad, block.rows.x); }
+  var sums = outer(block.totals, centre);
+  var largest = abs(centre);
   for (var term = block.firstTerm; term < block.endTerm; term++) {
     let x = pointOf(quad, sources[term]);
-    let weight = weights[term];
-    sums += mat4x4f(weight.x * x, weight.y * x, weight.z * x, weight.w * x);
+    // Pinned, as by `pin`.
+    sums += outer(weights[term], bitcast<vec4f>(bitcast<vec4u>(x - centre) | vec4u(hiddenZero)));
     largest = max(largest, abs(x));
   }
   return mat4x4f(

@@ -1,6 +1,6 @@
 // Expressions with spatial operators, as a list of calls on a back end. Whatever depends on the place
 // alone, or on the time alone, is worked out here in doubles, and reaches the back end as data.
-import { product, sum } from '../../formula/algebra.js';
+import { product, quotient, sum } from '../../formula/algebra.js';
 import {
   isKnown,
   isOperation,
@@ -15,7 +15,13 @@ import {
 } from '../../formula/expression.js';
 import { Program } from '../../formula/program.js';
 import { safeForm } from '../../formula/safe-form.js';
-import { isSpatial, type FieldUnknown, type SpatialTerm } from '../../problems/field.js';
+import {
+  isSpatial,
+  type FieldUnknown,
+  type Slope,
+  type SpatialTerm,
+  type Walls,
+} from '../../problems/field.js';
 import type { FieldBackend, Stack } from './backend.js';
 import type { Grid, Profile } from './space/grid.js';
 import type { LineMap } from './space/sparse.js';
@@ -85,6 +91,7 @@ export class CellProgram {
   private readonly steps: (() => void)[] = [];
   private readonly clocks: ((times: ArrayLike<number>) => void)[] = [];
   private readonly stacks = new Map<Variable, Stack>();
+  private spare?: Stack;
 
   constructor(
     private readonly space: Workspace,
@@ -162,6 +169,8 @@ export class CellProgram {
 
   private apply(term: SpatialTerm): Stack {
     const { space } = this;
+    const walls = 'axis' in term && this.slopeWalls(term);
+    if (walls) return this.applyWithinWalls(term, walls);
     const ready = this.stacks.get(term.operand as Variable);
     const operand = ready ?? this.assign(term.operand);
     const out = ready ? space.backend.allocate(this.layers) : operand;
@@ -181,5 +190,37 @@ export class CellProgram {
     const result = this.assign(product(symbol, stored(out)));
     this.add(() => backward(result, result));
     return result;
+  }
+
+  /** The walls of the operand, if it is an unknown in f32 that has points on a wall with a given slope. */
+  private slopeWalls({ operand, axis, wallsOf }: Slope): Walls | undefined {
+    const { backend, grid } = this.space;
+    if (backend.epsilon === Number.EPSILON || grid.families[axis] !== 'gauss') return undefined;
+    const walls = grid.problem.unknowns.find((one) => one === operand)?.walls[axis];
+    return wallsOf === undefined && walls?.some(({ slope }) => slope !== 0) ? walls : undefined;
+  }
+
+  /**
+   * Worked out from n points, the slope at a wall errs by n² roundings, which in f32 is a flux that
+   * matters. So it is taken from the wall's condition.
+   */
+  private applyWithinWalls(term: Slope, walls: Walls): Stack {
+    const { backend, grid } = this.space;
+    const coordinate = grid.problem.coordinates[term.axis];
+    const derivative = backend.lineMap(term.axis, grid.derivative({ ...term, times: 1 }));
+    const [operand, inside] = [
+      this.stackOf(term.operand as Variable),
+      (this.spare ??= backend.allocate(this.layers)),
+    ];
+    this.add(() => derivative(inside, operand));
+    const slopes = walls.reduce<Expression>((elsewhere, { value, slope, data }, side) => {
+      if (slope === 0) return elsewhere;
+      const isOnWall = operation('==', coordinate, side ? coordinate.to : coordinate.from);
+      const given = quotient(sum(data, product(-value, term.operand)), slope);
+      return operation('?', isOnWall, given, elsewhere);
+    }, stored(inside));
+    const out = this.assign(slopes);
+    if (term.times === 2) this.add(() => derivative(out, out));
+    return out;
   }
 }

@@ -14,8 +14,8 @@ import { testFormula, testKernels } from './self-tests.js';
 
 /** The largest buffer is a block of the memory's exponentials: eight layers of f32. */
 const BYTES_PER_CELL = 32;
-/** Its rates and derivatives may be 1e10 times a field. */
-const NEAR_OVERFLOW = 1e20;
+/** Its rates and derivatives may be 1e15 times a field. */
+const NEAR_OVERFLOW = 1e15;
 
 export class GpuPasses {
   private readonly counts: GpuStats[] = [];
