@@ -118,3 +118,30 @@ gpuTest(
     expect(`${code}: ${message}`).toMatch(/^OVERFLOW: a start .* beyond the f32/);
   },
 );
+
+gpuTest(
+  'a field with varying coefficients keeps its digits on many points between walls',
+  async () => {
+    const cases = [
+      [
+        ['D^0.6 u = dx((1 + x)*u_x) - u_x', 'u(x, 0) = x', 'u(0, t) = 0', 'u_x(1, t) = 1'],
+        (x) => x,
+      ],
+      [
+        ['D^0.6 u = (1 + x)*u_xx', 'u(x, 0) = 1 + x', 'u_x(0, t) - u(0, t) = 0', 'u_x(1, t) = 1'],
+        (x) => 1 + x,
+      ],
+      [['D^0.6 u = lap((2 + x)*u - 0.1*lap(u))', 'u(x, 0) = 1'], undefined],
+    ];
+    for (const [equations, steady] of cases) {
+      const values = { domain: { x: [0, 1] }, boundary: 'insulated', tEnd: 0.01 };
+      const { u } = await onGpu(equations, values, { cells: 128, estimate: false });
+      const exact = steady ? undefined : (await onGpu(equations, values, { device: 'cpu' })).u;
+      for (const x of [0, 0.5, 1])
+        expect(
+          Math.abs(u.at(x, 0.01) - (steady?.(x) ?? exact.at(x, 0.01))),
+          equations[0],
+        ).toBeLessThan(2e-5);
+    }
+  },
+);

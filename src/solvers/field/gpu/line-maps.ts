@@ -1,4 +1,5 @@
 // Sparse stages along an axis, in the form that lines.wgsl reads.
+import { maxAbs } from '../../../base/arrays.js';
 import type { Pooled } from '../../../engines/gpu/pool.js';
 import { countOf } from '../../../problems/field.js';
 import type { Stack } from '../backend.js';
@@ -46,6 +47,14 @@ function fused(map: LineMap): LineMap {
   return [both, ...rest];
 }
 
+/** Whether most of the weight lies near a point, as in a derivative and unlike in a transform. */
+function isLocal(terms: Block['terms'], point: number): boolean {
+  let excess = 0;
+  for (const [source, shares] of terms)
+    excess += (Math.abs(source - point) < 2 * SIDE ? 1 : -1) * maxAbs(shares);
+  return excess > 0;
+}
+
 /** The rows of one butterfly read the same points, so sorting by the first point brings them together. */
 function blocksOf(stage: Stage): Block[] {
   const { rows: count, starts, sources, weights } = stage;
@@ -64,7 +73,7 @@ function blocksOf(stage: Stage): Block[] {
         terms.set(sources[term], shares);
       }
     });
-    return { rows, terms, isCentred: isDense(stage) };
+    return { rows, terms, isCentred: isDense(stage) && isLocal(terms, rows[0]) };
   });
 }
 
