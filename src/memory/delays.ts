@@ -6,6 +6,8 @@ import type { EchoingMemory, Interval, Skipped } from './memory.js';
 
 /** An echo of a breakpoint misses it by rounding errors, which stay below this share of the time. */
 const SLACK = 2 ** -44;
+/** Within this share of a breakpoint after it, the nodes' times have too few digits to subtract a delay from. */
+const NEAR_ORIGIN = 2 ** -20;
 /** Steps of the search for the place at which a moving delay reads a given time. */
 const BISECTIONS = 40;
 
@@ -96,6 +98,12 @@ export class Delay implements EchoingMemory {
     return found;
   }
 
+  /** How far to step back from the time s that the last node reads, towards the one that the node before reads. */
+  private towardsInside(s: number, slack: number): number {
+    const time = this.trial.times[this.basis.size - 2];
+    return Math.max(-slack, Math.min(slack, (s - (time - this.lagAt(time))) / 2));
+  }
+
   private timeAt(place: number): number {
     const { origin, offset, width, times } = this.trial;
     return place === 0 ? times[0] : Math.min(origin + (offset + place * width), times.at(-1) ?? 0);
@@ -157,12 +165,16 @@ export class Delay implements EchoingMemory {
   private read(place: number, time: number, out: Float64Array, closes = true): number {
     const { accepted, trial, polynomials } = this;
     const lag = this.lagAt(time);
-    const [base, since] = [trial.origin - lag, trial.offset + place * trial.width];
+    // Away from breakpoints, t - delay(t) is rounded as its formula rounds it, so that y(t²) never reads before 0.
+    const isRounded =
+      typeof this.delay !== 'number' && trial.offset + trial.width > NEAR_ORIGIN * trial.origin;
+    const base = (isRounded ? time : trial.origin) - lag;
+    const [offset, part] = isRounded ? [0, 0] : [trial.offset, place * trial.width];
     const slack = Math.min(SLACK * Math.max(time, lag), lag / 4);
     // The ends of an interval may read a jump, and must take the side that its inside takes.
-    const inwards =
-      since < 2 * slack && trial.origin > 0 ? slack : place === 1 && closes ? -slack : 0;
-    const s = base + since + inwards;
+    let s = base + (offset + part);
+    if (trial.origin > 0 && trial.offset + place * trial.width < 2 * slack) s += slack;
+    else if (place === 1 && closes) s -= isRounded ? this.towardsInside(s, slack) : slack;
     if (s < 0) {
       this.before.read(s, out);
       return NaN;
@@ -170,16 +182,16 @@ export class Delay implements EchoingMemory {
     const own = place - lag / trial.width;
     if (s >= trial.origin && (own >= 0 || trial.offset === 0)) return Math.max(0, own);
     const { origin } = accepted[this.lastWhere((other) => other.origin <= s)];
-    const shift = Math.abs(base - origin) <= slack ? 0 : base - origin;
+    const shift = !isRounded && Math.abs(base - origin) <= slack ? 0 : base - origin;
     const holder =
       accepted[
         this.lastWhere(
           (other) =>
             other.origin < origin ||
-            (other.origin === origin && other.offset <= Math.max(0, shift + since)),
+            (other.origin === origin && other.offset <= Math.max(0, shift + offset + part)),
         )
       ];
-    const into = shift + trial.offset - holder.offset + place * trial.width;
+    const into = shift + offset - holder.offset + part;
     legendreValues(Math.max(0, Math.min(1, into / holder.width)), polynomials);
     for (let i = 0; i < out.length; i++)
       out[i] = dot(polynomials, 0, holder.coefficients, i * polynomials.length, polynomials.length);

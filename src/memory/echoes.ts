@@ -11,17 +11,22 @@ export const SMOOTH_ENOUGH = 8;
 const MAX_ECHOES = 2048;
 /** Times this close, relative to their size, are one time with different round-off. */
 const SAME_TIME = 1e-12;
+/** A corner that bisection has narrowed to this share of its time is a jump or a kink, and no spike. */
+const SHARP = 1e-7;
 /** A moving lag is sampled this often, to bracket its echoes. */
 const SAMPLES = 2 ** 12;
 
 /** The times at which a time comes back. */
 export type Echo = (source: number) => readonly number[];
 
-/** A kink that is bracketed round 0.3 lies at 0.3. */
-function roundestIn(from: number, to: number): number {
-  const middle = (from + to) / 2;
-  const round = Number(middle.toPrecision(10));
-  return Math.abs(round - middle) <= SAME_TIME * middle ? round : middle;
+/** Where the lines on both sides of a bracket meet. A kink that is within round-off of 0.3 lies at 0.3. */
+function kinkIn(f: (t: number) => number, from: number, to: number): number {
+  const step = Math.max(30 * (to - from), SHARP * to);
+  const [before, after] = [(f(from) - f(from - step)) / step, (f(to + step) - f(to)) / step];
+  const meeting = from + (f(to) - f(from) - after * (to - from)) / (before - after);
+  const kink = meeting >= from && meeting <= to ? meeting : (from + to) / 2;
+  const round = Number(kink.toPrecision(10));
+  return Math.abs(round - kink) <= SAME_TIME * kink ? round : kink;
 }
 
 /** The smooth pieces of f on [0, end], and its jumps and kinks. */
@@ -35,9 +40,9 @@ export function piecesAndCorners(
   const rules = { negligible: () => Number.EPSILON * size, noise: MAX_NOISE * size, scan };
   const { pieces, corners } = smoothPieces(f, 0, end, rules);
   const located = corners.flatMap(({ from, to }) => {
-    const reach = SAME_TIME * to;
-    if (to - from > reach) return [];
-    return [findJump(f, from - reach, Math.min(end, to + reach)) ?? roundestIn(from, to)];
+    if (to - from > SHARP * to || to * (1 + 1000 * SHARP) > end) return [];
+    const reach = to - from + SAME_TIME * to;
+    return [findJump(f, from - reach, to + reach) ?? kinkIn(f, from - reach, to + reach)];
   });
   return { pieces, corners: located };
 }

@@ -7,8 +7,8 @@ import type { Block, BlockRule } from './blocks.js';
 export class KernelTree {
   /** Points visited and kernel calls so far: the measure of work. */
   work = 0;
-  /** The largest |kernel| · lag where `moments` last cut a piece: the effect of rounding the lag. */
-  leverage = 0;
+  /** After `moments`: the largest |kernel| · lag at a cut through a piece. Rounding the lag there changes the integral by ε times this. */
+  cutSensitivity = 0;
   /** The rule collected last: `count` places and their weights, and room for a recurrence. */
   private count = 0;
   private places: Float64Array = new Float64Array(0);
@@ -123,7 +123,7 @@ export class KernelTree {
    * places count from `lag`, so that a short range at a long lag keeps its width exactly.
    */
   private gather(lag: number, width: number): void {
-    this.count = this.leverage = 0;
+    this.count = this.cutSensitivity = 0;
     this.descend(this.root, 0, this.kernel.pieces.length, lag, width);
     const early = Math.min(width, this.firstEdge - lag);
     if (lag === 0) {
@@ -150,7 +150,7 @@ export class KernelTree {
       return this.descend(block.parts[1], (first + end) >> 1, end, lag, width);
     }
     const middle = lag + (Math.max(0, from) + Math.min(width, to)) / 2;
-    this.leverage = Math.max(this.leverage, Math.abs(at(middle)) * middle);
+    this.cutSensitivity = Math.max(this.cutSensitivity, Math.abs(at(middle)) * middle);
     this.addGauss(lag, Math.max(0, from), Math.min(width, to), at);
   }
 

@@ -54,7 +54,7 @@ export class Past {
           0,
           moments.length,
         );
-        magnitude += (kernel.leverage * maxAbs(coefficients)) / 4;
+        magnitude += (kernel.cutSensitivity * maxAbs(coefficients)) / 4;
       }
       sum += term;
       magnitude += Math.abs(term);

@@ -173,6 +173,19 @@ describe('a kernel whose integral is near 1, over long times', () => {
     expect(y.steps).toBeLessThan(100);
   });
 
+  test.each([5e5, 1e6, 1e7, 1e8])('counts its round-off in the error at t = %s', async (tEnd) => {
+    const y = await solveVolterra({ kernel: fading, forcing: 1, tEnd });
+    expect(Math.abs(y.at(tEnd) / (1 + tEnd) - 1)).toBeLessThanOrEqual(y.info.error);
+    expect(y.info.warnings.length).toBe(y.info.error > 1e-10 ? 1 : 0);
+  });
+
+  test('is refused where a stated tolerance cannot hold', () =>
+    expectFailure(
+      () => solveVolterra({ kernel: fading, forcing: 1, tEnd: 1e6 }, { tolerance: 1e-10 }),
+      'ACCURACY_LOST',
+      /tolerance/,
+    ));
+
   test('also in rhs', async () => {
     const y = await solveNonlinear(onePlus({ kernel: fading }, 1e5));
     expectSolution(y, (t) => 1 + t, { roundoff: 5e-11 });
@@ -230,6 +243,12 @@ describe('the first kind', () => {
     ["Abel's", { kernel: one, singularity: 0.5, forcing: (t) => t }, (t) => (2 / PI) * sqrt(t)],
     ["Abel's, from y(0) = 1/2", { kernel: one, singularity: 0.5, forcing: sqrt }, () => 0.5],
     ['a logarithm', { kernel: (t) => -log(t / 8), forcing: (t) => t - t * log(t / 8) }, one],
+    ['a kink at a round time', { kernel: one, forcing: (t) => min(t, 1) }, (t) => Number(t <= 1)],
+    [
+      "Abel's, with a forcing that cancels",
+      { kernel: one, singularity: 0.5, forcing: (t) => exp(t) - 1 },
+      (t) => sqrt(t / PI) * mittagLeffler(t, 1, 1.5),
+    ],
     ['a kink', { kernel: one, forcing: (t) => min(t, 1.3) }, (t) => Number(t <= 1.3)],
     [
       'a record',

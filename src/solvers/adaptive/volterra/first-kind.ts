@@ -3,6 +3,8 @@ import { advise, raise } from '../../../base/cures.js';
 import { VolterraError } from '../../../base/errors.js';
 import { shown } from '../../../base/validate.js';
 import { nextDown } from '../../../math/doubles.js';
+import { basisOf } from '../../../math/radau-basis.js';
+import { PIECE_TERMS, type Piece } from '../../../math/smooth-pieces.js';
 import type { Kernel } from '../../../memory/kernel-pieces.js';
 import { StoppedShort } from '../system.js';
 
@@ -11,6 +13,8 @@ const FROM_ZERO = [1e-30, 1e-60, 1e-90];
 const FROM_LATER = [1e-5, 1e-7, 1e-9];
 /** A forcing such as cos(t + π/2) misses 0 at t = 0 by this share of its size. */
 const ROUNDOFF = 16 * Number.EPSILON;
+/** A forcing that is one polynomial over this share of tEnd is smooth at t = 0. */
+const SMOOTH_START = 1e-4;
 
 function unbounded(cause: string, cure: string): VolterraError {
   const reason = `the equation of the first kind has no bounded solution: ${cause}`;
@@ -49,7 +53,7 @@ function checkKernelStart({ kernel, tEnd }: Kernel): void {
 }
 
 /** y(0), if the forcing keeps its digits towards t = 0. Throws if y is unbounded there or at one of the forcing's `corners`. */
-export function firstKindStart(
+function startOf(
   forcing: (t: number) => number,
   kernel: Kernel,
   corners: readonly number[],
@@ -77,6 +81,39 @@ export function firstKindStart(
       );
   }
   return levels[2];
+}
+
+/**
+ * Beside a singular kernel, y starts like a power of t, on intervals so short that e^t - 1 has no
+ * digits left. So a forcing that is a polynomial up to `smoothUntil` is replaced by t times one there.
+ */
+function withExactStart(
+  forcing: (t: number) => number,
+  smoothUntil: number,
+): (t: number) => number {
+  const basis = basisOf(PIECE_TERMS);
+  const end = smoothUntil / 2;
+  const slopes = basis.nodes.map((node) => forcing(node * end) / (node * end));
+  const slope = new Float64Array(1);
+  return (t) => (t < end ? t * basis.valuesAt(t / end, slopes, slope)[0] : forcing(t));
+}
+
+/** The equation as 0 = forcing + kernel ∗ y, and y(0). `shape` is that of the stated forcing, and `size` its largest value. */
+export function prepareFirstKind(
+  stated: (t: number) => number,
+  kernel: Kernel,
+  shape: {
+    readonly pieces: readonly Piece[];
+    readonly corners: readonly number[];
+    readonly size: number;
+  },
+): { forcing: (t: number) => number; first: number } {
+  const first = startOf(stated, kernel, shape.corners, shape.size);
+  const [{ to = 0, rough = true } = {}] = shape.pieces;
+  if (kernel.singularity === 0 || rough || to < SMOOTH_START * kernel.tEnd)
+    return { forcing: (t) => -stated(t), first };
+  const exact = withExactStart(stated, to);
+  return { forcing: (t) => -exact(t), first: 0 };
 }
 
 /** Shorter intervals magnify round-off further, so the march takes it for a blow-up or for chaos. */

@@ -10,7 +10,8 @@ import { checkPace } from '../pace.js';
 import { solveInPasses } from '../passes.js';
 import { startOf } from '../start-of.js';
 import type { Result, Settings } from '../system.js';
-import { blameRoundoff, firstKindStart } from './first-kind.js';
+import { blameRoundoff, prepareFirstKind } from './first-kind.js';
+import { withKernelRoundoff } from './kernel-roundoff.js';
 import { VolterraStepper, type Prepared } from './stepper.js';
 
 /** y = forcing + (t^-singularity · kernel) ∗ y. The functions give finite numbers or throw. */
@@ -41,7 +42,9 @@ export async function solveConvolution(
       : [await finishWith(task, Scan.take(forcing, tEnd, tolerance / 16))];
   // The march would find the forcing's jumps, but not its kinks, and their echoes only by trial and error.
   const needsCorners = scans.length > 0 && (firstKind || kernel.corners.length > 0);
-  const found = needsCorners ? piecesAndCorners(forcing, tEnd, SCANNED).corners : [];
+  const { pieces = [], corners: found = [] } = needsCorners
+    ? piecesAndCorners(forcing, tEnd, SCANNED)
+    : {};
   // In the first kind, a jump of the kernel repeats a jump of y as it is.
   const generations = firstKind ? Infinity : SMOOTH_ENOUGH;
   const breakpoints = withEchoes(
@@ -52,25 +55,21 @@ export async function solveConvolution(
     tEnd,
   );
   const maxWork = POINTS_PER_INTERVAL * (maxIntervals ?? Infinity);
+  const shape = {
+    pieces,
+    corners: [...listed, ...found],
+    size: firstKind ? maxAbs(scans[0]?.values ?? []) : 0,
+  };
   const prepared: Prepared = firstKind
-    ? {
-        own: 0,
-        kernel,
-        forcing: (t) => -forcing(t),
-        first: firstKindStart(
-          forcing,
-          equation,
-          [...listed, ...found],
-          maxAbs(scans[0]?.values ?? []),
-        ),
-        maxWork,
-      }
-    : { own: 1, kernel, forcing, first: start, maxWork };
+    ? { own: 0, kernel, maxWork, ...prepareFirstKind(forcing, equation, shape) }
+    : { own: 1, kernel, maxWork, forcing, first: start };
   // The first kind differentiates its forcing, and so loses digits on short intervals.
   const terrain = { tEnd, scans, breakpoints, ...(firstKind && { firstWidth: tEnd }) };
   const solving = finishWith(
     task,
     solveInPasses((scheme) => new VolterraStepper(prepared, scheme), terrain, settings, task),
   );
-  return firstKind ? solving.catch(blameRoundoff) : solving;
+  return firstKind
+    ? solving.catch(blameRoundoff)
+    : withKernelRoundoff(await solving, kernel, settings);
 }

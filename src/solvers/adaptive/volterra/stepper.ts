@@ -91,7 +91,7 @@ export class VolterraStepper implements Stepper {
     local.lu.solve(values);
     if (!scales.measure(values)) return 'not finite';
     if (equation.own === 0) this.resistance[0] = Math.abs(local.gain) / basis.size;
-    this.noise[0] = Math.min(MAX_AMPLIFIED * scales.sizes[0], this.roundoffOf(local, interval));
+    this.noise[0] = Math.min(MAX_AMPLIFIED * maxAbs(values), this.roundoffOf(local, interval));
     const smooth = basis.tail(values, 0) <= 4 * (tolerance * scales.sizes[0] + this.noise[0]);
     this.hidden[0] = smooth ? this.skippedDefect(local, interval) : 0;
     return undefined;
