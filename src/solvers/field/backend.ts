@@ -96,6 +96,8 @@ export interface FieldBackend {
   /** Adds the range of a stack of one layer to the next report. */
   measure(stack: Stack): void;
   report(): Promise<Report>;
+  /** The values of a layer themselves, where the back end keeps them as doubles in this thread. */
+  readonly view?: (stack: Stack, layer: number) => Float64Array;
   destroy(): void;
 }
 

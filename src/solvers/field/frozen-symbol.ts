@@ -2,7 +2,7 @@
 // unknown's modes that is diagonal, so the iteration can invert it, and has only the rest to converge on.
 import { product, sum } from '../../formula/algebra.js';
 import { operation, type Expression } from '../../formula/expression.js';
-import type { FieldUnknown } from '../../problems/field.js';
+import type { FieldProblem, FieldUnknown } from '../../problems/field.js';
 import type { Range, Stack } from './backend.js';
 import { CellProgram, setting, type Transform, type Workspace } from './cell-program.js';
 import type { WaveLine } from './space/wave-line.js';
@@ -13,6 +13,8 @@ interface Term {
   readonly coefficient: Expression;
   readonly size: Expression;
   readonly order: number;
+  /** The one axis that it differentiates along; -1 for none or several. */
+  readonly axis: number;
   range: Pick<Range, 'least' | 'most'>;
 }
 
@@ -22,6 +24,20 @@ const MOST_SPREAD = 30;
 const orderOf = ({ orders, power }: LinearTerm): number =>
   orders.reduce((all, n) => all + n, 2 * power);
 
+/** The slope of an unknown's reaction, plus the rate at which it and each other unknown drive one another. */
+function reactionGrowth(
+  unknown: FieldUnknown,
+  { unknowns, coordinates }: FieldProblem,
+): Expression {
+  const slope = ({ rate }: FieldUnknown, by: FieldUnknown): Expression =>
+    linearTerms(rate, by, coordinates.length).find((term) => orderOf(term) === 0)?.coefficient ?? 0;
+  return unknowns.reduce<Expression>((rate, other) => {
+    if (other === unknown) return sum(rate, slope(unknown, unknown));
+    const loop = product(slope(unknown, other), slope(other, unknown));
+    return sum(rate, operation('sqrt', operation('max', 0, loop)));
+  }, 0);
+}
+
 export class FrozenSymbol {
   readonly real: Stack;
   /** Odd derivatives along a periodic axis, and the map of modes that stands for the imaginary unit. */
@@ -29,7 +45,9 @@ export class FrozenSymbol {
   /** The least rate at which diffusion damps each mode, wherever it lies. */
   readonly damping: Expression;
   private readonly terms: Term[];
+  private readonly reaction: Term;
   private readonly varying: Term[];
+  private readonly eigenvalues: Float64Array[];
   private readonly program: CellProgram;
 
   constructor(space: Workspace, unknown: FieldUnknown) {
@@ -49,6 +67,7 @@ export class FrozenSymbol {
         coefficient,
         size: factors.reduce(product, fractional),
         order: orderOf(term),
+        axis: orders.findIndex((n) => n > 0 && n === orderOf(term)),
         range,
       };
     };
@@ -63,7 +82,12 @@ export class FrozenSymbol {
     const oddAxes = ({ orders }: LinearTerm): number[] =>
       orders.flatMap((n, axis) => (n % 2 ? axis : []));
     this.terms = all.filter((term) => oddAxes(term).length === 0).map(termOf);
-    this.varying = this.terms.filter(({ coefficient }) => typeof coefficient !== 'number');
+    const coefficient = reactionGrowth(unknown, space.grid.problem);
+    this.reaction = termOf({ orders: coordinates.map(() => 0), power: 0, coefficient });
+    this.eigenvalues = eigenvalues.map(({ values }) => values);
+    this.varying = [...this.terms, this.reaction].filter(
+      ({ coefficient }) => typeof coefficient !== 'number',
+    );
     this.program = new CellProgram(space, 1);
     const middle = ({ range }: Term): number => Math.min(0, (range.least + range.most) / 2);
     this.real = this.program.assign(total(this.terms, constantOr(middle)));
@@ -114,11 +138,26 @@ export class FrozenSymbol {
 
   /** By how much a correction may understate the error that is left, where W has this size. */
   spread(weight: number): number {
-    const ratios = this.varying.map(({ order, range: { least, most } }) => {
+    const ratios = this.terms.map(({ order, range: { least, most } }) => {
       const floor = order > 0 ? 0 : 1 / weight;
       return (floor - Math.min(0, least + most) / 2) / (floor - Math.min(0, most)) || 1;
     });
     return Math.min(MOST_SPREAD, Math.max(1, ...ratios));
+  }
+
+  /** About the fastest rate at which a small disturbance can grow anywhere, where diffusion is weakest. */
+  growth(): number {
+    let fastest = 0;
+    this.eigenvalues.forEach((values, axis) => {
+      const terms = this.terms.filter((term) => term.axis === axis);
+      if (terms.every(({ range }) => range.most <= 0) || this.isBackward('somewhere')) return;
+      for (const value of values)
+        fastest = Math.max(
+          fastest,
+          terms.reduce((rate, { range, order }) => rate + range.most * value ** (order / 2), 0),
+        );
+    });
+    return Math.max(0, fastest + this.reaction.range.most);
   }
 
   /** Whether the highest even derivative makes short waves grow: in all cells, or in some. */

@@ -3,14 +3,18 @@ import { maxAbs } from '../../base/arrays.js';
 import type { VolterraError } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
 import { basisOf } from '../../math/radau-basis.js';
+import { coordinatesAt, countOf } from '../../problems/field.js';
 import type { OpenBackend } from './backend.js';
 import { Workspace } from './cell-program.js';
 import { arrayMapper } from './cpu/arena.js';
 import type { FieldData } from './data.js';
 import { March, type Work } from './march.js';
+import { NEGLIGIBLE } from './scale.js';
 import { Grid } from './space/grid.js';
 import { resampling } from './space/line.js';
 import { Stepper } from './stepper.js';
+
+const GROSS_TAIL = 0.03;
 
 /** What all passes of a call share. */
 export interface Job {
@@ -39,6 +43,11 @@ export class Pass {
   private readonly gaps: number[][] = [];
   /** For each unknown and axis, the largest tail of a frame. */
   private readonly tailSizes: number[][];
+  /** The coordinates of the largest gap, as a share of its unknown's largest value. */
+  worst = { share: 0, place: [] as number[] };
+  /** Rounds times the values that each works on. */
+  cost = 0;
+  private passingTails: readonly number[] = [];
   failure?: VolterraError;
   /** The time reached, and the spacing of the back end's numbers. */
   time = 0;
@@ -54,16 +63,33 @@ export class Pass {
     this.tailSizes = problem.unknowns.map(() => families.map(() => 0));
   }
 
-  /** For each axis, the largest tail as a share of the largest value. */
+  /** For each axis, the largest tail of a frame as a share of the largest value, or `lost` if that is more. */
   get tails(): number[] {
+    return this.lost.map((lost, axis) =>
+      Math.max(lost, this.relative(this.tailSizes.map((sizes) => sizes[axis]))),
+    );
+  }
+
+  /**
+   * For each axis, a gross tail between the kept times, or 0. A pattern that a grid cannot hold may
+   * collapse to a uniform state, whose frames show no tail, and on which two coarse passes agree.
+   */
+  get lost(): number[] {
     return this.grid.shape.map((_, axis) =>
-      this.relative(this.tailSizes.map((sizes) => sizes[axis])),
+      this.passingTails[axis] > GROSS_TAIL ? this.passingTails[axis] : 0,
     );
   }
 
   /** For each kept time that both reached, the difference from the pass before, as a share of the largest value. */
   differences(peaks = this.peaks): number[] {
     return this.gaps.map((gaps) => this.relative(gaps, peaks));
+  }
+
+  /** The unknowns that differ from the pass before by more than a share of their own largest value, however small that is. */
+  differing(share: number): number[] {
+    return this.peaks.flatMap((peak, k) =>
+      this.gaps.some((gaps) => gaps[k] > share * peak) ? k : [],
+    );
   }
 
   /** `goOn` is asked after every frame. */
@@ -82,6 +108,7 @@ export class Pass {
     const atStart = { values: starts.map(([values]) => values), tails: [] };
     atStart.values.forEach((values, k) => (this.peaks[k] = maxAbs(values)));
     const gapsOf = before && this.comparison(before);
+    const earlierRounds = work.rounds;
     const backend = await job.open(shape);
     try {
       const { epsilon } = backend;
@@ -95,10 +122,11 @@ export class Pass {
         { nodes: basis.nodes, tolerance, epsilon, pulses, task },
         work,
       );
-      this.epsilon = epsilon;
+      [this.epsilon, this.passingTails] = [epsilon, march.passingTails];
       for (const [index, time] of times.entries()) {
         if (time > 0) this.failure = await march.reach(time);
         this.time = march.time;
+        this.cost = (work.rounds - earlierRounds) * nodes * countOf(shape) * starts.length;
         if (this.failure) return;
         const { values, tails } = time > 0 ? await stepper.frame() : atStart;
         this.take(values, tails);
@@ -120,29 +148,41 @@ export class Pass {
   }
 
   private relative(sizes: readonly number[], peaks = this.peaks): number {
-    return Math.max(...sizes.map((size, k) => size && size / Math.max(peaks[k], size)));
+    const least = NEGLIGIBLE * Math.max(...peaks);
+    return Math.max(...sizes.map((size, k) => size && size / Math.max(peaks[k], least, size)));
   }
 
   /** Compares on the finer points of each axis, which lie between those of the coarser. */
   private comparison(other: Pass): (index: number) => number[] {
-    const mappers = this.grid.problem.unknowns.map((unknown) => {
-      const [mine, theirs] = [this, other].map(({ grid }) => grid.lines(unknown));
-      const finer = mine.map((line, axis) =>
-        line.places.length >= theirs[axis].places.length ? line : theirs[axis],
+    const { unknowns, coordinates } = this.grid.problem;
+    const shape = this.grid.shape.map((size, axis) => Math.max(size, other.grid.shape[axis]));
+    const gaps = unknowns.map((unknown, k) => {
+      const lines = [this, other].map(({ grid }) => grid.lines(unknown));
+      const finer = shape.map((size, axis) => lines[size === this.grid.shape[axis] ? 0 : 1][axis]);
+      const [mine, theirs] = [this, other].map(({ grid }, j) =>
+        arrayMapper(
+          grid.shape,
+          lines[j].map((line, axis) => resampling(line, finer[axis])),
+        ),
       );
-      return [mine, theirs].map((lines) => {
-        const maps = lines.map((line, axis) => resampling(line, finer[axis]));
-        return arrayMapper(
-          lines.map(({ places }) => places.length),
-          maps,
-        );
-      });
-    });
-    return (index) =>
-      mappers.map(([mine, theirs], k) => {
+      return (index: number): number => {
         const [a, b] = [mine(this.frames[index][k]), theirs(other.frames[index][k])];
-        for (let cell = 0; cell < a.length; cell++) a[cell] -= b[cell];
-        return maxAbs(a);
-      });
+        let [gap, at] = [0, 0];
+        for (let cell = 0; cell < a.length; cell++) {
+          if (Math.abs(a[cell] - b[cell]) <= gap) continue;
+          [gap, at] = [Math.abs(a[cell] - b[cell]), cell];
+        }
+        const place = finer.map(
+          ({ places }, axis) =>
+            coordinatesAt(coordinates[axis], places)[
+              Math.floor(at / countOf(shape.slice(axis + 1))) % shape[axis]
+            ],
+        );
+        const share = gap / other.peaks[k];
+        if (share > this.worst.share) this.worst = { share, place };
+        return gap;
+      };
+    });
+    return (index) => gaps.map((gapAt) => gapAt(index));
   }
 }

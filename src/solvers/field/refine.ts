@@ -3,32 +3,24 @@
 import { advise, omit, raise } from '../../base/cures.js';
 import type { VolterraError } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
+import { shown } from '../../base/validate.js';
 import type { Warning } from '../../base/warnings.js';
-import { countOf, hasCellStart, MAX_VALUES } from '../../problems/field.js';
+import { countOf, hasCellStart } from '../../problems/field.js';
 import { Pass, type Job, type Resolution } from './pass.js';
-import {
-  fastSize,
-  FEWEST_POINTS,
-  MOST_GAUSS_POINTS,
-  mostPicked,
-  REFINEMENT,
-} from './space/sizes.js';
-import { radicesOf } from './space/transforms.js';
-import { cellStart, disagreement, slowTransform, tooManyKept, unresolved } from './stops.js';
+import { Shapes } from './shapes.js';
+import { cellStart, disagreement, negligible, unresolved } from './stops.js';
 
 /** The first pass's tolerance for an interval, as a multiple of the caller's. Its estimate is cautious. */
 const FIRST_TOLERANCE = 4;
+/** How much tighter the next pass is. */
+const TIGHTENING = 8;
 /** Two passes must agree to this share of the tolerance. */
 const AGREEMENT = 0.5;
 /** A tail above this share of a difference may be its cause. */
-const EXPLAINS = 1 / 30;
+const EXPLAINS = 1 / 10;
 /** A pass whose tail passes this multiple of the tolerance is given up for a finer one. */
 const HOPELESS = 30;
 const MAX_PASSES = 24;
-/** Two passes keep their frames: 2 GiB at this many values each. */
-const MAX_KEPT = 2 ** 27;
-/** The most terms of a transform's largest stage. */
-const MAX_STAGE = 2 ** 23;
 
 export interface Goal {
   readonly tolerance: number;
@@ -55,7 +47,7 @@ function nodesFor(tolerance: number, other?: number): number {
 const largest = (values: readonly number[]): number => values.reduce((a, b) => Math.max(a, b), 0);
 
 export class Refinement {
-  /** The points that the caller's cells stand for. */
+  private readonly shapes: Shapes;
   private readonly fixed?: readonly number[];
   private readonly isCellStart: boolean;
   private sent = 0;
@@ -65,16 +57,9 @@ export class Refinement {
     private readonly job: Job,
     private readonly goal: Goal,
   ) {
-    const { problem, families } = job.data;
-    this.isCellStart = hasCellStart(problem);
-    this.fixed = problem.cells?.map((cells, axis) =>
-      families[axis] === 'gauss'
-        ? Math.max(FEWEST_POINTS, Math.min(MOST_GAUSS_POINTS, cells))
-        : cells,
-    );
-    const slow = this.fixed?.find((size) => size * Math.max(...radicesOf(size)) > MAX_STAGE);
-    if (slow) throw slowTransform(slow, fastSize(slow));
-    if (this.fixed && !this.allows(this.fixed)) throw tooManyKept(MAX_KEPT);
+    this.isCellStart = hasCellStart(job.data.problem);
+    this.shapes = new Shapes(job);
+    this.fixed = this.shapes.fixed;
   }
 
   async settle(): Promise<Outcome> {
@@ -90,26 +75,28 @@ export class Refinement {
   private async unchecked(): Promise<Outcome> {
     const { tolerance } = this.goal;
     const shape = this.fixed ?? this.job.data.leastShape();
-    const local = (FIRST_TOLERANCE * tolerance) / 8;
+    const local = (FIRST_TOLERANCE * tolerance) / TIGHTENING;
     const pass = await this.resolvedPass(
       { shape, tolerance: local, nodes: nodesFor(local) },
       tolerance,
     );
     const tail = largest(pass.tails);
-    const warnings = tail > tolerance ? [this.unresolved(pass, pass, tail)] : [];
+    const warnings = tail > tolerance ? [this.unresolved(pass, tail)] : [];
     return { pass, count: pass.frames.length, warnings, failure: pass.failure };
   }
 
   private async checked(): Promise<Outcome> {
+    const { shapes, fixed, isCellStart, job } = this;
     const { tolerance } = this.goal;
     let local = Math.min(0.01, FIRST_TOLERANCE * tolerance);
+    const first = !fixed ? job.data.leastShape() : isCellStart ? fixed : shapes.coarser(fixed);
     let before = await this.resolvedPass(
-      { shape: this.firstShape(), tolerance: local, nodes: nodesFor(local) },
+      { shape: first, tolerance: local, nodes: nodesFor(local) },
       HOPELESS * tolerance,
     );
-    let shape =
-      this.fixed ?? this.finer(before.grid.shape, () => true) ?? this.coarser(before.grid.shape);
-    let [tightening, earlier, stalls, agreements] = [8, Infinity, 0, 0];
+    let shape = fixed ?? shapes.finer(before, () => true) ?? shapes.coarser(before.grid.shape);
+    /** `earlier` is the difference that tighter intervals alone were to cure, and a stall is their failing to. */
+    let [tightening, earlier, stalls, agreements, failures] = [TIGHTENING, Infinity, 0, 0, 0];
     for (;;) {
       local /= tightening;
       const pass = await this.pass(
@@ -119,91 +106,45 @@ export class Refinement {
       const difference = largest(pass.differences());
       const [failed, agree] = [before.failure ?? pass.failure, difference <= AGREEMENT * tolerance];
       agreements = agree && !failed ? agreements + 1 : 0;
-      if (agreements > (this.job.data.isErratic && !this.isCellStart ? 1 : 0))
+      if (agreements > (job.data.isErratic && !isCellStart ? 1 : 0))
         return this.outcome(before, pass);
-      const failAlike =
-        before.failure && pass.failure && Math.abs(pass.time - before.time) <= 0.02 * pass.time;
-      if (failAlike || (pass.failure && (this.fixed || this.job.work.passes > 5)))
+      const failAlike = before.failure && Math.abs(pass.time - before.time) <= 0.02 * pass.time;
+      if (pass.failure && (failAlike || fixed || ++failures > 1))
         return this.outcome(before, pass, pass.failure);
 
-      stalls = difference > earlier / 2 ? stalls + 1 : 0;
-      const tails = shape.map(
-        (size, axis) => (size < before.grid.shape[axis] ? pass : before).tails[axis],
-      );
-      const isShort = (axis: number): boolean =>
-        !this.isCellStart && (failed ? !this.fixed : agree || tails[axis] > EXPLAINS * difference);
+      // Aliasing can hide from the tails, so the first stalls are blamed on the grid as well.
+      const isStalled = difference > earlier / 2;
+
+      const tails = shape.map((_, axis) => Math.max(pass.tails[axis], before.tails[axis]));
+      const isExplained = (axis: number): boolean =>
+        !isCellStart && !failed && tails[axis] > EXPLAINS * difference;
+      const hasCause = shape.some((_, axis) => isExplained(axis));
+      if (isStalled && !hasCause) stalls++;
+      const isBlamed = failed ? !fixed : agree || (isStalled && !hasCause && stalls <= 2);
+      const isShort = (axis: number): boolean => isExplained(axis) || (isBlamed && !isCellStart);
       const inSpace = shape.some((_, axis) => isShort(axis));
-      const next = inSpace ? this.shapeAfter(before, pass, isShort) : before.grid.shape;
-      if (!next) return this.outcome(before, pass, pass.failure);
-      if (
-        local < 100 * pass.epsilon ||
-        (!inSpace && stalls >= 3) ||
-        this.job.work.passes >= MAX_PASSES
-      )
+      const next = inSpace ? shapes.after(before, pass, isShort) : before.grid.shape;
+      if (!next || local < 100 * pass.epsilon || stalls > 3 || job.work.passes >= MAX_PASSES) {
+        const isInTime = !hasCause && difference > tolerance && (next || !fixed);
         return this.outcome(
           before,
           pass,
-          pass.failure ?? (inSpace ? undefined : disagreement(tolerance, difference)),
+          failed ?? (isInTime ? disagreement(tolerance, difference) : undefined),
         );
-      tightening = inSpace ? 2 : Math.min(100, Math.max(8, difference / tolerance));
-      [before, shape, earlier] = [pass, next, inSpace ? Infinity : difference];
+      }
+      tightening = inSpace ? 2 : Math.min(100, Math.max(TIGHTENING, difference / tolerance));
+      [before, shape, earlier] = [pass, next, hasCause ? Infinity : difference];
     }
-  }
-
-  private firstShape(): readonly number[] {
-    const { fixed } = this;
-    if (!fixed) return this.job.data.leastShape();
-    return this.isCellStart ? fixed : this.coarser(fixed);
-  }
-
-  /** An axis that is too short to halve gets more points instead. */
-  private coarser(shape: readonly number[]): number[] {
-    return shape.map((size) => fastSize(size < 2 * FEWEST_POINTS ? REFINEMENT * size : size / 2));
-  }
-
-  /** Undefined past the limits. */
-  private finer(
-    shape: readonly number[],
-    grows: (axis: number) => boolean,
-    factor = REFINEMENT,
-  ): number[] | undefined {
-    const { families } = this.job.data;
-    const most = this.fixed
-      ? families.map((family) => (family === 'gauss' ? MOST_GAUSS_POINTS : Infinity))
-      : mostPicked(families);
-    const next = shape.map((size, axis) =>
-      grows(axis) ? Math.min(most[axis], fastSize(factor * size)) : size,
-    );
-    const isFiner = next.every((size, axis) => !grows(axis) || size >= 1.3 * shape[axis]);
-    return isFiner && this.allows(next) ? next : undefined;
-  }
-
-  private allows(shape: readonly number[]): boolean {
-    const values = countOf(shape) * this.job.data.problem.unknowns.length;
-    return values <= MAX_VALUES && values * this.job.times.length <= MAX_KEPT;
-  }
-
-  /** More points on the axes that are short of them. The others go back, so that they differ too. */
-  private shapeAfter(
-    before: Pass,
-    pass: Pass,
-    isShort: (axis: number) => boolean,
-  ): readonly number[] | undefined {
-    const { fixed } = this;
-    const [old, now] = [before.grid.shape, pass.grid.shape];
-    if (fixed && now !== fixed)
-      return old.some((size, axis) => isShort(axis) && size < now[axis]) ? undefined : fixed;
-    if (fixed && old.some((size, axis) => isShort(axis) && size > now[axis])) return undefined;
-    const base = old.map((size, axis) => (isShort(axis) ? Math.max(size, now[axis]) : size));
-    return this.finer(base, isShort, old.length === 1 ? 2 : REFINEMENT);
   }
 
   /** A pass with no tail above `most`, as far as the solver may add points. */
   private async resolvedPass(resolution: Resolution, most: number): Promise<Pass> {
-    const next = ({ grid, tails }: Pass): number[] | undefined =>
-      this.fixed || largest(tails) <= most
+    const next = (pass: Pass): readonly number[] | undefined => {
+      const { tails } = pass;
+      return this.fixed || largest(tails) <= most
         ? undefined
-        : this.finer(grid.shape, (axis) => tails[axis] > most / 4);
+        : this.shapes.finer(pass, (axis) => tails[axis] > most / 4);
+    };
     for (let { shape } = resolution; ;) {
       const pass = await this.pass(
         { ...resolution, shape },
@@ -243,11 +184,16 @@ export class Refinement {
     while (this.sent < count) await this.goal.onFrame(pass, this.sent++);
   }
 
+  /** The result is the pass on the caller's cells; or else the later one, unless it fell short on fewer points. */
   private outcome(before: Pass, last: Pass, failure?: VolterraError): Outcome {
     const { tolerance } = this.goal;
-    const pass = this.fixed && last.grid.shape !== this.fixed ? before : last;
-    const other = pass === last ? before : last;
     const differences = last.differences();
+    const hasFewer =
+      countOf(last.grid.shape) < countOf(before.grid.shape) &&
+      largest(differences) > AGREEMENT * tolerance;
+    const [pass, other] = (this.fixed ? last.grid.shape !== this.fixed : hasFewer)
+      ? [before, last]
+      : [last, before];
     const count =
       failure?.code === 'ACCURACY_LOST'
         ? this.verified(differences, tolerance)
@@ -255,31 +201,32 @@ export class Refinement {
     // The other pass has an error too, so the difference understates that of the coarser one.
     const isCoarser = pass.grid.shape.some((size, axis) => size < other.grid.shape[axis]);
     const difference = (isCoarser ? 2 : 1) * largest(differences.slice(0, count));
-    const tail = this.isCellStart ? largest(pass.tails) : 0;
+    const tail = largest(this.isCellStart ? pass.tails : pass.lost);
     const error = Math.max(difference, tail, pass.epsilon);
+    const { unknowns } = this.job.data.problem;
     const warnings = [
-      ...(error > tolerance ? [this.unresolved(pass, isCoarser ? pass : other, error)] : []),
+      ...(error > tolerance
+        ? [this.unresolved(pass, error, difference > tail ? last.worst.place : undefined)]
+        : []),
+      ...(error > tolerance || failure
+        ? []
+        : last.differing(tolerance).map((k) => negligible(unknowns[k].name))),
       ...(this.isCellStart ? [cellStart(difference, tail)] : []),
     ];
-    return {
-      pass,
-      count,
-      error,
-      warnings,
-      failure: failure ?? (count < this.job.times.length ? before.failure : undefined),
-    };
+    return { pass, count, error, warnings, failure };
   }
 
-  private unresolved(pass: Pass, { tails }: Pass, error: number): Warning {
-    const { coordinates } = this.job.data.problem;
-    const axes = coordinates
-      .filter((_, axis) => tails[axis] >= largest(tails) / 10)
-      .map(({ name }) => name);
-    const more = this.isCellStart
-      ? [raise('cells')]
-      : this.fixed
-        ? [raise('cells'), omit('cells')]
-        : [advise('smooth what is sharp in the start, the walls or the equation')];
-    return unresolved(pass.grid.shape, axes, error, [...more, raise('tolerance')]);
+  private unresolved({ grid, tails }: Pass, error: number, place?: readonly number[]): Warning {
+    const names = grid.problem.coordinates.map(({ name }) => name);
+    const where = place
+      ? `near ${place.map((value, axis) => `${names[axis]} = ${shown(value)}`).join(', ')}`
+      : `along ${names.filter((_, axis) => tails[axis] >= largest(tails) / 10).join(' and ')}`;
+    const cures = this.fixed
+      ? [raise('cells'), ...(this.isCellStart ? [] : [omit('cells')])]
+      : [advise('smooth what is sharp in the start, the walls or the equation')];
+    return unresolved(grid.problem.cells ?? grid.shape, where, error, [
+      ...cures,
+      raise('tolerance'),
+    ]);
   }
 }

@@ -6,11 +6,13 @@ import { operation, type Expression } from '../../formula/expression.js';
 import { schur } from '../../math/schur.js';
 import type { FieldUnknown } from '../../problems/field.js';
 import type { Iteration, Range, SchurForm, Stack } from './backend.js';
+import { BandedNewton, bandedTerms } from './banded.js';
 import { CellProgram, setting, stored, type Workspace } from './cell-program.js';
 import type { FieldData } from './data.js';
 import { FrozenSymbol } from './frozen-symbol.js';
 import { LeftSide } from './left-side.js';
 import type { TimeScheme } from './memory.js';
+import { sizeOf } from './scale.js';
 import { split } from './split.js';
 
 /** What is known of an unknown at the end of an interval on trial. */
@@ -19,12 +21,25 @@ export interface Reading {
   /** The last Legendre term in time, without what diffusion damps before the next kept time. */
   readonly error: Range;
   readonly coefficients: readonly Range[];
+  /** The size of the series' tail along each axis, if the interval asks for it. */
+  readonly tails: readonly number[];
 }
 
 export interface Trial {
   readonly rounds: number;
   readonly residual: number;
   readonly readings: readonly Reading[];
+}
+
+export interface IntervalOnTrial {
+  /** Of its nodes. */
+  readonly times: Float64Array;
+  readonly width: number;
+  /** How long diffusion has to damp an error before it matters. */
+  readonly wait: number;
+  /** For each unknown: a residual of 1 is a correction of 1 / weight in the mean square. */
+  readonly weights: readonly number[];
+  readonly withTails?: boolean;
 }
 
 /** The stacks of one unknown. */
@@ -43,6 +58,7 @@ interface Part {
 }
 
 const ONE = Float64Array.of(1);
+const BANDED_SPREAD = 2;
 
 export class Stepper {
   /** Whether one round solves an interval. */
@@ -55,8 +71,12 @@ export class Stepper {
   private readonly errors: CellProgram;
   private readonly tails: CellProgram;
   private readonly iteration: Iteration;
-  /** From the end of the interval on trial to the next kept time. */
-  private wait = 0;
+  /** Made only when it is needed, and where it serves. */
+  private makeBanded?: () => BandedNewton;
+  private banded?: BandedNewton;
+  private interval: IntervalOnTrial = { times: ONE, width: 0, wait: 0, weights: [] };
+  /** The rounds on it before the iteration's latest restart, and in all. */
+  private rounds = { earlier: 0, all: 0 };
 
   /** `starts` are each unknown's values at t = 0, and those of u_t. */
   constructor(
@@ -79,18 +99,20 @@ export class Stepper {
     );
     this.isDirect = splits.every(({ rest }) => rest === 0);
 
-    this.parts.forEach(({ unknown, left, values, correction, after, frame }, k) => {
+    const atNodes = (program: CellProgram): CellProgram => {
+      this.parts.forEach(({ unknown, left, values, correction }, k) => {
+        const modes = sum(stored(left.past), stored(left.increment));
+        this.synthesize(program, unknown, modes, lifts[k], values, correction);
+      });
+      return program;
+    };
+    if (!this.isDirect) atNodes(this.round);
+    for (const { unknown, after, frame } of this.parts)
       this.synthesize(this.ending, unknown, stored(after), this.lift(this.ending, unknown), frame);
-      if (!this.isDirect)
-        this.synthesize(
-          this.round,
-          unknown,
-          sum(stored(left.past), stored(left.increment)),
-          lifts[k],
-          values,
-          correction,
-        );
-    });
+    const [{ view }, terms] = [backend, bandedTerms(problem, size)];
+    if (view && terms)
+      this.makeBanded = () =>
+        new BandedNewton(space, view, atNodes(new CellProgram(space, size)), terms, size);
     const rests = this.parts.map((part, k) =>
       this.analyze(this.round, part.unknown, splits[k].rest, part.correction),
     );
@@ -108,6 +130,7 @@ export class Stepper {
       this.addCorrection(part, sum(sum(linear, known), rests[k]));
       this.addMeasures(part, scratch);
     });
+    this.round.add(() => this.banded?.solve(this.parts.map(({ correction }) => correction)));
     this.iteration = backend.iteration(
       this.parts.map(({ left }) => left.increment),
       this.parts.map(({ correction }) => correction),
@@ -126,24 +149,44 @@ export class Stepper {
     });
   }
 
-  /** A residual of 1 is a correction of 1 / weight in the mean square. */
-  begin(times: Float64Array, width: number, wait: number, weights: readonly number[]): void {
-    const { size } = this.scheme.basis;
-    this.wait = wait;
+  /** Moves to a dearer and better correction, if there is one, and says so. */
+  strengthen(): boolean {
+    if (this.banded || this.isDirect) return false;
+    this.banded = this.makeBanded?.();
+    return this.banded !== undefined;
+  }
+
+  /** By how much an unknown's correction may understate the error that is left. */
+  spread(index: number, width: number): number {
+    const { frozen, unknown } = this.parts[index];
+    return this.banded ? BANDED_SPREAD : frozen.spread(width ** unknown.timeOrder);
+  }
+
+  begin(interval: IntervalOnTrial): void {
+    const { times, width } = (this.interval = interval);
     for (const part of this.parts) {
       part.left.prepare(width);
-      part.form = schur(part.left.rule, size);
+      part.form = schur(part.left.rule, times.length);
     }
     this.sources.setTimes(times).run();
     this.round.setTimes(times);
     for (const program of [this.ending, this.errors]) program.setTimes(times.subarray(-1));
-    this.iteration.restart(weights.map((weight) => weight / Math.sqrt(size)));
+    this.rounds = { earlier: 0, all: 0 };
   }
 
   /** Up to `count` more rounds, with one read-back. */
   async iterate(count: number): Promise<Trial> {
     const { backend } = this.space;
+    const { times, weights } = this.interval;
     const last = this.scheme.basis.nodes.map((node) => +(node === 1));
+    this.banded?.factor(
+      times,
+      this.parts.map(({ left }) => left.rule),
+    );
+    if (this.banded || this.rounds.all === 0) {
+      this.iteration.restart(weights.map((weight) => weight / Math.sqrt(times.length)));
+      this.rounds.earlier = this.rounds.all;
+    }
     this.iteration.run(count, () => this.round.run());
     for (const { left, after } of this.parts) {
       backend.combine(after, last, left.past);
@@ -151,13 +194,19 @@ export class Stepper {
     }
     this.errors.run();
     this.ending.run();
+    if (this.interval.withTails) this.tails.run();
     const { rounds, residual, ranges } = await backend.report();
     const rest = ranges.slice(this.parts.length);
-    const readings = this.parts.map(({ frozen }, k) => {
-      const [values, ...coefficients] = rest.splice(0, 1 + frozen.coefficients.length);
-      return { values, error: ranges[k], coefficients };
-    });
-    return { rounds, residual, readings };
+    const endings = this.parts.map(({ frozen }) => rest.splice(0, 1 + frozen.coefficients.length));
+    const tails = this.tailsIn(rest);
+    const readings = endings.map(([values, ...coefficients], k) => ({
+      values,
+      error: ranges[k],
+      coefficients,
+      tails: tails[k],
+    }));
+    this.rounds.all = this.rounds.earlier + rounds;
+    return { rounds: this.rounds.all, residual, readings };
   }
 
   accept({ readings }: Trial): void {
@@ -170,12 +219,19 @@ export class Stepper {
 
   /** Each unknown's values at the time reached, and the size of their series' tail along each axis. */
   async frame(): Promise<{ values: Float64Array[]; tails: number[][] }> {
-    const { backend, grid } = this.space;
+    const { backend } = this.space;
     this.tails.run();
-    const sizes = (await backend.report()).ranges.map(({ least, most }) => Math.max(-least, most));
-    const values: Float64Array[] = [];
-    for (const { frame } of this.parts) values.push(await backend.read(frame));
-    return { values, tails: this.parts.map(() => sizes.splice(0, grid.shape.length)) };
+    // Asked for together, they are one read-back.
+    const [{ ranges }, ...values] = await Promise.all([
+      backend.report(),
+      ...this.parts.map(({ frame }) => backend.read(frame)),
+    ]);
+    return { values, tails: this.tailsIn(ranges) };
+  }
+
+  private tailsIn(ranges: readonly Range[]): number[][] {
+    const axes = this.space.grid.shape.length;
+    return this.parts.map((_, k) => ranges.slice(k * axes, (k + 1) * axes).map(sizeOf));
   }
 
   private partOf(unknown: FieldUnknown, starts: readonly Float64Array[]): Part {
@@ -252,6 +308,7 @@ export class Stepper {
     this.round.assign(rate, values);
     this.round.add(() => {
       backend.combine(correction, left.rule, values, left.increment, minus);
+      if (this.banded) return;
       frozen.odd?.turn(values, correction);
       const imaginary = frozen.odd && { symbol: frozen.odd.symbol, values };
       backend.solveModes(correction, part.form as SchurForm, frozen.real, imaginary);
@@ -272,7 +329,7 @@ export class Stepper {
     // Above order 1 a mode with the rate λ swings, and fades like exp(λ^(1/order) · cos(π/order) · t).
     const order = unknown.timeOrder;
     const fading = setting(
-      () => (this.wait * (order > 1 ? Math.abs(Math.cos(Math.PI / order)) : 1)) ** order,
+      () => (this.interval.wait * (order > 1 ? Math.abs(Math.cos(Math.PI / order)) : 1)) ** order,
     );
     errors.assign(
       quotient(stored(term), operation('+', 1, product(fading, frozen.damping))),

@@ -6,17 +6,26 @@ import { warning, type Warning } from '../../base/warnings.js';
 
 const rounded = (error: number): string => error.toExponential(1);
 
-export function backwardDiffusion(name: string, time: number): VolterraError {
+export function backwardDiffusion(
+  name: string,
+  time: number,
+  where: 'everywhere' | 'somewhere',
+): VolterraError {
+  const cures = [advise('check the sign of the highest derivative in space')];
+  if (where === 'somewhere')
+    cures.push(
+      advise(`keep its coefficient above 0, also where ${name} undershoots at a sharp front`),
+    );
   return new VolterraError(
     'NOT_CONVERGED',
-    `the equation for ${name} has backward diffusion at t = ${shown(time)}: the shorter a wave, the faster it grows, so the problem is ill-posed`,
-    { cures: [advise('check the sign of the highest derivative in space')] },
+    `the equation for ${name} has backward diffusion ${where} at t = ${shown(time)}: the shorter a wave, the faster it grows`,
+    { cures },
   );
 }
 
-export function blowUp(name: string, time: number, size: number): VolterraError {
+export function blowUp(name: string, time: number, size: number, isHuge: boolean): VolterraError {
   return new VolterraError(
-    size > 1e100 ? 'OVERFLOW' : 'NOT_CONVERGED',
+    isHuge ? 'OVERFLOW' : 'NOT_CONVERGED',
     `${name} blows up near t = ${shown(time)}, where it has reached ${size.toPrecision(3)}`,
     { cures: [lower('tEnd')] },
   );
@@ -66,16 +75,25 @@ export function disagreement(tolerance: number, error: number): VolterraError {
   );
 }
 
+/** `place` says where the error is largest, or along which axes. */
 export function unresolved(
   shape: readonly number[],
-  axes: readonly string[],
+  place: string,
   error: number,
   cures: readonly Cure[],
 ): Warning {
   return warning(
     'UNRESOLVED',
-    `a grid of ${shape.join(' × ')} does not hold the solution, whose error is about ${rounded(error)}: it has a front, a thin layer, a corner or waves that are too fine along ${axes.join(' and ')}`,
+    `a grid of ${shape.join(' × ')} does not hold the solution, which has a front, a thin layer, a corner or fine waves ${place}; the error there is about ${rounded(error)}`,
     cures,
+  );
+}
+
+export function negligible(name: string): Warning {
+  return warning(
+    'UNVERIFIED',
+    `${name} is so much smaller than another unknown that it may be round-off, and its own digits are not verified`,
+    [advise(`use units in which ${name} is larger`)],
   );
 }
 

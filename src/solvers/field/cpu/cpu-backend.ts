@@ -132,6 +132,11 @@ export class CpuBackend implements FieldBackend {
     return Promise.resolve({ ranges: this.ranges.splice(0), rounds, residual });
   }
 
+  readonly view = (stack: Stack, layer: number): Float64Array => {
+    const first = (addressOf(stack) + layer * this.stride) / 8;
+    return this.arena.doubles.subarray(first, first + this.cells);
+  };
+
   /** The garbage collector frees the arena. */
   destroy(): void {}
 }
