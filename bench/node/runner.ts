@@ -9,6 +9,7 @@ import type { Machine } from '../text.js';
 import { runTargets, type Row, type Target, type TargetReport } from '../targets.js';
 import { contourTargets } from './contour-targets.js';
 import { openFftw } from './fftw.js';
+import { fieldTargets } from './field-targets.js';
 import { FIT_TARGETS } from './fit-targets.js';
 import { fieldGpuTargets } from './field-gpu-targets.js';
 import { gpuTargets } from './gpu-targets.js';
@@ -48,6 +49,7 @@ function allTargets(gpu?: Gpu): Target[] {
     ...sweepTargets(gpu),
     ...contourTargets(),
     ...RECORDS_TARGETS,
+    ...fieldTargets(),
     ...FIT_TARGETS,
     ...textTargets(),
   ];

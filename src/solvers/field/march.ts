@@ -16,8 +16,8 @@ const MAX_REACH = 3;
 const SLOW_ROUNDS = 16;
 /** The squares in the iteration's norms must stay within the range of doubles. */
 const HUGE = 1e100;
-/** The first width to try, as a share of the way to the next kept time. */
-const OPENING = 2 ** -8;
+/** What is left of a first interval on which the iteration fails. */
+const OPENING_CUT = 2 ** -8;
 /** The share of the allowed error that the iteration may leave. */
 const ITERATION_SHARE = 0.02;
 /** Errors below this many roundings of the largest value are not asked for. */
@@ -28,6 +28,8 @@ const BEFORE_END = 1 - 2 ** -50;
 export interface MarchSettings {
   readonly nodes: Float64Array;
   readonly tolerance: number;
+  /** The first width to try, as a share of the way to the next kept time. */
+  readonly opening: number;
   readonly epsilon: number;
   readonly pulses: Pulses;
   readonly task: Task;
@@ -79,7 +81,7 @@ export class March {
       // A breakpoint that differs from a kept time by round-off would leave an interval of that width.
       const stop = breakpoint < kept * (1 - 1e-13) ? breakpoint : kept;
       const left = stop - this.time;
-      this.width ||= OPENING * Math.min(left, this.growthTime());
+      this.width ||= settings.opening * Math.min(left, this.growthTime());
       if (
         this.width < Math.max(1e-14 * this.time, 1e-100 * kept) ||
         scales.some(({ peak }) => peak > HUGE)
@@ -126,7 +128,7 @@ export class March {
     const sizes = trial.readings.map(({ values }) => sizeOf(values));
     const isFinite = Number.isFinite(trial.residual + sizes.reduce((sum, size) => sum + size));
     if (!isFinite || trial.residual > 1) {
-      this.width = width * (time === origin ? OPENING : 1 / 4);
+      this.width = width * (time === origin ? OPENING_CUT : 1 / 4);
       await stepper.observe(time + this.width);
       return isFinite ? 'iteration' : 'not finite';
     }
@@ -179,9 +181,10 @@ export class March {
     const ratios = readings.map(({ values, error }, k) => {
       const scale = this.scales[k];
       const [size, peak] = [scale.size(epsilon, values), Math.max(scale.peak, sizeOf(values))];
-      const allowed = tolerance * Math.max(size, this.negligible) + ROUNDINGS * epsilon * peak;
       const lasting = scale.lasting(done, this.problem.unknowns[k].timeOrder, peak);
-      return sizeOf(error) === 0 ? 0 : (lasting * sizeOf(error)) / allowed;
+      const allowed =
+        (tolerance * Math.max(size, this.negligible)) / lasting + ROUNDINGS * epsilon * peak;
+      return sizeOf(error) === 0 ? 0 : sizeOf(error) / allowed;
     });
     return Math.max(...ratios);
   }

@@ -31,6 +31,8 @@ export interface Resolution {
   /** For each interval. */
   readonly tolerance: number;
   readonly nodes: number;
+  /** The longest first interval, as a share of the way to the first kept time. */
+  readonly opening: number;
 }
 
 export class Pass {
@@ -101,7 +103,7 @@ export class Pass {
     const { grid, job } = this;
     const { data, times, work } = job;
     const { problem, pulses } = data;
-    const { tolerance, nodes, shape } = this.resolution;
+    const { tolerance, nodes, shape, opening } = this.resolution;
     const starts = problem.unknowns.map((unknown) =>
       unknown.starts.map((start) => data.start(grid, unknown, start)),
     );
@@ -119,7 +121,7 @@ export class Pass {
       const march = new March(
         problem,
         stepper,
-        { nodes: basis.nodes, tolerance, epsilon, pulses, task },
+        { nodes: basis.nodes, tolerance, opening, epsilon, pulses, task },
         work,
       );
       [this.epsilon, this.passingTails] = [epsilon, march.passingTails];

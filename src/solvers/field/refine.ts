@@ -12,14 +12,17 @@ import { cellStart, disagreement, negligible, unresolved } from './stops.js';
 
 /** The first pass's tolerance for an interval, as a multiple of the caller's. Its estimate is cautious. */
 const FIRST_TOLERANCE = 4;
-/** How much tighter the next pass is. */
-const TIGHTENING = 8;
+/** How much tighter the next pass is, and how much where the grid is at fault. */
+const [TIGHTENING, SLIGHT_TIGHTENING] = [8, 3];
+/** The tightest tolerance for an interval, in roundings. */
+const FINEST = 30;
 /** Two passes must agree to this share of the tolerance. */
 const AGREEMENT = 0.5;
 /** A tail above this share of a difference may be its cause. */
 const EXPLAINS = 1 / 10;
 /** A pass whose tail passes this multiple of the tolerance is given up for a finer one. */
 const HOPELESS = 30;
+const OPENING = 2 ** -8;
 const MAX_PASSES = 24;
 
 export interface Goal {
@@ -39,9 +42,15 @@ export interface Outcome {
   readonly failure?: VolterraError;
 }
 
-function nodesFor(tolerance: number, other?: number): number {
+/** At a singular start more nodes hardly help, so the first interval shrinks from pass to pass too. */
+function resolutionOf(
+  shape: readonly number[],
+  tolerance: number,
+  before?: Resolution,
+): Resolution {
   const nodes = Math.max(3, Math.min(9, Math.round(0.8 - 0.72 * Math.log10(tolerance))));
-  return nodes === other ? nodes + 1 : nodes;
+  const opening = before ? before.opening * Math.min(1 / 2, tolerance / before.tolerance) : OPENING;
+  return { shape, tolerance, nodes: nodes === before?.nodes ? nodes + 1 : nodes, opening };
 }
 
 const largest = (values: readonly number[]): number => values.reduce((a, b) => Math.max(a, b), 0);
@@ -76,10 +85,7 @@ export class Refinement {
     const { tolerance } = this.goal;
     const shape = this.fixed ?? this.job.data.leastShape();
     const local = (FIRST_TOLERANCE * tolerance) / TIGHTENING;
-    const pass = await this.resolvedPass(
-      { shape, tolerance: local, nodes: nodesFor(local) },
-      tolerance,
-    );
+    const pass = await this.resolvedPass(resolutionOf(shape, local), tolerance);
     const tail = largest(pass.tails);
     const warnings = tail > tolerance ? [this.unresolved(pass, tail)] : [];
     return { pass, count: pass.frames.length, warnings, failure: pass.failure };
@@ -90,19 +96,13 @@ export class Refinement {
     const { tolerance } = this.goal;
     let local = Math.min(0.01, FIRST_TOLERANCE * tolerance);
     const first = !fixed ? job.data.leastShape() : isCellStart ? fixed : shapes.coarser(fixed);
-    let before = await this.resolvedPass(
-      { shape: first, tolerance: local, nodes: nodesFor(local) },
-      HOPELESS * tolerance,
-    );
+    let before = await this.resolvedPass(resolutionOf(first, local), HOPELESS * tolerance);
     let shape = fixed ?? shapes.finer(before, () => true) ?? shapes.coarser(before.grid.shape);
     /** `earlier` is the difference that tighter intervals alone were to cure, and a stall is their failing to. */
     let [tightening, earlier, stalls, agreements, failures] = [TIGHTENING, Infinity, 0, 0, 0];
     for (;;) {
-      local /= tightening;
-      const pass = await this.pass(
-        { shape, tolerance: local, nodes: nodesFor(local, before.resolution.nodes) },
-        before,
-      );
+      local = Math.max(local / tightening, FINEST * before.epsilon);
+      const pass = await this.pass(resolutionOf(shape, local, before.resolution), before);
       const difference = largest(pass.differences());
       const [failed, agree] = [before.failure ?? pass.failure, difference <= AGREEMENT * tolerance];
       agreements = agree && !failed ? agreements + 1 : 0;
@@ -124,7 +124,8 @@ export class Refinement {
       const isShort = (axis: number): boolean => isExplained(axis) || (isBlamed && !isCellStart);
       const inSpace = shape.some((_, axis) => isShort(axis));
       const next = inSpace ? shapes.after(before, pass, isShort) : before.grid.shape;
-      if (!next || local < 100 * pass.epsilon || stalls > 3 || job.work.passes >= MAX_PASSES) {
+      const isFinest = !inSpace && local <= FINEST * pass.epsilon;
+      if (!next || isFinest || stalls > 3 || job.work.passes >= MAX_PASSES) {
         const isInTime = !hasCause && difference > tolerance && (next || !fixed);
         return this.outcome(
           before,
@@ -132,7 +133,9 @@ export class Refinement {
           failed ?? (isInTime ? disagreement(tolerance, difference) : undefined),
         );
       }
-      tightening = inSpace ? 2 : Math.min(100, Math.max(TIGHTENING, difference / tolerance));
+      tightening = inSpace
+        ? SLIGHT_TIGHTENING
+        : Math.min(100, Math.max(TIGHTENING, difference / tolerance));
       [before, shape, earlier] = [pass, next, hasCause ? Infinity : difference];
     }
   }

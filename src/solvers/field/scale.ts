@@ -45,9 +45,9 @@ export class Scale {
 
   /**
    * The share of an error that is left when it matters, from the share of the way there that is done.
-   * Memory fades like t^(order - 1), and what rises from nothing will dwarf its early errors.
+   * An error goes on like t^(order - 1), and what rises from nothing will dwarf its early errors.
    */
   lasting(done: number, order: number, peak: number): number {
-    return Math.min(1, done) ** (this.atOrigin < 0.01 * peak ? 1 : Math.max(0, 1 - order));
+    return Math.min(1, done) ** (this.atOrigin < 0.01 * peak ? 1 : 1 - order);
   }
 }

@@ -110,7 +110,9 @@ export class Survey {
     });
     const bulk = envelopes.map((envelope) => {
       const squares = envelope.map((amplitude, slot) => (slot > 0 ? amplitude ** 2 : 0));
-      return cutOf(squares, BEYOND_BULK * squares.reduce((sum, square) => sum + square));
+      const cut = cutOf(squares, BEYOND_BULK * squares.reduce((sum, square) => sum + square));
+      // A peak that only two points see may be far higher between them.
+      return cut > envelope.length / 2 && cutOf(envelope, JUMP) === Infinity ? Infinity : cut;
     });
     return { bulk, toHold: (level) => envelopes.map((envelope) => cutOf(envelope, level)) };
   }
