@@ -81,7 +81,9 @@ export class KernelIntegral implements EchoingMemory {
     const { width } = this;
     const gap = this.basis.nodes[0];
     // After a jump, a short kernel's whole response may be over by the first node.
-    const early = this.opens && this.kernel.stated.singularity === 0 ? EARLY_PLACES : [];
+    const { stated, pieces } = this.kernel;
+    const mayBeShort = stated.singularity === 0 && pieces.pieces[0].to < 8 * gap * width;
+    const early = this.opens && mayBeShort ? EARLY_PLACES : [];
     const found = early.map((share) => ({ place: share * gap, width: gap * width }));
     for (const { from, to } of this.kernel.spikes) {
       if (to - from > NARROW * width) continue;

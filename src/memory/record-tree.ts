@@ -24,6 +24,13 @@ interface Described extends Block {
   readonly antiderivative: Float64Array;
 }
 
+/** Without the last coefficients that are only round-off: between close rows, that is about half of them. */
+function secondIntegral(coefficients: Float64Array, width: number): Float64Array {
+  const series = integralOfSeries(integralOfSeries(coefficients, width), width);
+  const roundoff = 4 * Number.EPSILON * maxAbs(series);
+  return series.slice(0, series.findLastIndex((value) => Math.abs(value) > roundoff) + 1);
+}
+
 export class RecordTree extends KernelTree {
   /** From each row to the next: infinite at a jump. */
   private readonly slopes: Float64Array;
@@ -51,9 +58,7 @@ export class RecordTree extends KernelTree {
       mass: weights.reduce((sum, weight) => sum + weight),
       moment: width * dot(weights, 0, this.rule.nodes, 0, weights.length),
       intervals: (parts ?? []).flatMap((part) => (part as Described).intervals),
-      antiderivative: coefficients
-        ? integralOfSeries(integralOfSeries(coefficients, width), width)
-        : weights,
+      antiderivative: coefficients ? secondIntegral(coefficients, width) : weights,
     };
     if (!parts) described.intervals.push(described);
     return described;
