@@ -33,9 +33,9 @@ fn localError(width: f32) -> vec2f {
   return errors;
 }
 
-fn accept(width: f32, end: Real, singular: bool, losesTrend: bool) {
+fn accept(width: f32, end: Real, loose: bool, losesTrend: bool) {
   keepValues(width, end);
-  if (PEAKS) { findPeaks(width, singular); }
+  if (PEAKS) { findPeaks(width, loose); }
   remember(width);
   for (var i = 0u; i < COMPONENTS; i++) {
     member.components[i].value = values[i].w;

@@ -31,8 +31,8 @@ fn notice(time: f32, value: f32, size: f32) {
   }
 }
 
-// The polynomial of a singular interval has wiggles that the solution lacks, so only its end counts.
-fn findPeaks(width: f32, singular: bool) {
+// `loose` says that the interval was accepted for its lasting error alone.
+fn findPeaks(width: f32, loose: bool) {
   var start: f32;
   var size: f32;
   var nodes: vec4f;
@@ -44,16 +44,20 @@ fn findPeaks(width: f32, singular: bool) {
     }
   }
   let curve = quarticOf(start, nodes);
-  for (var left = select(0., 1. - CELL, singular); left < 1.; left += CELL) {
-    let u = select(turnIn(curve, left), 1., singular);
+  // At a singular point the polynomial has wiggles that the solution lacks, so only its nodes count.
+  let singular = loose & (abs(dot(TO_TAIL, curve.changes)) > 0.005 * largestOf(curve.changes));
+  let places = NODE_PLACES;
+  for (var left = 0.; left < 1.; left += CELL) {
+    let u = select(turnIn(curve, left), places[u32(4. * left)], singular);
     notice(member.time + u * width, valueAt(curve, u), size);
   }
 }
 
 fn finish() {
+  let share = member.extremeTime / params.tEnd;
+  let isLate = (member.rising == 1u) & (share > LATE_FROM) & (share < LATE_UNTIL);
   for (var i = 0u; i < UNKNOWNS; i++) {
     results[row + i] = member.components[i].peak;
-    let isLate = (member.rising == 1u) & (member.extremeTime > (1. - LAST_SHARE) * params.tEnd);
     if (PEAKS & (i == params.peakUnknown) & isLate & (member.extreme > member.components[i].value)) { keepPeak(); }
   }
   results[peakCountPlace()] = f32(member.peaks);

@@ -19,7 +19,7 @@ import { COMPARISONS } from '../formula/functions.js';
 import { breakpointsOf } from './breakpoints.js';
 import type { EquationValues } from './types.js';
 
-const MAX_KEPT_LISTS = 4096;
+const MAX_KEPT_LISTS = 1024;
 /** These make a pulse or a front where a part of their last operand passes zero, as in exp(-(t - 5)^2/w). */
 const SHARPENING = ['exp', 'expm1', 'tanh', 'cosh', 'atan', 'erf', 'erfc', '/'];
 const PASSING_ZERO = ['+', '-', 'sin', 'cos'];
@@ -69,23 +69,32 @@ export function levelsOf(rates: readonly Expression[], parameters: readonly Vari
   return { timed, watched };
 }
 
-/** Takes the values of `parameters`. Members that agree in those that matter get the same array. */
+/**
+ * Takes the values of `parameters`, and gives undefined where the switches are too many to find.
+ * Members that agree in the parameters that matter get the same array.
+ */
 export function breakpointFinder(
   switches: readonly Expression[],
   parameters: readonly Variable[],
   { tEnd, breakpoints }: EquationValues,
-): (values: Float64Array) => readonly number[] {
+): (values: Float64Array) => readonly number[] | undefined {
   const given = checkBreakpoints(breakpoints, tEnd);
   const places = variablesOf(...switches).map((variable) => parameters.indexOf(variable));
-  const found = new Map<string, number[]>();
+  const found = new Map<string, number[] | undefined>();
   return (values) => {
     const key = places.map((place) => values[place]).join();
-    let times = found.get(key);
-    if (!times) {
+    if (!found.has(key)) {
       const withValues = replacing((part) => values[parameters.indexOf(part as Variable)]);
+      let isComplete = true;
+      const times = breakpointsOf(
+        switches.map(withValues),
+        given,
+        tEnd,
+        () => (isComplete = false),
+      );
       if (found.size >= MAX_KEPT_LISTS) found.clear();
-      found.set(key, (times = breakpointsOf(switches.map(withValues), given, tEnd)));
+      found.set(key, isComplete ? times : undefined);
     }
-    return times;
+    return found.get(key);
   };
 }

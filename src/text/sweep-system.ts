@@ -18,7 +18,7 @@ const MAX_FORMS = 4096;
 /** One for each value of the parameters that cannot stay open. */
 interface Form {
   readonly system: CompiledSystem;
-  readonly breakpointsFor: (values: Float64Array) => readonly number[];
+  readonly breakpointsFor: ReturnType<typeof breakpointFinder>;
 }
 
 /** A link of an order above 1 becomes y' = v and D^(order - 1) v = rate. */
@@ -96,6 +96,8 @@ export function gpuMembers(
     if (typeof form === 'string') return form;
     openLists.forEach((list, k) => list && (values[k] = list[member]));
     const { system, breakpointsFor } = form;
-    return { system, numbers: system.numbersFor(values), breakpoints: breakpointsFor(values) };
+    const breakpoints = breakpointsFor(values);
+    if (!breakpoints) return 'the switches in t are too many to list';
+    return { system, numbers: system.numbersFor(values), breakpoints };
   };
 }

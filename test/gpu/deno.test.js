@@ -11,7 +11,7 @@ import { LAVAPIPE_DRIVER } from '../../scripts/software-gpu.mjs';
 import { bundleSuites } from '../support/gpu-bundle.js';
 import { unavailable } from '../support/gpu-skip.js';
 
-const SUITES = ['formulas', 'fft', 'engine', 'contractor', 'solve', 'buffer', 'qtt'];
+const SUITES = ['formulas', 'sweep', 'fft', 'engine', 'contractor', 'solve', 'buffer', 'qtt'];
 const onLavapipe = existsSync(LAVAPIPE_DRIVER) && process.env.TEST_ADAPTER !== 'system';
 // Under Deno, SwiftShader takes seconds to compile each kernel of the hardware plan.
 const FEW = RegExp(

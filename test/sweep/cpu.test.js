@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { mittagLeffler, solveSweep } from 'volterra-qtt';
 
@@ -34,6 +35,19 @@ test('peaks are the last maxima after a time, and an equilibrium has none', asyn
   expect([...errors]).toEqual([NaN, NaN, NaN]);
 });
 
+test('a sine has one peak for each crest that it passes, wherever it ends', () =>
+  fc.assert(
+    fc.asyncProperty(fc.double({ min: 0.1, max: 20, noNaN: true }), async (w) => {
+      const crests = w / (2 * Math.PI) + 0.75;
+      fc.pre(Math.abs(crests - Math.round(crests)) > 1e-3);
+      const problem = { y0: 0, tEnd: 1, sweep: { w: [w] } };
+      const options = { peaks: { of: 'y' }, estimate: false };
+      const { peaks } = await solveSweep("y' = w*cos(w*t) + 1e-30*y^2", problem, options);
+      const found = [...peaks].filter(Number.isFinite);
+      expect(found).toEqual(Array(Math.floor(crests)).fill(expect.closeTo(1, 6)));
+    }),
+  ));
+
 test('a member that blows up keeps its early values, and spoils no other', async () => {
   const problem = { y0: 1, tEnd: 2, sweep: { k: [0.25, 1, -1] } };
   const { values, errors, info } = await solveSweep("y' = k*y^2", problem, { at: [0.5, 2] });
@@ -46,13 +60,19 @@ test('a member that blows up keeps its early values, and spoils no other', async
 test('a chaotic member keeps a typical trajectory, and says so', async () => {
   const { values, peaks, errors, info } = await solveSweep(
     "x' = 10*(y - x); y' = x*(r - z) - y; z' = x*y - 8/3*z",
-    { y0: { x: 1, y: 1, z: 1 }, tEnd: 60, sweep: { r: [10, 28] } },
+    { y0: { x: 1, y: 1, z: 1 }, tEnd: 50, sweep: { r: [10, 28] } },
     { peaks: { of: 'z', from: 40, count: 5 } },
   );
   expect(values.z[0]).toBeCloseTo(9, 4);
   expect(errors[1]).toBe(1);
   for (const peak of peaks.subarray(5)) expect(Math.abs(peak - 39)).toBeLessThan(10);
   expect([info.failed, info.unverified, info.warnings[0].code]).toEqual([0, 1, 'UNVERIFIED']);
+});
+
+test('equations with a delay sweep too', async () => {
+  const problem = { y0: 1, tEnd: 2, sweep: { k: [1, 3] } };
+  const { values } = await solveSweep("y' = -k*y(t - 1)", problem);
+  [1, 3].forEach((k, j) => expect(values.y[j]).toBeCloseTo(1 - 2 * k + (k * k) / 2, 4));
 });
 
 test('progress rises to 1, and a signal stops the sweep', async () => {

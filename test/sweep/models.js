@@ -86,6 +86,13 @@ export const MODELS = {
     a: [0.95, 1],
     m: [0, 0.3],
   }),
+  bistable: model(
+    'D^a x = 10^k*(x - x^3 - y); D^a y = -10^k*y*x^2/2 + 0.2*sin(t); x(0) = c',
+    { y: 0.5 },
+    10,
+    { a: ORDERS, k: [0, 4], c: [0, 1.5] },
+  ),
+  barrier: model('D^a y = -y^2/(10^k + y^2)', 1, 6, { a: ORDERS, k: [-10, -1] }),
   ring: model(
     Array.from({ length: 8 }, (_, i) => `D^a x${i} = b/(1 + x${(i + 7) % 8}^n) - x${i}`).join(';'),
     Object.fromEntries(Array.from({ length: 8 }, (_, i) => [`x${i}`, 0.1 + 0.3 * i])),

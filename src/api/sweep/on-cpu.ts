@@ -47,7 +47,8 @@ export class CpuSweep {
     const solved = await this.solve(member, this.table.request.estimate);
     if (solved instanceof VolterraError) return solved;
     const { error = NaN, warnings } = solved[0].info;
-    for (const warning of warnings)
+    // The sweep's own warning counts the members whose error says that they are in doubt.
+    for (const warning of error > this.table.request.tolerance ? [] : warnings)
       if (!this.warnings.has(warning.code)) this.warnings.set(warning.code, { member, warning });
     this.keep(member, this.table.request.estimate ? error : NaN, solved);
     return undefined;

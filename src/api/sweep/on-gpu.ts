@@ -6,7 +6,7 @@ import { packInOrder } from '../../engines/gpu/packing.js';
 import type { Recorder } from '../../engines/gpu/recorder.js';
 import { fitsF32 } from '../../formula/wgsl.js';
 import { courseOf, solveBatchOnGpu, type Outcome } from '../../solvers/sweep/batch.js';
-import { sweepProgram } from '../../solvers/sweep/kernel.js';
+import { MAX_ATTEMPTS, sweepProgram } from '../../solvers/sweep/kernel.js';
 import { bytesOf, type Course } from '../../solvers/sweep/pass.js';
 import type { GpuMember } from '../../solvers/sweep/system.js';
 import type { SweepTable } from '../../solvers/sweep/table.js';
@@ -17,6 +17,8 @@ import { testPipeline } from './self-test.js';
 const PART = { hardware: 2 ** 16, software: 2 ** 12 };
 /** Of each of the five buffers. */
 const MAX_BUFFER_BYTES = 2 ** 26;
+/** Each takes several of a pass's attempts. */
+const MAX_BREAKPOINTS = MAX_ATTEMPTS / 8;
 /** Two floats must tell the nodes between two breakpoints apart. */
 const CLOSEST_BREAKPOINTS = 1e-9;
 
@@ -74,6 +76,7 @@ export class GpuSweep {
 
   private misfit({ numbers, breakpoints }: GpuMember): string | undefined {
     if (!numbers.every(fitsF32)) return 'a constant or an initial value is beyond f32';
+    if (breakpoints.length > MAX_BREAKPOINTS) return `the GPU takes ${MAX_BREAKPOINTS} breakpoints`;
     const isClose = (time: number, k: number): boolean =>
       time > (1 - CLOSEST_BREAKPOINTS) * (breakpoints[k + 1] ?? this.members.tEnd);
     return breakpoints.some(isClose) ? 'two breakpoints are too close for f32' : undefined;
@@ -104,9 +107,9 @@ export class GpuSweep {
     const { members, course } = this;
     const problems = batch.map(([, problem]) => problem);
     const program = sweepProgram(problems[0].system, course.request, recorder.limits);
-    const [middle] = batch[batch.length >> 1];
+    const numbers = batch.map(([member]) => member);
     recorder.requireGeneratedTest(program, (tester) =>
-      testPipeline(tester, program, members, middle),
+      testPipeline(tester, program, members, numbers),
     );
     const outcomes = await solveBatchOnGpu(recorder, program, problems, course, task).catch(
       (error) => {
@@ -114,7 +117,7 @@ export class GpuSweep {
         return batch.map(() => 'the times or peaks of one member pass the size of a GPU buffer');
       },
     );
-    batch.forEach(([member], j) => this.keep(member, outcomes[j]));
+    numbers.forEach((member, j) => this.keep(member, outcomes[j]));
   }
 
   private keep(member: number, outcome: Outcome): void {

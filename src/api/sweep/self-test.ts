@@ -1,4 +1,4 @@
-// A sweep's pipeline against the adaptive solver, on the early part of one member.
+// A sweep's pipeline against the adaptive solver, on the early part of a few members.
 import { VolterraError } from '../../base/errors.js';
 import { Task } from '../../base/task.js';
 import type { Program } from '../../engines/gpu/program.js';
@@ -12,7 +12,7 @@ const [TOLERANCE, ALLOWED] = [1e-4, 5e-4];
 const SPANS = [2 ** -4, 2 ** -8, 2 ** -12];
 
 /** The difference as a multiple of what is allowed; undefined if the member allows no comparison. */
-export async function testPipeline(
+async function testMember(
   tester: Recorder,
   program: Program,
   members: Members,
@@ -41,4 +41,19 @@ export async function testPipeline(
     return Math.max(...errors) / ALLOWED;
   }
   return undefined;
+}
+
+/** One member may be at rest, where any formula gives the right answer, so three of the batch are tried. */
+export async function testPipeline(
+  tester: Recorder,
+  program: Program,
+  members: Members,
+  batch: readonly number[],
+): Promise<number | undefined> {
+  let worst: number | undefined;
+  for (const j of new Set([0, batch.length >> 1, batch.length - 1])) {
+    const excess = await testMember(tester, program, members, batch[j]);
+    if (excess !== undefined) worst = Math.max(worst ?? 0, excess);
+  }
+  return worst;
 }

@@ -4,25 +4,38 @@ import type { Program } from '../../engines/gpu/program.js';
 import type { Recorder } from '../../engines/gpu/recorder.js';
 import type { SweepRequest } from '../../problems/sweep.js';
 import { EXHAUSTED, FINISHED, MAX_ATTEMPTS } from './kernel.js';
-import { runPass, SPARE_PEAKS, type Course, type PassResults } from './pass.js';
+import { runPass, type Course, type PassResults } from './pass.js';
 import type { GpuMember } from './system.js';
 
 /** Below this, round-off in f32 is as large as the tolerance. */
 export const FINEST_GPU_TOLERANCE = 1e-5;
 /** Two chaotic passes may end in one place by chance, so they are compared at this many times on the way. */
 const CHECKPOINTS = 16;
-/** The local tolerance of the first pass is the tolerance, up to this. Each further pass is tighter. */
-const [LOOSEST, TIGHTENING, TIGHTEST] = [3e-4, 12, 6e-7];
+/** Their values are not returned, and on a steep front they differ far more than elsewhere. */
+const CHECKPOINT_WEIGHT = 1 / 4;
+/** Looser local tolerances save little, and tighter ones only chase round-off. */
+const [LOOSEST, TIGHTEST] = [3e-4, 2e-7];
+/** Local tolerances as shares of the tolerance. The values come from the main pass; the others check it. */
+const PASSES = {
+  main: { share: 1 / 12, nudge: 0 },
+  loose: { share: 1, nudge: 1 },
+  close: { share: 1 / 24, nudge: -1 },
+  tight: { share: 1 / 100, nudge: 1 },
+};
 /** No error is reported as smaller than the round-off that a pass gathers. */
 const LEAST_ERROR = 1e-6;
-/** A difference of up to this many tolerances may come from the first pass alone, and gets a third. */
-const WORTH_A_THIRD = 50;
-/** Round-off may rule the last two passes, which then agree by chance. So their difference counts this many times. */
-const THIRD_MARGIN = 3;
+/** A difference of up to this many tolerances may be the loose pass's own error. */
+const WORTH_A_RETRIAL = 50;
+/** A pass that is about as accurate as the main one may understate its error, so the difference counts double. */
+const MARGIN = 2;
+/** In a batch below this size a further pass costs next to nothing. */
+const SMALL_BATCH = 256;
 /** Products of smaller values underflow. */
 const SMALLEST_SIZE = 1e-20;
 
-/** A member's place in the results of its last pass. */
+type Pass = (typeof PASSES)['main'];
+
+/** A member's place in the results of a pass. */
 export interface Solved {
   readonly results: PassResults;
   readonly place: number;
@@ -40,7 +53,9 @@ export function courseOf(request: SweepRequest): Course {
     { length: estimate ? CHECKPOINTS : 0 },
     (_, k) => (tEnd * (k + Math.SQRT1_2)) / CHECKPOINTS,
   );
-  return { request, kept: Float64Array.from(new Set([...times, ...checkpoints, tEnd])).sort() };
+  const asked = new Set(times);
+  const kept = Float64Array.from(new Set([...asked, ...checkpoints, tEnd])).sort();
+  return { request, kept, weights: kept.map((time) => (asked.has(time) ? 1 : CHECKPOINT_WEIGHT)) };
 }
 
 function outcomeOf(results: PassResults, place: number, { unknowns }: SweepRequest): Outcome {
@@ -54,29 +69,28 @@ function outcomeOf(results: PassResults, place: number, { unknowns }: SweepReque
   return { results, place, error: NaN };
 }
 
-/** A peak that is barely one, or lies at an end of the window, may be in one list alone. */
-function peakDifference(a: readonly number[], b: readonly number[]): number {
-  let least = Infinity;
-  for (let shift = -SPARE_PEAKS; shift <= SPARE_PEAKS; shift++) {
-    const offset = b.length - a.length + shift;
-    let largest = 0;
-    a.forEach((peak, k) => (largest = Math.max(largest, Math.abs(peak - (b[k + offset] ?? peak)))));
-    least = Math.min(least, largest);
-  }
-  return least;
+/** A peak at either end of the window may be in one pass alone, so the lists are aligned at each end. */
+function peakDifference(a: Solved, b: Solved): number {
+  const [first, second] = [a, b].map(({ results, place }) => results.peaks(place));
+  const surplus = b.results.peakCount(b.place) - a.results.peakCount(a.place);
+  const gaps = [0, surplus].map((shift) => {
+    const offset = second.length - first.length - shift;
+    return first.reduce(
+      (gap, peak, k) => Math.max(gap, Math.abs(peak - (second[k + offset] ?? peak))),
+      0,
+    );
+  });
+  return Math.min(...gaps);
 }
 
 /** Relative to each unknown's largest value. */
-function difference(a: Solved, b: Solved, { request, kept }: Course): number {
+function difference(a: Solved, b: Solved, { request, kept, weights }: Course): number {
   let error = LEAST_ERROR;
   for (let unknown = 0; unknown < request.unknowns; unknown++) {
-    let largest =
-      unknown === request.peaks?.unknown
-        ? peakDifference(a.results.peaks(a.place), b.results.peaks(b.place))
-        : 0;
+    let largest = unknown === request.peaks?.unknown ? peakDifference(a, b) : 0;
     for (let k = 0; k < kept.length; k++) {
       const gap = a.results.value(a.place, unknown, k) - b.results.value(b.place, unknown, k);
-      largest = Math.max(largest, Math.abs(gap));
+      largest = Math.max(largest, weights[k] * Math.abs(gap));
     }
     if (largest !== 0)
       error = Math.max(error, largest / Math.max(b.results.size(b.place, unknown), largest));
@@ -93,36 +107,56 @@ export async function solveBatchOnGpu(
 ): Promise<Outcome[]> {
   const { request } = course;
   const { tolerance, estimate } = request;
-  const outcomes: Outcome[] = [];
+  const all = members.map((_, j) => j);
 
-  /** Solves the chosen members, and compares each with its last pass. */
-  async function pass(number: number, chosen: readonly number[], part: Task): Promise<void> {
-    if (chosen.length === 0) return;
-    const local = Math.min(tolerance, LOOSEST) / TIGHTENING ** number;
-    const settings = { tolerance: Math.max(local, TIGHTEST / (number + 1)), nudged: number !== 1 };
+  async function solve(
+    { share, nudge }: Pass,
+    chosen: readonly number[],
+    part: Task,
+  ): Promise<Outcome[]> {
+    if (chosen.length === 0) return [];
+    const local = Math.max(share * Math.min(tolerance, LOOSEST), TIGHTEST);
     const some = chosen.map((j) => members[j]);
-    const results = await runPass(recorder, program, some, course, settings, part);
-    chosen.forEach((j, place) => {
-      const [coarse, fine] = [
-        outcomes[j] as Solved | undefined,
-        outcomeOf(results, place, request),
-      ];
-      const margin = number === 2 ? THIRD_MARGIN : 1;
-      outcomes[j] =
-        coarse && typeof fine !== 'string'
-          ? { results, place, error: margin * difference(coarse, fine, course) }
-          : fine;
-    });
+    const results = await runPass(
+      recorder,
+      program,
+      some,
+      course,
+      { tolerance: local, nudge },
+      part,
+    );
+    return chosen.map((_, place) => outcomeOf(results, place, request));
   }
 
-  const all = members.map((_, j) => j);
-  if (estimate) await pass(0, all, task.part(0, 0.35));
-  const unstuck = all.filter((j) => typeof outcomes[j] !== 'string');
-  await pass(1, unstuck, task.part(estimate ? 0.35 : 0, 0.9));
-  const nearlyVerified = all.filter((j) => {
-    const { error } = outcomes[j] as Partial<Solved>;
-    return error !== undefined && error > tolerance && error <= WORTH_A_THIRD * tolerance;
-  });
-  await pass(2, nearlyVerified, task.part(0.9, 1));
-  return outcomes;
+  const outcomes = await solve(PASSES.main, all, task.part(0, estimate ? 0.5 : 1));
+  if (!estimate) return outcomes;
+  const errors = new Float64Array(members.length);
+  const within = (most: number): number[] =>
+    all.filter((j) => typeof outcomes[j] !== 'string' && errors[j] <= most * tolerance);
+
+  /** Raises the errors of the chosen members to their differences from another pass. */
+  async function check(
+    settings: Pass,
+    chosen: number[],
+    margin: number,
+    part: Task,
+  ): Promise<void> {
+    for (const [place, other] of (await solve(settings, chosen, part)).entries()) {
+      const j = chosen[place];
+      if (typeof other === 'string') outcomes[j] = other;
+      else
+        errors[j] = Math.max(errors[j], margin * difference(other, outcomes[j] as Solved, course));
+    }
+  }
+
+  await check(PASSES.loose, within(Infinity), 1, task.part(0.5, 0.8));
+  const isSensitive = errors.some((error) => error > tolerance);
+  const retried = within(WORTH_A_RETRIAL).filter((j) => errors[j] > tolerance);
+  for (const j of retried) errors[j] = 0;
+  await check(PASSES.tight, retried, MARGIN, task.part(0.8, 0.85));
+  // Where errors grow, they are mostly one shift in phase, and a few in a hundred pairs of passes
+  // agree on it by chance. A batch in which no pair differs has no such members, unless it is small.
+  if (isSensitive || members.length < SMALL_BATCH)
+    await check(PASSES.close, within(1), MARGIN, task.part(0.85, 1));
+  return outcomes.map((one, j) => (typeof one === 'string' ? one : { ...one, error: errors[j] }));
 }

@@ -6,7 +6,7 @@ import { inverse } from '../../math/matrices.js';
 import { basisOf } from '../../math/radau-basis.js';
 import { kernelWeights } from '../../memory/exponentials.js';
 import type { SweepRequest } from '../../problems/sweep.js';
-import { LAST_SHARE } from './peaks.js';
+import { LATE_FROM, LATE_UNTIL } from './peaks.js';
 import type { CompiledSystem } from './system.js';
 
 /** The values at the nodes fill a vec4f. */
@@ -77,7 +77,8 @@ export function sweepProgram(
       WATCHES_LEVELS: levels > 0,
       PEAKS: peaks !== undefined,
       THREADS: workgroupThreads(limits),
-      LAST_SHARE: String(LAST_SHARE),
+      LATE_FROM: String(LATE_FROM),
+      LATE_UNTIL: String(LATE_UNTIL),
       ...basisConstants(),
     },
     generated: [...declared, formulas, ...Object.values(sweepShaders)].join(''),

@@ -13,22 +13,25 @@ const WORK_DISCOUNT = 8;
 /** Four units in the last place of an f32. */
 const NUDGE = 2 ** -22;
 /** Peaks kept beyond those asked for, so that two passes can be compared where one has a peak more. */
-export const SPARE_PEAKS = 2;
+const SPARE_PEAKS = 2;
 
 /** What all passes of a call share. */
 export interface Course {
   readonly request: SweepRequest;
   /** The times at which values are kept: rising, and the last is tEnd. */
   readonly kept: Float64Array;
+  /** How much a difference between two passes counts at each. */
+  readonly weights: Float64Array;
 }
 
 export interface PassSettings {
   readonly tolerance: number;
   /**
-   * Moves the initial values, and the constants that f32 cannot hold, by a few rounding errors, and the
-   * rates of the modes by half an octave. The difference from a plain pass then shows those errors too.
+   * 0, or 1 or -1 to move the initial values, and the constants that f32 cannot hold, by a few rounding
+   * errors, and the rates of the modes by half an octave. A difference from a plain pass then shows
+   * those errors too.
    */
-  readonly nudged: boolean;
+  readonly nudge: number;
 }
 
 function peakSlots({ peaks }: SweepRequest): number {
@@ -76,14 +79,22 @@ export class PassResults {
     return this.size(member, (k + 1) * this.course.request.unknowns + unknown);
   }
 
+  /** Of all that were found, kept or not. */
+  peakCount(member: number): number {
+    return this.words[this.ringOf(member) - 1];
+  }
+
   /** In order of time. */
   peaks(member: number): number[] {
-    const slots = peakSlots(this.course.request);
-    const ring = this.members + (member + 1) * this.rowLength - slots;
+    const [slots, ring] = [peakSlots(this.course.request), this.ringOf(member)];
     const peaks: number[] = [];
-    for (let found = this.words[ring - 1], k = Math.max(0, found - slots); k < found; k++)
+    for (let found = this.peakCount(member), k = Math.max(0, found - slots); k < found; k++)
       peaks.push(this.words[ring + (k % slots)]);
     return peaks;
+  }
+
+  private ringOf(member: number): number {
+    return this.members + (member + 1) * this.rowLength - peakSlots(this.course.request);
   }
 }
 
@@ -138,15 +149,15 @@ export async function runPass(
   program: Program,
   members: readonly GpuMember[],
   course: Course,
-  { tolerance, nudged }: PassSettings,
+  { tolerance, nudge: direction }: PassSettings,
   task: Task,
 ): Promise<PassResults> {
   const { request, kept } = course;
   const { tEnd, peaks } = request;
   const count = members.length;
   const components = members[0].system.orders.length;
-  const slowestRate = (SLOWEST_RATE / tEnd) * (nudged ? Math.SQRT2 : 1);
-  const nudge = nudged ? NUDGE : 0;
+  const slowestRate = (SLOWEST_RATE / tEnd) * (direction ? Math.SQRT2 : 1);
+  const nudge = direction * NUDGE;
   const inputs = inputsOf(members, course, nudge, slowestRate).map((words) =>
     recorder.upload(words),
   );
@@ -159,7 +170,7 @@ export async function runPass(
     tEnd,
     tolerance,
     slowestRate,
-    nudge,
+    Math.abs(nudge),
   );
   const layout = [members[0].numbers.length + 1, rowLength(course), kept.length];
   const params = [

@@ -1,31 +1,23 @@
 // The local maxima of a solution on the CPU. shaders/sweep/output.wgsl follows the same rule.
 import type { Curve } from '../../base/curve.js';
+import { peakNear } from '../../math/crossings.js';
 import type { PeakRequest } from '../../problems/sweep.js';
 
 /** An interval of the adaptive solver holds up to about two periods of an oscillation. */
 const SAMPLES_AN_INTERVAL = 24;
-/** A maximum within this last share of the time counts, although the curve has had no time to fall. */
-export const LAST_SHARE = 1 / 256;
+/**
+ * Between these shares of tEnd a maximum counts although the curve has had no time to fall. A later
+ * one may be the round-off of a curve that still rises.
+ */
+export const [LATE_FROM, LATE_UNTIL] = [1 - 2 ** -8, 1 - 2 ** -16];
 
 type Sampled = Pick<Curve, 'steps' | 'tEnd' | 'time' | 'at'>;
-
-/** Narrows a bracket, whose middle is its highest point, by halving both sides. Gives the time. */
-function summit(curve: Sampled, left: number, middle: number, right: number): number {
-  let highest = curve.at(middle);
-  // Near a smooth maximum, each round gains two bits of the value.
-  for (let round = 0; round < 20; round++) {
-    const [before, after] = [(left + middle) / 2, (middle + right) / 2];
-    const [early, late] = [curve.at(before), curve.at(after)];
-    if (early > highest && early >= late) [right, middle, highest] = [middle, before, early];
-    else if (late > highest) [left, middle, highest] = [middle, after, late];
-    else [left, right] = [before, after];
-  }
-  return middle;
-}
 
 /** Each sample, with a summit in place of one that is higher than its neighbours. */
 function* outline(curve: Sampled, from: number): Generator<[time: number, value: number]> {
   let [before, earlier, time, value] = [0, Infinity, 0, curve.at(0)];
+  const summit = (next: number, later: number): number =>
+    peakNear((t) => curve.at(t), [before, time, next], Float64Array.of(earlier, value, later), 1);
   for (let j = 0; j < curve.steps; j++) {
     const [start, end] = [curve.time(j), curve.time(j + 1)];
     for (let k = SAMPLES_AN_INTERVAL - 1; k >= 0; k--) {
@@ -33,13 +25,13 @@ function* outline(curve: Sampled, from: number): Generator<[time: number, value:
       if (next <= time) continue;
       const later = curve.at(next);
       const isTop = next > from && value > earlier && value >= later;
-      const top = isTop ? summit(curve, before, time, next) : time;
+      const top = isTop ? summit(next, later) : time;
       yield [top, isTop ? curve.at(top) : value];
       [before, earlier, time, value] = [time, value, next, later];
     }
   }
   // A maximum may also lie between the last two samples.
-  const top = value > earlier ? summit(curve, before, time, time) : time;
+  const top = value > earlier ? summit(time, value) : time;
   yield [top, curve.at(top)];
   yield [time, value];
 }
@@ -59,7 +51,7 @@ export function peaksOf(curve: Sampled, { from, count }: PeakRequest, tolerance:
     if (turned) rising = !rising;
     if (turned || gain > 0) [extreme, when] = [value, time];
   }
-  const isLate = when > Math.max(from, (1 - LAST_SHARE) * curve.tEnd);
+  const isLate = when > Math.max(from, LATE_FROM * curve.tEnd) && when < LATE_UNTIL * curve.tEnd;
   if (rising && isLate && extreme > curve.at(curve.tEnd)) peaks.push(extreme);
   return peaks.slice(-count);
 }
