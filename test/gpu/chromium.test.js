@@ -7,7 +7,18 @@ import { hasChromium, launchChromium, serve } from '../../scripts/chromium.mjs';
 import { bundleSuites } from '../support/gpu-bundle.js';
 import { unavailable } from '../support/gpu-skip.js';
 
-const SUITES = ['formulas', 'sweep', 'fft', 'engine', 'contractor', 'solve', 'buffer', 'faults'];
+const SUITES = [
+  'formulas',
+  'sweep',
+  'field',
+  'field-kernels',
+  'fft',
+  'engine',
+  'contractor',
+  'solve',
+  'buffer',
+  'faults',
+];
 // Solves in QTT run no kernel that the contractor's suite does not.
 if (process.env.ALL_CASES) SUITES.push('qtt');
 

@@ -11,11 +11,22 @@ import { LAVAPIPE_DRIVER } from '../../scripts/software-gpu.mjs';
 import { bundleSuites } from '../support/gpu-bundle.js';
 import { unavailable } from '../support/gpu-skip.js';
 
-const SUITES = ['formulas', 'sweep', 'fft', 'engine', 'contractor', 'solve', 'buffer', 'qtt'];
+const SUITES = [
+  'formulas',
+  'sweep',
+  'field',
+  'field-kernels',
+  'fft',
+  'engine',
+  'contractor',
+  'solve',
+  'buffer',
+  'qtt',
+];
 const onLavapipe = existsSync(LAVAPIPE_DRIVER) && process.env.TEST_ADAPTER !== 'system';
 // Under Deno, SwiftShader takes seconds to compile each kernel of the hardware plan.
 const FEW = RegExp(
-  `^(products in double .* ${onLavapipe ? 'hardware' : 'software'}|modes that ring|a buffer holds|sketches of any kinds)`,
+  `^(products in double .* ${onLavapipe ? 'hardware' : 'software'}|a field in a box|modes that ring|a buffer holds|sketches of any kinds)`,
 );
 const all = process.env.TEST_ADAPTER === 'lavapipe' || process.env.ALL_CASES;
 
