@@ -163,7 +163,8 @@ export function* cross(
     ): Work<Swept> => sweep(f, bits, { tolerance, floor: 0, ...truncation }, pivots, random);
     let swept: Swept | undefined;
     try {
-      // A function this fast may well take its argument exactly. If not, its noise soon shows as rank.
+      // A steep function is noisy only if its argument is rounded, so first try without allowing for that.
+      // If there is noise, the rank soon passes NOISELESS_RANK.
       const maxRank = Math.min(ranks.maxRank, NOISELESS_RANK);
       if ((mayBeExact ? aim : most).some((error, t) => noise[t] > error))
         swept = yield* sweepTo({ absolute: (t) => aim[t], maxRank });

@@ -16,7 +16,7 @@ export interface HalfSpectrum extends ComplexTrain {
   readonly nyquist: number;
 }
 
-/** The threshold of a sketch, as a share of the 2-norm that its errors on all bonds may add up to. */
+/** Errors add up over the bonds, so each bond gets this share of the error allowed in the 2-norm. */
 export const THRESHOLD_SHARE = 1 / 20;
 
 /** even, odd, even, odd, ... */

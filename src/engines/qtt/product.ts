@@ -59,7 +59,7 @@ export interface SketchSettings extends Truncation {
 export const NARROW_OVERSAMPLING = 1.2;
 export const WIDE_OVERSAMPLING = 3;
 
-/** The sketch's first columns follow round-off, a block's first entry and its last one. */
+/** The sketch's first three columns are not random: they give a block's round-off, its first entry and its last. */
 export const FIXED_PROBES = 3;
 const SPARE_PROBES = 2;
 const MAX_SKETCH_BYTES = 2 ** 31;

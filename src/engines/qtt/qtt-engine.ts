@@ -48,14 +48,14 @@ export interface QttSettings {
 
 export type QttKernel = SpectralKernel;
 
-/** A level that cancels is resolved down to this share of the round-off, of the terms that were summed. */
+/** Where terms cancel, a level is resolved no more finely than this share of `roundoff` times the terms' size. */
 const FLOOR_SHARE = 1 / 256;
 /** The round-off in an inverse, in units of the floor of its products. */
 const INVERSE_NOISE = 100;
 /** Transforms are accurate in the 2-norm only, which is weak on a long tail, so they get more digits. */
 const FOURIER_SHARE = 1 / 5;
 
-/** Ordinary round-off is a hundredth of the limit. */
+/** `roundoff` is ordinarily a hundredth of the limit. Below this share, the caller has asked for extra digits. */
 const FINE_SHARE = 1 / 500;
 
 /** The error of a product on a device, in units of the round-off of its arithmetic. */
@@ -205,9 +205,10 @@ export class QttEngine implements Engine<Train, QttKernel, Train> {
   }
 
   /**
-   * The products A·B cancel, and leave round-off of the size of A's entries on every level of B.
-   * Kept, it would fill the ranks. B damps its slow parts, and A would magnify an error there, so
-   * long blocks are held tighter, and on average: the rest of that round-off is short spikes.
+   * Rounds away the noise in an inverse B, which would otherwise raise its rank at every step. The
+   * products A·B cancel, and so leave round-off of the size of A's entries on every level of B.
+   * An error that is spread over a long block is magnified most by A, so longer blocks get a tighter
+   * threshold. Blocks are judged by their root mean square, which lets short spikes of noise go.
    */
   async trimInverse(inverse: Train, column: Train): Promise<Train> {
     if (this.settings.convolution === 'fft') return this.spectral().trimInverse(inverse, column);

@@ -10,13 +10,13 @@ export interface ElementAlgebra {
   peaks(x: Train): Promise<Float64Array>;
 }
 
-/** Each iteration doubles the small products λ·x; these many reach a condition number of 1e12. */
+/** λ·x starts at 1 / condition², and doubles in each iteration while it is small. This suffices for a condition of 1e12. */
 const MAX_ITERATIONS = 95;
 /** The relative error of x while most of λ·x is still far from 1. */
 const ROUGH = 1e-4;
-/** A step resolves the last one's error only this far: that error is rough, and its digits cost rank. */
+/** A step aims to cut the error by this factor at most. The error is mostly rounding noise, and more digits of noise need more rank. */
 const MAX_GAIN = 1e-3;
-/** What a step leaves of that error must fall below the rounding of x. */
+/** Steps are rounded this much more finely than x, so that rounding x removes their own noise. */
 const FINER_THAN_X = 1 / 16;
 
 /** The size of each level as a complex number: a small part needs no more digits than the large one. */

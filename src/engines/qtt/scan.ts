@@ -24,7 +24,7 @@ const BLOCK = 2 ** 13;
 const CALLS_PER_PAUSE = 128;
 /** Up to this many values of one function are kept: 16 MiB. */
 const MAX_KEPT = 2 ** 21;
-/** The checked place in each stretch: the golden ratio's, which no round time meets. */
+/** Where in each stretch the check falls. It avoids round times such as tEnd / 2, at which a function often jumps. */
 const PLACE = 0.618;
 
 /** The entries at offset, offset + 2^bits, ... */

@@ -28,10 +28,10 @@ export interface SpectralKernel {
   transformed?: Transformed;
 }
 
-/** The errors of an inverse, of the two products behind it and of their operands add up to this many of one. */
+/** An inverse inherits errors from two products and their operands: in all, this many times that of one operation. */
 const ERRORS_IN_AN_INVERSE = 4;
 
-/** A product that cancels has an error far above its own round-off. */
+/** The error of each product, kept because it follows the operands: where they cancel, the product's size does not show it. */
 const productErrors = new WeakMap<Train, number>();
 
 export class Spectral {

@@ -108,7 +108,7 @@ function solveTruncated(
   return { solution: times(transpose(rows), x), rank };
 }
 
-/** Blocks are carried as combinations of the right probes. */
+/** Builds the product's train from the cores that the device sketched. Each kept block is held as a combination of the right probes. */
 function* link(
   sketched: readonly Core[],
   right: Train,
@@ -161,7 +161,7 @@ export async function multiplyOnDevice(
   const units = peaks.map((levels) => powerOfTwoNear(maxAbs(levels)));
   const [ofA, ofB] = peaks.map((levels, k) => levels.map((peak) => peak / units[k]));
   const relative = levelSizes(kind, ofA, ofB);
-  // Two small tails multiply each other, so the operands are lifted until the smallest level is near 1.
+  // The product of two small tails could underflow in f32, so scale both until its smallest level is near 1.
   const lift = powerOfTwoNear(Math.min(1, ...relative) ** -0.5);
   const sizes = relative.map((size) => size * lift ** 2);
   const first = await finishWith(task, balance(a, units[0] / lift));
@@ -189,7 +189,7 @@ export async function multiplyOnDevice(
     } catch (error) {
       if (!(error instanceof SketchTooNarrow)) throw error;
       if (guess > settings.maxRank) throw rankLimit(settings.maxRank);
-      // A wide sketch that still fills up is most likely filled by noise.
+      // A rank that outgrows even a wide sketch is most likely the device's round-off, so drop more of it.
       if (guess > 2 * ORDINARY_RANK) cutoff = Math.min(coarsest, 8 * cutoff);
     }
   }

@@ -87,11 +87,11 @@ function nodesOf(tables: Tables, grains: number, integrand: number): number[] {
 /** The real part of Σ top / (s^α - z), where a node holds s^α - 1 and top. */
 function sumOverPoles(nodes: readonly number[], z: number): number {
   let sum = 0;
-  for (let at = 0; at < nodes.length; at += 4) {
-    const re = nodes[at] + (1 - z);
-    const im = nodes[at + 1];
-    const topRe = nodes[at + 2];
-    const topIm = nodes[at + 3];
+  for (let at = 0; at < nodes.length;) {
+    const re = nodes[at++] + (1 - z);
+    const im = nodes[at++];
+    const topRe = nodes[at++];
+    const topIm = nodes[at++];
     sum += (topRe * re + topIm * im) / (re * re + im * im);
   }
   return sum;
@@ -100,16 +100,18 @@ function sumOverPoles(nodes: readonly number[], z: number): number {
 /** The real part of Σ (above - below / (s - z)) / (s^α - z), where a node holds s, s^α - s, above and below. */
 function sumOverPolePairs(nodes: readonly number[], z: number): number {
   let sum = 0;
-  for (let at = 0; at < nodes.length; at += 8) {
-    const re = nodes[at] - z;
-    const im = nodes[at + 1];
-    const belowRe = nodes[at + 6];
-    const belowIm = nodes[at + 7];
+  for (let at = 0; at < nodes.length;) {
+    const re = nodes[at++] - z;
+    const im = nodes[at++];
+    const bottomRe = re + nodes[at++];
+    const bottomIm = im + nodes[at++];
+    const aboveRe = nodes[at++];
+    const aboveIm = nodes[at++];
+    const belowRe = nodes[at++];
+    const belowIm = nodes[at++];
     const scale = 1 / (re * re + im * im);
-    const topRe = nodes[at + 4] - (belowRe * re + belowIm * im) * scale;
-    const topIm = nodes[at + 5] - (belowIm * re - belowRe * im) * scale;
-    const bottomRe = re + nodes[at + 2];
-    const bottomIm = im + nodes[at + 3];
+    const topRe = aboveRe - (belowRe * re + belowIm * im) * scale;
+    const topIm = aboveIm - (belowIm * re - belowRe * im) * scale;
     sum += (topRe * bottomRe + topIm * bottomIm) / (bottomRe * bottomRe + bottomIm * bottomIm);
   }
   return sum;
