@@ -13,6 +13,7 @@ import {
 import { finishWith } from '../../base/work.js';
 import { ArrayTransform } from '../../engines/cpu/transform.js';
 import type { ComplexArray } from '../../engines/engine.js';
+import type { GpuSession } from '../../engines/gpu/session.js';
 import { transformTrain } from '../../engines/qtt/fourier.js';
 import { bondTolerance, Qtt } from '../../engines/qtt/qtt.js';
 import { checkFullSize } from '../backends.js';
@@ -118,9 +119,12 @@ async function onGpu(
   checkFullSize(count);
   if (!isPowerOfTwo(count))
     throw invalid('the length of x', "a power of two on the GPU (device 'cpu' takes any)", count);
-  const input = { re: values!, im: imaginary?.values ?? borrowDoubles(count).fill(0) };
+  const input = {
+    re: values as Float64Array,
+    im: imaginary?.values ?? borrowDoubles(count).fill(0),
+  };
   const [{ re, im }] = await runRoutes(planDevices(settings, false), settings, ({ session }) =>
-    session!.transform(input, inverse),
+    (session as GpuSession).transform(input, inverse),
   );
   giveBack(input.re, input.im);
   const result = { re: checkFiniteResult(re), im: checkFiniteResult(im) };
