@@ -17,6 +17,9 @@ export interface Frame {
   readonly height: number;
 }
 
+/** Some viewers smooth an image whatever its style says, which would blend a few large cells into false colours. */
+const FEWEST_PIXELS = 96;
+
 /** For each of at most `length` equal strips from `start` on, the index of the nearest centre. */
 function nearestCentres(
   centres: ArrayLike<number>,
@@ -36,7 +39,7 @@ function nearestCentres(
   });
 }
 
-/** Where every run of one index is about as long, one pixel a run draws the same. */
+/** Where every run of one index is about as long, a few pixels a run draw the same. */
 function withoutRepeats(indices: number[]): number[] {
   const distinct = [...new Set(indices)];
   const strayed = indices.some((index, strip) => {
@@ -45,7 +48,9 @@ function withoutRepeats(indices: number[]): number[] {
       Math.abs(distinct.indexOf(index) + 0.5 - expected) > 0.5 + distinct.length / indices.length
     );
   });
-  return strayed ? indices : distinct;
+  if (strayed) return indices;
+  const repeats = Math.ceil(FEWEST_PIXELS / distinct.length);
+  return distinct.flatMap((index) => Array<number>(repeats).fill(index));
 }
 
 /** `levels` are rows from the top. */

@@ -26,10 +26,8 @@ test('a heat map has y upwards, a gap for NaN, and a bar over its values', () =>
     heatMap: { x: [0, 1, 2], y: [5, 6], values: [10, 20, 15, NaN, 30, 10] },
     colourBar: { label: 'u' },
   });
-  expect(shadesOf(svg)).toEqual([
-    [128, 0, 1],
-    [1, 65, 255],
-  ]);
+  const widened = (list) => list.flatMap((one) => Array(96 / list.length).fill(one));
+  expect(shadesOf(svg)).toEqual(widened([widened([128, 0, 1]), widened([1, 65, 255])]));
   expect(svg).toMatch(/"start">10<.*"start">30</s);
 });
 
