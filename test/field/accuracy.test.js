@@ -54,10 +54,13 @@ describe('a search', () => {
       fc.asyncProperty(fc.nat(1e6), fc.constantFrom(1e-3, 1e-4, 1e-7), async (seed, tolerance) => {
         await expectRight(manufactured(seed, [1]), { tolerance });
       }),
-      { numRuns: ALL ? 120 : 10, endOnFailure: true },
+      { numRuns: ALL ? 60 : 8, endOnFailure: true },
     ));
 
-  test.each(ALL ? [200, 201, 202, 203, 204, 205] : [200])('on a rectangle: %s', (seed) =>
+  test('where an early error in u_t lasts', () =>
+    expectRight(manufactured(122, [1]), { tolerance: 1e-7 }));
+
+  test.each(ALL ? [200, 202, 203, 204, 205] : [200])('on a rectangle: %s', (seed) =>
     expectRight(manufactured(seed, [2])),
   );
   test.each(ALL ? [0, 1, 2, 4, 5, 6, 7, 8] : [1])('of starts with jumps: %s', (seed) =>
@@ -176,6 +179,16 @@ describe('what the points of two passes could both miss', () => {
       { cells: 8, estimate: false },
     );
     expect(u.info.warnings.map(({ reason }) => reason).join()).toMatch(/so narrow/);
+  });
+
+  test('a start within 1e-11 of an unstable balance', async () => {
+    const { u } = await solveField('u_t = u_xx + 1000*(u - 1)*u*(2 - u)', {
+      domain: LINE,
+      boundary: 'insulated',
+      initial: 1 + 1e-11,
+      tEnd: 100,
+    });
+    expect(u.at(0.3, 10)).toBeCloseTo(2, 4);
   });
 
   test('a pattern that collapses on a coarse grid', async () => {

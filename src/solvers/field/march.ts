@@ -12,6 +12,8 @@ const MAX_INTERVALS = 50_000;
 const [AIM, MAX_GROWTH] = [0.4, 4];
 /** No interval is longer than this many times its distance from the start, or the latest breakpoint. */
 const MAX_REACH = 3;
+/** A field that rests for this many growth times is taken to be stable. */
+const WATCHED = 1000;
 /** An iteration that takes more rounds than this is worth a better correction. */
 const SLOW_ROUNDS = 16;
 /** The squares in the iteration's norms must stay within the range of doubles. */
@@ -87,6 +89,7 @@ export class March {
         scales.some(({ peak }) => peak > HUGE)
       )
         return this.diagnose(obstacle ?? 'error');
+      this.width = Math.min(this.width, this.longestAtRest());
       const pieces = Math.ceil(left / (1.1 * this.width));
       const end = pieces === 1 ? stop : this.time + (pieces <= 4 ? left / pieces : this.width);
       obstacle = (await this.attempt(end, kept)) ?? obstacle;
@@ -108,6 +111,18 @@ export class March {
       ({ frozen, unknown }) => frozen.growth() ** (-1 / unknown.timeOrder),
     );
     return Math.max(1e-80 * this.problem.tEnd, Math.min(...times));
+  }
+
+  /**
+   * A start within 1e-9 of an unstable balance shows no error, and a long interval would damp its
+   * growth. At any rate λ, a disturbance above round-off has grown by t = 30 / λ, and intervals of
+   * t / 10 follow it that far.
+   */
+  private longestAtRest(): number {
+    const growthTime = this.growthTime();
+    const isWatched =
+      this.time < WATCHED * growthTime && this.scales.every(({ isAtRest }) => isAtRest);
+    return isWatched ? Math.max(2 * growthTime, this.time / 10) : Infinity;
   }
 
   /** Tries one interval, and sets the next width. Gives what stood in its way, if anything did. */

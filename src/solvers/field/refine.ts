@@ -8,7 +8,14 @@ import type { Warning } from '../../base/warnings.js';
 import { countOf, hasCellStart } from '../../problems/field.js';
 import { Pass, type Job, type Resolution } from './pass.js';
 import { Shapes } from './shapes.js';
-import { cellStart, disagreement, negligible, unresolved } from './stops.js';
+import {
+  cellStart,
+  disagreement,
+  negligible,
+  roughlyChecked,
+  unchecked,
+  unresolved,
+} from './stops.js';
 
 /** The first pass's tolerance for an interval, as a multiple of the caller's. Its estimate is cautious. */
 const FIRST_TOLERANCE = 4;
@@ -23,6 +30,8 @@ const EXPLAINS = 1 / 10;
 /** A pass whose tail passes this multiple of the tolerance is given up for a finer one. */
 const HOPELESS = 30;
 const OPENING = 2 ** -8;
+/** Aliasing can hide from the tails, so this many stalls are blamed on the grid. */
+const GRID_STALLS = 2;
 const MAX_PASSES = 24;
 
 export interface Goal {
@@ -40,6 +49,21 @@ export interface Outcome {
   readonly error?: number;
   readonly warnings: readonly Warning[];
   readonly failure?: VolterraError;
+}
+
+/** How the comparisons so far went. A stall is a difference that no tail explains, and that failed to halve. */
+interface Tally {
+  agreements: number;
+  failures: number;
+  stalls: number;
+  unexplained: number;
+}
+
+interface Verdict {
+  readonly difference: number;
+  /** Whether a tail is large enough to be its cause. */
+  readonly isExplained: boolean;
+  readonly isShort: readonly boolean[];
 }
 
 /** At a singular start more nodes hardly help, so the first interval shrinks from pass to pass too. */
@@ -98,46 +122,56 @@ export class Refinement {
     const first = !fixed ? job.data.leastShape() : isCellStart ? fixed : shapes.coarser(fixed);
     let before = await this.resolvedPass(resolutionOf(first, local), HOPELESS * tolerance);
     let shape = fixed ?? shapes.finer(before, () => true) ?? shapes.coarser(before.grid.shape);
-    /** `earlier` is the difference that tighter intervals alone were to cure, and a stall is their failing to. */
-    let [tightening, earlier, stalls, agreements, failures] = [TIGHTENING, Infinity, 0, 0, 0];
+    let tightening = TIGHTENING;
+    const tally: Tally = { agreements: 0, failures: 0, stalls: 0, unexplained: Infinity };
     for (;;) {
       local = Math.max(local / tightening, FINEST * before.epsilon);
       const pass = await this.pass(resolutionOf(shape, local, before.resolution), before);
-      const difference = largest(pass.differences());
-      const [failed, agree] = [before.failure ?? pass.failure, difference <= AGREEMENT * tolerance];
-      agreements = agree && !failed ? agreements + 1 : 0;
-      if (agreements > (job.data.isErratic && !isCellStart ? 1 : 0))
-        return this.outcome(before, pass);
-      const failAlike = before.failure && Math.abs(pass.time - before.time) <= 0.02 * pass.time;
-      if (pass.failure && (failAlike || fixed || ++failures > 1))
-        return this.outcome(before, pass, pass.failure);
-
-      // Aliasing can hide from the tails, so the first stalls are blamed on the grid as well.
-      const isStalled = difference > earlier / 2;
-
-      const tails = shape.map((_, axis) => Math.max(pass.tails[axis], before.tails[axis]));
-      const isExplained = (axis: number): boolean =>
-        !isCellStart && !failed && tails[axis] > EXPLAINS * difference;
-      const hasCause = shape.some((_, axis) => isExplained(axis));
-      if (isStalled && !hasCause) stalls++;
-      const isBlamed = failed ? !fixed : agree || (isStalled && !hasCause && stalls <= 2);
-      const isShort = (axis: number): boolean => isExplained(axis) || (isBlamed && !isCellStart);
-      const inSpace = shape.some((_, axis) => isShort(axis));
-      const next = inSpace ? shapes.after(before, pass, isShort) : before.grid.shape;
+      const verdict = this.judge(before, pass, tally);
+      if (!verdict) return this.outcome(before, pass, pass.failure);
+      const { difference, isShort, isExplained } = verdict;
+      const inSpace = isShort.includes(true);
+      const next = inSpace
+        ? shapes.after(before, pass, (axis) => isShort[axis])
+        : before.grid.shape;
       const isFinest = !inSpace && local <= FINEST * pass.epsilon;
-      if (!next || isFinest || stalls > 3 || job.work.passes >= MAX_PASSES) {
-        const isInTime = !hasCause && difference > tolerance && (next || !fixed);
+      if (!next || isFinest || tally.stalls > GRID_STALLS + 1 || job.work.passes >= MAX_PASSES) {
+        const isInTime =
+          !isExplained && !before.failure && difference > tolerance && (next || !fixed);
         return this.outcome(
           before,
           pass,
-          failed ?? (isInTime ? disagreement(tolerance, difference) : undefined),
+          pass.failure ?? (isInTime ? disagreement(tolerance, difference) : undefined),
         );
       }
       tightening = inSpace
         ? SLIGHT_TIGHTENING
         : Math.min(100, Math.max(TIGHTENING, difference / tolerance));
-      [before, shape, earlier] = [pass, next, hasCause ? Infinity : difference];
+      [before, shape] = [pass, next];
     }
+  }
+
+  /** Undefined once the passes agree, or fail for good. Otherwise it says which axes need more points. */
+  private judge(before: Pass, pass: Pass, tally: Tally): Verdict | undefined {
+    const { fixed, isCellStart } = this;
+    const difference = largest(pass.differences());
+    const hasFailed = Boolean(before.failure ?? pass.failure);
+    const agree = !hasFailed && difference <= AGREEMENT * this.goal.tolerance;
+    tally.agreements = agree ? tally.agreements + 1 : 0;
+    if (tally.agreements > (this.job.data.isErratic && !isCellStart ? 1 : 0)) return undefined;
+    const failAlike = before.failure && Math.abs(pass.time - before.time) <= 0.02 * pass.time;
+    if (pass.failure && (failAlike || fixed || ++tally.failures > 1)) return undefined;
+
+    const explains = pass.tails.map(
+      (tail, axis) => !isCellStart && Math.max(tail, before.tails[axis]) > EXPLAINS * difference,
+    );
+    const isExplained = explains.includes(true);
+    const isStalled = !isExplained && difference > tally.unexplained / 2;
+    if (isStalled) tally.stalls++;
+    tally.unexplained = isExplained ? Infinity : difference;
+    const needsAll =
+      !isCellStart && (hasFailed || agree || (isStalled && tally.stalls <= GRID_STALLS));
+    return { difference, isExplained, isShort: explains.map((short) => short || needsAll) };
   }
 
   /** A pass with no tail above `most`, as far as the solver may add points. */
@@ -191,32 +225,35 @@ export class Refinement {
   private outcome(before: Pass, last: Pass, failure?: VolterraError): Outcome {
     const { tolerance } = this.goal;
     const differences = last.differences();
+    const agree = largest(differences) <= AGREEMENT * tolerance;
     const hasFewer =
-      countOf(last.grid.shape) < countOf(before.grid.shape) &&
-      largest(differences) > AGREEMENT * tolerance;
-    const [pass, other] = (this.fixed ? last.grid.shape !== this.fixed : hasFewer)
-      ? [before, last]
-      : [last, before];
-    const count =
+      !agree && !before.failure && countOf(last.grid.shape) < countOf(before.grid.shape);
+    const takesBefore = this.fixed ? last.grid.shape !== this.fixed : hasFewer;
+    const [pass, other] = takesBefore ? [before, last] : [last, before];
+    const compared =
       failure?.code === 'ACCURACY_LOST'
         ? this.verified(differences, tolerance)
         : differences.length;
-    // The other pass has an error too, so the difference understates that of the coarser one.
+    // The other pass has an error too, so the difference understates that of a coarser or slowly converging one.
     const isCoarser = pass.grid.shape.some((size, axis) => size < other.grid.shape[axis]);
-    const difference = (isCoarser ? 2 : 1) * largest(differences.slice(0, count));
+    const difference =
+      (isCoarser || (!agree && !failure) ? 2 : 1) * largest(differences.slice(0, compared));
     const tail = largest(this.isCellStart ? pass.tails : pass.lost);
     const error = Math.max(difference, tail, pass.epsilon);
-    const { unknowns } = this.job.data.problem;
-    const warnings = [
-      ...(error > tolerance
-        ? [this.unresolved(pass, error, difference > tail ? last.worst.place : undefined)]
-        : []),
-      ...(error > tolerance || failure
-        ? []
-        : last.differing(tolerance).map((k) => negligible(unknowns[k].name))),
-      ...(this.isCellStart ? [cellStart(difference, tail)] : []),
-    ];
-    return { pass, count, error, warnings, failure };
+    const count = failure ? compared : pass.frames.length;
+    const looksResolved = !isCoarser && largest(pass.tails) < EXPLAINS * tolerance;
+    const warnings: Warning[] = [];
+    if (count > compared) warnings.push(unchecked(before.time));
+    if (error > tolerance && looksResolved) warnings.push(roughlyChecked(error));
+    else if (error > tolerance)
+      warnings.push(this.unresolved(pass, error, difference > tail ? last.worst.place : undefined));
+    else if (!failure)
+      warnings.push(
+        ...last.differing(tolerance).map((k) => negligible(this.job.data.problem.unknowns[k].name)),
+      );
+    if (this.isCellStart) warnings.push(cellStart(difference, tail));
+    if (this.fixed && largest(pass.tails) > tolerance) failure?.addCures([raise('cells')]);
+    return { pass, count, error, warnings, failure: failure ?? pass.failure };
   }
 
   private unresolved({ grid, tails }: Pass, error: number, place?: readonly number[]): Warning {

@@ -6,6 +6,8 @@ export const NEGLIGIBLE = 1e-9;
 /** A ripple is held to the tolerance as if it were this much larger, and to this share of the largest value at least. */
 const [RIPPLE_FACTOR, LEAST_RIPPLE] = [30, 1e-4];
 
+const REST = 0.01;
+
 export const sizeOf = ({ least, most }: Range): number => Math.max(Math.abs(least), Math.abs(most));
 
 export class Scale {
@@ -17,6 +19,9 @@ export class Scale {
   evenness = 0.25;
   /** The latest two times at which the peak had doubled, the later one last. */
   readonly doublings = [-Infinity, -Infinity];
+  /** Whether the range of the values is still about that of the start. */
+  isAtRest = true;
+  private start?: Range;
   private doubled = 0;
   private variation = 0;
   private atOrigin = 0;
@@ -24,6 +29,9 @@ export class Scale {
   take(values: Range, time: number): void {
     this.peak = Math.max(this.peak, sizeOf(values));
     this.variation = Math.max(this.variation, values.most - values.least);
+    const { least, most } = (this.start ??= values);
+    this.isAtRest &&=
+      Math.abs(values.least - least) + Math.abs(values.most - most) <= REST * this.peak;
     if (this.peak <= 2 * this.doubled) return;
     this.doubled = this.peak;
     this.doublings.shift();

@@ -132,3 +132,18 @@ export function slowTransform(cells: number, fast: number): VolterraError {
     },
   );
 }
+
+export function roughlyChecked(error: number): Warning {
+  return warning(
+    'UNVERIFIED',
+    `the error is verified only to ${rounded(error)}: the grid seems to hold the solution, but the coarser one of the check does not, and a finer one passes the limits`,
+    [raise('tolerance')],
+  );
+}
+
+export function unchecked(time: number): Warning {
+  return warning(
+    'UNVERIFIED',
+    `the frames after t = ${shown(time)} are not checked, since the other pass of the check failed there`,
+  );
+}
