@@ -4,14 +4,14 @@ import { checkAllenCahn, solveAllenCahn } from '../field.js';
 import { Unavailable, type Measurement, type Target } from '../targets.js';
 import { changedDevice } from './stub-device.js';
 
-const MAP_READ = 1;
+const [MAP_READ, UNIFORM] = [1, 64];
 
 export interface Traffic {
   readonly u: Field;
   readonly intervals: number;
   /** The bytes of each read-back, less those of the frame in it. */
   readonly readbacks: readonly number[];
-  /** The bytes written after the first read-back, which ends the start. */
+  /** The bytes written after the first read-back, which ends the start, apart from each dispatch's 256. */
   readonly uploaded: number;
   readonly bytesPerCell: number;
 }
@@ -33,7 +33,7 @@ export async function trafficOf(device: GPUDevice, side: number): Promise<Traffi
     return Object.defineProperty(buffer, 'mapAsync', { value });
   };
   const writeBuffer = (target: GPUBuffer, offset: number, data: Int32Array<ArrayBuffer>): void => {
-    if (readbacks.length > 0) uploaded += data.byteLength;
+    if (readbacks.length > 0 && !(target.usage & UNIFORM)) uploaded += data.byteLength;
     device.queue.writeBuffer(target, offset, data);
   };
   const queue = changedDevice(device.queue, { writeBuffer });

@@ -3,7 +3,7 @@ import { noted, ON_CPU, raise } from '../../base/cures.js';
 import { hasCode, VolterraError, type ErrorCode } from '../../base/errors.js';
 import { warning } from '../../base/warnings.js';
 import { contextOf } from '../../engines/gpu/session.js';
-import { countOf, type FieldProblem } from '../../problems/field.js';
+import { countOf, hasCellStart, type FieldProblem } from '../../problems/field.js';
 import type { FieldInfo } from '../../solution/field-data.js';
 import type { OpenBackend } from '../../solvers/field/backend.js';
 import { CpuBackend } from '../../solvers/field/cpu/cpu-backend.js';
@@ -35,9 +35,13 @@ export type Placement = Pick<FieldInfo, 'device' | 'adapter' | 'fallback'> & {
 
 const onCpu: OpenBackend = (shape) => new CpuBackend(shape);
 
-/** Whether doubles might do better. A grid whose own finest waves pass the tolerance is too coarse in any numbers. */
+/**
+ * Whether doubles might do better. Round-off that has grown looks like waves too fine for the grid,
+ * so such waves clear f32 only where the start is noise or an array, which has them from the outset.
+ */
 function isInDoubt({ failure, error = 0, pass }: Outcome, tolerance: number): boolean {
-  return failure !== undefined || (error > tolerance && Math.max(...pass.tails) <= tolerance);
+  const isRough = hasCellStart(pass.grid.problem) && Math.max(...pass.tails) > tolerance;
+  return failure !== undefined || (error > tolerance && !isRough);
 }
 
 function withDoubts<T extends Outcome>(outcome: T, gpu: GpuPasses): T {
