@@ -53,6 +53,17 @@ export function longInterval(tEnd: number): NonlinearMultiTermProblem {
   return { terms, rhs: (t) => 6 * Math.cos(t), y0: [1, 1, -1], tEnd };
 }
 
+/** D^0.5 y = cos t - y from 1. Unlike in `longInterval`, no terms cancel, and the start fades only like 1 / √t. */
+export function longMemory(tEnd: number): NonlinearProblem {
+  return { alpha: 0.5, rhs: (t, y) => Math.cos(t) - y, y0: 1, tEnd };
+}
+
+/** Its solution to 1e-12 from t = 5000 on: the start's share, the steady oscillation, and the leading term of the rest. */
+export function longMemoryAt(t: number): number {
+  const steady = (Math.cos(t) + (Math.SQRT2 - 1) * Math.sin(t)) / 2;
+  return mittagLeffler(-Math.sqrt(t), 0.5) + steady - 0.75 / (Math.sqrt(Math.PI) * t ** 2.5);
+}
+
 /** D^0.5 u = u_xx on [0, 1], from 4 x (1 - x), by central differences at `size` inner points. */
 export function subdiffusion(size: number): NonlinearSystem {
   const rates = new Float64Array(size);

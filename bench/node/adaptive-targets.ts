@@ -1,9 +1,11 @@
-// The adaptive solver at the default tolerance, with its check.
-import { solve, solveNonlinear } from 'volterra-qtt';
+// The adaptive solver, at the default tolerance and with its check unless a row's name says otherwise.
+import { solve, solveNonlinear, type NonlinearOptions } from 'volterra-qtt';
 import { expectClose } from '../checks.js';
 import { meanOf, ratio, type Measurement, type Target } from '../targets.js';
 import {
   longInterval,
+  longMemory,
+  longMemoryAt,
   solveStated,
   subdiffusion,
   subdiffusionAt,
@@ -17,15 +19,40 @@ import { importLine, PEAK_BYTES, runModule } from './child.js';
 
 const TOLERANCE = 1e-10;
 const ROUNDS = 3;
+const LOOSE = 1e-4;
+
+function problemTrial(of: TestProblem, options: NonlinearOptions = {}): Promise<Trial> {
+  const { tolerance = TOLERANCE } = options;
+  return checkedTrial(
+    () => solveStated(of.problem, options),
+    (solutions) => expectClose('the error', trueError(of, solutions), 0, tolerance),
+  );
+}
+
+function uncheckedTarget(of: TestProblem): Target {
+  return againstFftw(of.name, undefined, 20, () => problemTrial(of, { estimate: false }));
+}
+
+function looseTarget(of: TestProblem): Target {
+  return {
+    name: of.name,
+    unit: `× the time at ${TOLERANCE}`,
+    measure: async () =>
+      ratio(await problemTrial(of, { tolerance: LOOSE }), await problemTrial(of), ROUNDS),
+  };
+}
+
+function longMemoryTrial(tEnd: number): Promise<Trial> {
+  return checkedTrial(
+    () => solveNonlinear(longMemory(tEnd)),
+    (y) => expectClose('y(tEnd)', y.at(tEnd), longMemoryAt(tEnd), TOLERANCE),
+  );
+}
 
 /** Measured once, for its own row and for the mean. */
 function problemTarget(of: TestProblem): Target {
-  const target = againstFftw(`adaptive-${of.name}`, 20, 20, () =>
-    checkedTrial(
-      () => solveStated(of.problem),
-      (solutions) => expectClose('the error', trueError(of, solutions), 0, TOLERANCE),
-    ),
-  );
+  const limit = of.name === 'subdiffusion' ? 1 : 20;
+  const target = againstFftw(`adaptive-${of.name}`, limit, 20, () => problemTrial(of));
   let measured: Promise<Measurement> | undefined;
   return { ...target, measure: () => (measured ??= target.measure()) };
 }
@@ -100,7 +127,10 @@ export function adaptiveTargets(): Target[] {
   const problems = testProblems().map(problemTarget);
   return [
     ...problems,
-    meanOf('adaptive-mean', 0.4, problems),
+    meanOf('adaptive-mean', 0.1, problems),
+    meanOf('adaptive-mean-unchecked', 0.05, testProblems().map(uncheckedTarget)),
+    meanOf('adaptive-mean-loose', 0.4, testProblems().map(looseTarget)),
+    againstFftw('adaptive-long-memory', undefined, 20, () => longMemoryTrial(5000)),
     {
       name: 'adaptive-tenfold-interval',
       unit: '× a tenth of the interval',

@@ -7,6 +7,8 @@ import { addProducts, dot, inverse, product } from './matrices.js';
  * share.
  */
 const NODE_GRAIN = 2 ** -30;
+/** Fits and sweeps solve again and again with a few orders. */
+const KEPT_ORDERS = 8;
 
 /** The zeros of P_size - P_(size-1), by Newton's method from their asymptotic places. */
 function radauNodes(size: number): Float64Array {
@@ -45,6 +47,7 @@ export class Basis {
   /** The same, of one degree more, from the values at 0 and at the nodes. */
   readonly closedToCoefficients: Float64Array;
   private readonly toLeftEnd: Float64Array;
+  private readonly integrals = new Map<number, Float64Array>();
   private readonly barycentric: Float64Array;
   private readonly scratch: Float64Array;
 
@@ -86,10 +89,15 @@ export class Basis {
     return out;
   }
 
-  /** From the values at the nodes to those of their fractional integral from 0. */
+  /** From the values at the nodes to those of their fractional integral from 0. The matrix is shared. */
   integral(order: number): Float64Array {
-    const integrals = tabulate(this.nodes, (u, row) => legendreIntegrals(order, u, row));
-    return product(integrals, this.toCoefficients, this.size);
+    const known = this.integrals.get(order);
+    if (known) return known;
+    const ofLegendre = tabulate(this.nodes, (u, row) => legendreIntegrals(order, u, row));
+    const matrix = product(ofLegendre, this.toCoefficients, this.size);
+    if (this.integrals.size === KEPT_ORDERS) this.integrals.clear();
+    this.integrals.set(order, matrix);
+    return matrix;
   }
 
   /** The value at 0 of the polynomial whose values at the nodes start at `at`. */

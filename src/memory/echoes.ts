@@ -1,5 +1,6 @@
 // A delay τ, or a kernel that is not smooth at the lag τ, repeats at t + τ what the solution does at t.
 import { maxAbs } from '../base/arrays.js';
+import { bracketChange } from '../math/crossings.js';
 import { findJump } from '../math/jumps.js';
 import { scanOf } from '../math/scan.js';
 import { smoothPieces, type Piece } from '../math/smooth-pieces.js';
@@ -59,12 +60,8 @@ export function echoOfMoving(
   const timeOf = (k: number): number => (Math.max(k, 2 ** -40) * tEnd) / SAMPLES;
   const samples = Float64Array.from({ length: SAMPLES + 1 }, (_, k) => earlier(timeOf(k)));
   const crossing = (source: number, k: number): number => {
-    let [low, high] = [timeOf(k), timeOf(k + 1)];
-    for (let middle; (middle = (low + high) / 2) > low && middle < high;) {
-      if (earlier(middle) > source === samples[k] > source) low = middle;
-      else high = middle;
-    }
-    return low;
+    const crossed = (t: number): boolean => earlier(t) > source !== samples[k] > source;
+    return bracketChange(crossed, timeOf(k), timeOf(k + 1))[0];
   };
   const echo: Echo = (source) => {
     const times: number[] = [];

@@ -2,6 +2,8 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { mittagLeffler, solve, solveMultiTerm, solveNonlinear } from 'volterra-qtt';
 import {
+  longMemory,
+  longMemoryAt,
   solveStated,
   subdiffusion,
   subdiffusionAt,
@@ -68,6 +70,10 @@ test('any order, stiffness, interval and tolerance meets the closed form', async
     }
   };
   await fc.assert(fc.asyncProperty(draws, holds));
+});
+
+test('a long solve in which the memory matters', async () => {
+  expect((await solveNonlinear(longMemory(5000))).at(5000)).toBeCloseTo(longMemoryAt(5000), 11);
 });
 
 describe('stiff equations', () => {

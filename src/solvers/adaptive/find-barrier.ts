@@ -1,11 +1,11 @@
 // A barrier is a value of one unknown where its rate vanishes, as that of -y / (K + y) does at 0. The
 // solution stops there; but if the rate is the same again just beyond, a step can leap over it.
 
-/** A rate has vanished at this share of those at the ends. */
+/** A rate counts as zero below this share of its values at the two ends of the step. */
 export const VANISHED = 0.01;
 const MAX_HALVINGS = 52;
-/** Closing in on a barrier raises the fourth difference. After so many halvings, one that stays is a jump or noise. */
-const PATIENCE = 14;
+/** Closing in on a barrier raises the fourth difference. If this many halvings do not, it comes from a jump or noise. */
+const HALVINGS_TO_GROW = 14;
 
 /** A value just before a barrier between `from` and `to`, where the rate has fallen by half. */
 export function findBarrier(
@@ -71,7 +71,8 @@ function findDip(
   for (let level = 0; level < MAX_HALVINGS; level++) {
     const dip = values.findIndex((value) => value < VANISHED);
     if (dip >= 0) return points[dip];
-    if (!(roughness > roundOff) || (level >= PATIENCE && roughness < 4 * atFirst)) return undefined;
+    if (!(roughness > roundOff) || (level >= HALVINGS_TO_GROW && roughness < 4 * atFirst))
+      return undefined;
     const fine = points.flatMap((y, k) => (k === 0 ? [y] : [(points[k - 1] + y) / 2, y]));
     const fineValues = fine.map((y, k) => (k % 2 === 0 ? values[k / 2] : f(y)));
     const sizes = points.map((_, k) => fourthDifference(fineValues, k));

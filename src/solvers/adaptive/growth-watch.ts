@@ -65,6 +65,10 @@ export class GrowthWatch {
     const { terms } = equations[0];
     if (!this.unknowns.alike || terms.length > 1 || equations.length > MAX_SPECTRUM) return false;
     const [{ order, coefficient }] = terms;
+    // No eigenvalue is above the largest row sum, and that of one equation is real.
+    const fast = Math.abs(coefficient) * (2 * rate) ** order;
+    const mayBeFast = sizes.some((size, i) => this.linearization.rowSum(i, sizes) > fast * size);
+    if (sizes.length === 1 || !mayBeFast) return false;
     const eigenvalues = this.linearization.eigenvalues(sizes);
     return eigenvalues.some(([re, im]) =>
       oscillationEscapes(re / coefficient, im / coefficient, order, rate, tEnd),

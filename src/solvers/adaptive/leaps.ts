@@ -4,7 +4,7 @@ import { findBarrier, VANISHED } from './find-barrier.js';
 import { dot } from '../../math/matrices.js';
 import type { System } from '../../problems/system.js';
 
-/** Each search costs calls of the whole rhs, so an interval gets only so many for rough rates. */
+/** Each search calls the whole rhs many times, so an interval searches at most this many unknowns with rough rates. */
 const MAX_SEARCHES = 4;
 /** A rate is rough if its last coefficients are above round-off, and hardly below the middle ones. */
 const [ROUNDOFF, FLAT] = [256 * Number.EPSILON, 30];
@@ -77,7 +77,7 @@ export class LeapWatch {
     const { size } = this.basis;
     const end = values[i * size + node];
     if (start === end) return false;
-    // With a memory, the past may carry an unknown on. Then only a rate that drives the move can stop it.
+    // With memory, the past can carry an unknown through a zero of its rate, unless that rate is what moves it.
     const drives = Math.abs(rates[i * size + node] / inertia[i] / (end - start)) >= VANISHED;
     if (!drives && !this.ordinary[i]) return false;
     for (let k = 0; k < point.length; k++) point[k] = values[k * size + node];

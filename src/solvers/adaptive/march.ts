@@ -39,6 +39,8 @@ export interface Pass extends Pick<Scales, 'deepestTrough' | 'highestRebound' | 
   readonly curves: readonly Piecewise[];
   /** Each unknown's largest value; Infinity for one that is zero but for round-off. */
   readonly peaks: Float64Array;
+  /** See `Sizing`. */
+  readonly firstGuess?: Float64Array;
   /** When noise in the right side was first measured. */
   readonly firstNoise: number;
   /** Why it ended early. */
@@ -73,6 +75,7 @@ export class March {
   private proposed: number;
   /** The width of the first interval after the latest breakpoint. */
   private opening = Infinity;
+  private firstGuess?: Float64Array;
   private intervals = 0;
   private forced = 0;
   /** The unknown with the largest error in the latest attempt. */
@@ -99,7 +102,7 @@ export class March {
     this.events = switches && new Events(switches, stepper, path);
     this.nudge = course.nudged ? new Nudge(stepper) : undefined;
     this.interval = { origin: 0, offset: 0, width: 0, times: new Float64Array(basis.size) };
-    this.proposed = until;
+    this.proposed = course.sizing.firstGuess ? course.firstWidth : until;
   }
 
   *run(task: Task): Work<Pass> {
@@ -114,6 +117,7 @@ export class March {
     return {
       curves: path.curves(),
       peaks: this.noise.peaks(),
+      firstGuess: this.firstGuess,
       firstNoise: this.noise.firstNoise,
       deepestTrough: scales.deepestTrough,
       highestRebound: scales.highestRebound,
@@ -217,7 +221,9 @@ export class March {
         tEnd: this.course.tEnd,
       });
       this.worst = unknown;
-      const mayBeNoise = !measured && error > NOTICEABLE && path.isFlat(unknown);
+      // A singular start is as rough as noise, but its errors are mostly far larger.
+      const singular = interval.offset === 0 && error > FORCED.error;
+      const mayBeNoise = !measured && !singular && error > NOTICEABLE && path.isFlat(unknown);
       if (!mayBeNoise || !noise.measure(unknown, interval, this.rightSide.weigh(scales)))
         return error;
       scales.measure(stepper.values);
@@ -244,7 +250,7 @@ export class March {
     this.stepper.accept(interval);
     this.noise.accept(rough);
     this.nudge?.apply(path, interval);
-    this.intervals++;
+    if (this.intervals++ === 0) this.firstGuess = this.scales.rejectedPeaks.slice();
     if (interval.offset === 0) this.opening = interval.width;
     this.proposed = this.control.afterAccepting(interval, error);
     interval.offset += interval.width;

@@ -10,8 +10,8 @@ import type { Scheme, Stepper, Terrain } from './stepper.js';
 import { disagreement, doubtfulTiming, lessAccurate, tooManyJumps } from './stops.js';
 import { StoppedShort, type Result, type Settings } from './system.js';
 
-/** Looser local tolerances save little at these orders, and let intervals pass over thin layers. */
-const LOOSEST = 1e-6;
+/** Of the first pass. Looser ones save little at these orders, and would let the second pass over thin layers. */
+const LOOSEST = 3e-5;
 /** A few rounding errors. */
 const TIGHTEST = 2e-15;
 /** Each pass is at least this much tighter than the one before, so their difference is the earlier one's error. */
@@ -30,7 +30,7 @@ const SAME_FAILURE = 1e-2;
 /** Noise that parts the passes within this share of the time comes from cancellation at t = 0. */
 const NEAR_START = 1e-6;
 
-/** About one node more than there are digits costs least; successive passes must differ. */
+/** About four nodes more than there are digits cost least; successive passes must differ. */
 function schemeFor(tolerance: number, previous?: Scheme): Scheme {
   const wanted = Math.min(18, 2 * Math.round(2 - Math.log10(tolerance) / 2));
   const size = previous && wanted <= previous.basis.size ? previous.basis.size + 1 : wanted;
@@ -160,6 +160,7 @@ function* ladder(
         share: firstShare * BORROWED_SHARE ** (count - 2),
         // A pass that failed has not seen how large the unknowns become.
         peaks: coarse.failure && !final ? undefined : coarse.peaks,
+        firstGuess: coarse.firstGuess,
         followsTroughs,
       },
       progress: 0.8,
@@ -204,15 +205,13 @@ function* ladder(
 }
 
 function* checked(passes: PassRunner): Work<Result> {
-  let { outcome, trySizedOtherwise, last } = yield* ladder(passes, { mayHandOver: true });
-  if (trySizedOtherwise) {
-    const budget = budgetAfter(last, passes.until);
-    ({ outcome, trySizedOtherwise, last } = yield* ladder(passes, {
-      followsTroughs: true,
-      budget,
-    }));
+  let verdict = yield* ladder(passes, { mayHandOver: true });
+  if (verdict.trySizedOtherwise) {
+    const budget = budgetAfter(verdict.last, passes.until);
+    verdict = yield* ladder(passes, { followsTroughs: true, budget });
   }
-  if (trySizedOtherwise) {
+  let { outcome } = verdict;
+  if (verdict.trySizedOtherwise) {
     // An unknown that reaches zero in a finite time cannot be followed in relative terms.
     const plain = (yield* ladder(passes, {})).outcome;
     const isWorse = (other: StoppedShort): boolean =>

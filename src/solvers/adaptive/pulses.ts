@@ -13,8 +13,8 @@ import type { Interval, Scheme } from './stepper.js';
 const TRUSTED_TAILS = 8;
 /** A whole right side costs more than a forcing. It is sampled at least this often from 0 to tEnd. */
 const RIGHT_SIDE_SAMPLES = 2 ** 12;
-/** The samples of the longest interval, which is tEnd / 8. Shorter ones take every second, third and so on. */
-const TABLE_ROWS = RIGHT_SIDE_SAMPLES / 8;
+/** The places that may be sampled in an interval. The longest, tEnd / 8, takes every second, and shorter ones fewer. */
+const TABLE_ROWS = RIGHT_SIDE_SAMPLES / 4;
 
 const tables: Float64Array[] = [];
 

@@ -54,11 +54,12 @@ export class RightSide {
   }
 
   /** Whether it jumps on a short line through y. */
-  jumpsNear(t: number, y: Float64Array, { sizes }: Scales): boolean {
+  jumpsNear(t: number, y: Float64Array, { sizes, peaks }: Scales): boolean {
     const point = y.slice();
     const along = (s: number): number => {
       for (let i = 0; i < y.length; i++)
-        point[i] = y[i] + (s - Math.SQRT2) * WIDE_DIFFERENCE * sizes[i] * this.mix[i];
+        point[i] =
+          y[i] + (s - Math.SQRT2) * WIDE_DIFFERENCE * Math.max(sizes[i], peaks[i]) * this.mix[i];
       return this.at(t, point);
     };
     // Each step of round-off is a far smaller part of the change along the line.

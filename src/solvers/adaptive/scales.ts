@@ -11,6 +11,8 @@ export interface Sizing {
   readonly share: number;
   /** Each unknown's largest value in an earlier pass; Infinity for one that is zero but for round-off. */
   readonly peaks?: Float64Array;
+  /** What the attempts that an earlier pass rejected at t = 0 have shown. With it, a pass need not repeat them. */
+  readonly firstGuess?: Float64Array;
   /**
    * Whether unknowns without memory are sized by their present values. A population that falls to 1e-40
    * and recovers needs its digits in the trough.
@@ -30,6 +32,8 @@ export class Scales {
   readonly sizes: Float64Array;
   /** Over the accepted intervals. */
   readonly peaks: Float64Array;
+  /** Over the rejected ones. */
+  readonly rejectedPeaks: Float64Array;
   /** Over the latest values measured. */
   readonly latest: Float64Array;
   /** The smallest share of its peak to which an unknown without memory has fallen. */
@@ -39,7 +43,6 @@ export class Scales {
   /** Set while the right side is noisy. */
   floor?: SizeFloor;
   private readonly troughs: Float64Array;
-  private readonly rejectedPeaks: Float64Array;
   private readonly borrowed: Float64Array;
 
   constructor(
@@ -49,7 +52,7 @@ export class Scales {
   ) {
     this.peaks = Float64Array.from(initial, Math.abs);
     this.latest = new Float64Array(initial.length);
-    this.rejectedPeaks = new Float64Array(initial.length);
+    this.rejectedPeaks = sizing.firstGuess?.slice() ?? new Float64Array(initial.length);
     this.sizes = new Float64Array(initial.length);
     this.borrowed = new Float64Array(initial.length);
     this.troughs = new Float64Array(initial.length).fill(1);

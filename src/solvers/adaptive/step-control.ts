@@ -1,7 +1,7 @@
 import type { Interval } from './stepper.js';
 
-/** The share of the allowed error at which a new width aims. */
-const AIM = 0.15;
+/** A new width aims at this share of the allowed error: width · (SAFETY / error)^(1 / order). */
+const SAFETY = 0.15;
 /** No interval is longer than this many times its distance from the latest breakpoint. */
 const MAX_REACH = 3;
 const MAX_GROWTH = 4;
@@ -18,7 +18,7 @@ export class StepControl {
   constructor(private readonly order: number) {}
 
   afterAccepting({ offset, width }: Interval, error: number): number {
-    const suited = width * Math.min(MAX_GROWTH, (AIM / error) ** (1 / this.order));
+    const suited = width * Math.min(MAX_GROWTH, (SAFETY / error) ** (1 / this.order));
     // Gustafsson's predictive control. Near a singular start, widths keep growing in step with the offset.
     const trend = this.suited > 0 ? suited / this.suited : 1;
     const next = suited * Math.max(0.5, Math.min(trend, 1 + width / offset));
@@ -38,7 +38,7 @@ export class StepControl {
       rejected && rejected.error < Infinity && rejected.width > width
         ? Math.log(rejected.error / error) / Math.log(rejected.width / width)
         : this.order / (offset > 0 ? 1 : 4);
-    const factor = (AIM / error) ** (1 / Math.max(0.01, Math.min(seen, this.order)));
+    const factor = (SAFETY / error) ** (1 / Math.max(0.01, Math.min(seen, this.order)));
     return width * Math.max(offset > 0 ? CUT : OPENING_CUT, Math.min(0.9, factor));
   }
 

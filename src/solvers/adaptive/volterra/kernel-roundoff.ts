@@ -8,13 +8,13 @@ import type { Piecewise } from '../curve.js';
 import { disagreement, lessAccurate } from '../stops.js';
 import { StoppedShort, type Result, type Settings } from '../system.js';
 
-/** One rounding error in the kernel's integral, times the equation's gain 1 / (1 - transform) on slow changes. */
+/** A rounding error or two in the kernel's integral, times the equation's gain 1 / (1 - transform) on slow changes. */
 function roundoffOf(kernel: PreparedKernel): number {
   const { tEnd } = kernel.stated;
   const tree = kernel.treeFor(PIECE_TERMS - 2);
   // Two rates, since a solution may happen to grow at one of them.
   const gaps = [1, 2].map((rate) => Math.abs(1 - tree.transform(rate / tEnd, tEnd)) / rate);
-  return (0.75 * Number.EPSILON) / Math.max(...gaps, Number.EPSILON);
+  return (1.5 * Number.EPSILON) / Math.max(...gaps, Number.EPSILON);
 }
 
 /** A checked result of the second kind, with that error counted. */
