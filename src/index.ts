@@ -41,7 +41,14 @@ export type { Integral, MemoryValues, ProblemMemory } from './problems/memory.js
 export type { SolutionJson } from './solution/solution-json.js';
 export { Solution, type SolutionInfo } from './solution/solution.js';
 export { fit } from './fit/fit.js';
-export type { FitModel, FitOptions, FitProblem, FitResult, FitStart } from './fit/types.js';
+export type {
+  FitEquation,
+  FitModel,
+  FitOptions,
+  FitProblem,
+  FitResult,
+  FitStart,
+} from './fit/types.js';
 export { parseFormula } from './formula/formula.js';
 export {
   openGpu,

@@ -12,20 +12,24 @@ import type { Solution } from '../solution/solution.js';
 import type { TimeRecord } from '../problems/record.js';
 
 /**
- * Takes the arguments of a scalar equation and of a system at once. TypeScript cannot tell from `y0`
- * which is meant, and infers no types from a choice between two signatures.
+ * A nonlinear problem without `tEnd`. Its callbacks take the arguments of a scalar equation and of a
+ * system at once, since TypeScript cannot tell from `y0` which is meant.
+ *
+ * @example
+ * ```ts
+ * import type { FitEquation, NonlinearProblem } from 'volterra-qtt';
+ * const decay: FitEquation<NonlinearProblem> = { alpha: 0.5, rhs: (t, y) => -y * y, y0: 1 };
+ * ```
  */
-type FitCallback<F> = F extends (t: number, y: never, ...memory: never[]) => infer Value
-  ? (
-      t: number,
-      y: number & Float64Array,
-      ...memory: (MemoryValues & MemoryValues<Float64Array>)[]
-    ) => Value
-  : F;
-
-type FitEquation<P> = {
+export type FitEquation<P> = {
   [Key in keyof P as Exclude<Key, 'tEnd'>]: Key extends 'rhs' | 'jacobian'
-    ? FitCallback<P[Key]>
+    ? NonNullable<P[Key]> extends (t: number, y: never, ...memory: never[]) => infer Value
+      ? (
+          t: number,
+          y: number & Float64Array,
+          ...memory: (MemoryValues & MemoryValues<Float64Array>)[]
+        ) => Value
+      : P[Key]
     : P[Key];
 };
 
