@@ -1,7 +1,8 @@
 // The page's side of the worker.
-import { FieldError } from './problem/faults.js';
+import { InputError } from './problem/faults.js';
 import type { State } from './state.js';
-import type { Job, Progress, Reply, Request, ResultOf } from './worker/main.js';
+import type { Job, Reply, Request, ResultOf } from './worker/main.js';
+import type { Progress } from './worker/progress.js';
 
 /** Work younger than this may finish, so that the plot moves while a slider does. */
 const PATIENCE_MS = 700;
@@ -15,7 +16,7 @@ worker.addEventListener('error', ({ message = 'the worker did not load' }) => {
   reportError(new Error(message));
 });
 
-/** Rejects with a `FieldError` where the input is at fault. Once `signal` is aborted, no rejection means anything. */
+/** Rejects with a `InputError` where the input is at fault. Once `signal` is aborted, no rejection means anything. */
 export function runJob<J extends Job>(
   job: J,
   state: State,
@@ -31,14 +32,14 @@ export function runJob<J extends Job>(
     waiting.set(id, ({ progress, result, fault, crash }) => {
       if (progress) return onProgress?.(progress);
       waiting.delete(id);
-      if (fault) reject(new FieldError(fault.field, fault.message));
+      if (fault) reject(new InputError(fault.input, fault.message));
       else if (crash) reject(new Error(crash));
       else resolve(result as ResultOf<J>);
     });
   });
 }
 
-/** Runs `work` one at a time: any number of calls meanwhile make one more run, and abort a slow one. */
+/** Never runs `work` twice at once. Calls during a run queue a single further run, and abort the present one if it is slow. */
 export function coalesced(
   work: (signal: AbortSignal) => Promise<void>,
   onBusy?: (busy: boolean) => void,

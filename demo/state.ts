@@ -21,6 +21,19 @@ const TEXTS = {
   swept: 'alpha',
   sweepFrom: '0.1',
   sweepTo: '1.9',
+  /** What a sweep draws: 'surface', 'bifurcation' or 'plane'. */
+  diagram: 'surface',
+  /** The second value that a parameter plane varies, and what its colour shows: 'final' or 'highest'. */
+  second: '',
+  secondFrom: '0',
+  secondTo: '1',
+  measure: 'final',
+  /** Values along each axis of a diagram, and cells along each coordinate of a field. Empty, they suit the device. */
+  points: '',
+  cells: '',
+  device: 'auto',
+  domain: 'x = 0:48, y = 0:48',
+  boundary: 'periodic',
 };
 
 export type TextKey = keyof typeof TEXTS;
@@ -28,14 +41,27 @@ export type State = Readonly<typeof TEXTS> & {
   /** Parameters, and initial values under names such as y'(0). */
   readonly values: ReadonlyMap<string, string>;
 };
-export type Field = keyof State;
+export type StateKey = keyof State;
 
 export const INITIAL: State = {
   ...TEXTS,
   values: new Map(Object.entries({ alpha: '0.8', mass: '-1', 'y(0)': '1' })),
 };
 
-/** A named value's key in the URL, and the id of its input. No typed name can clash with a field's. */
+const INITIAL_FIELD: State = {
+  ...TEXTS,
+  view: 'field',
+  equations: 'D^alpha u = lap(u) + u - u^3\nu(x, y, 0) = 0.5*noise()',
+  tEnd: '30',
+  tolerance: '1e-2',
+  values: new Map([['alpha', '0.9']]),
+};
+
+/** The Field view has a problem of its own, and the other views share one. */
+export const initialOf = (view: string | null): State =>
+  view === 'field' ? INITIAL_FIELD : INITIAL;
+
+/** A named value's key in the URL, and the id of its input. The prefix keeps typed names apart from the page's own. */
 export const keyOf = (name: string): string => `set.${name}`;
 
 /** Keys of the URLs of version 0.1, which knew one equation. */
@@ -50,7 +76,8 @@ const FORMER_KEYS = new Map([
 
 export function stateOf(hash: string): State {
   const given = new URLSearchParams(hash.replace(/^#/, ''));
-  const [texts, values] = [{ ...TEXTS }, new Map(INITIAL.values)];
+  const { values: defaults, ...texts } = initialOf(given.get('view'));
+  const values = new Map(defaults);
   if (given.has('forcing') && !given.has('equations'))
     texts.equations = 'D^alpha y = mass*y + forcing';
   for (const [written, text] of given) {
@@ -62,10 +89,11 @@ export function stateOf(hash: string): State {
 }
 
 export function hashOf({ values, ...texts }: State): string {
+  const defaults = { ...initialOf(texts.view), view: TEXTS.view };
   return `#${new URLSearchParams([
-    ...Object.entries(texts).filter(([key, text]) => text !== TEXTS[key as TextKey]),
+    ...Object.entries(texts).filter(([key, text]) => text !== defaults[key as TextKey]),
     ...[...values]
-      .filter(([name, text]) => text !== INITIAL.values.get(name))
+      .filter(([name, text]) => text !== defaults.values.get(name))
       .map(([name, text]) => [keyOf(name), text]),
   ])}`;
 }
@@ -75,7 +103,7 @@ const URL_DELAY_MS = 150;
 
 export class Store {
   state = stateOf(location.hash);
-  private readonly listeners: ((changed: Field[]) => void)[] = [];
+  private readonly listeners: ((changed: StateKey[]) => void)[] = [];
   private timer?: ReturnType<typeof setTimeout>;
 
   constructor() {
@@ -83,7 +111,7 @@ export class Store {
   }
 
   set(change: Partial<State>): void {
-    const changed = (Object.keys(change) as Field[]).filter(
+    const changed = (Object.keys(change) as StateKey[]).filter(
       (key) => change[key] !== this.state[key],
     );
     if (changed.length === 0) return;
@@ -93,9 +121,17 @@ export class Store {
     for (const listener of this.listeners) listener(changed);
   }
 
-  /** Calls `listener` now, and whenever one of `fields` changes. */
-  watch(fields: readonly Field[], listener: () => void): void {
-    this.listeners.push((changed) => changed.some((key) => fields.includes(key)) && listener());
+  /** A change that the browser's Back button undoes. */
+  navigate(change: Partial<State>): void {
+    const before = hashOf(this.state);
+    history.replaceState(null, '', before);
+    this.set(change);
+    if (hashOf(this.state) !== before) history.pushState(null, '', hashOf(this.state));
+  }
+
+  /** Calls `listener` now, and whenever one of `keys` changes. */
+  watch(keys: readonly StateKey[], listener: () => void): void {
+    this.listeners.push((changed) => changed.some((key) => keys.includes(key)) && listener());
     listener();
   }
 }

@@ -1,7 +1,8 @@
-import type { SolutionInfo } from 'volterra-qtt';
+import type { FieldInfo, SolutionInfo } from 'volterra-qtt';
 import { adapterText, threeDigits } from '../bench/text.js';
 
 export type Fact = readonly [name: string, value: string, note: string];
+export type Placement = Pick<FieldInfo, 'device' | 'adapter' | 'fallback'>;
 
 const SUPERSCRIPTS = '⁰¹²³⁴⁵⁶⁷⁸⁹';
 
@@ -41,6 +42,13 @@ export function engineFact({ device, format, method, adapter, fallback }: Soluti
   const notes = [`${method} method`, adapter && adapterText(adapter), fallback].filter(Boolean);
   return ['Engine', `${device.toUpperCase()} ${FORMATS[format]}`, notes.join('; ')];
 }
+
+export function deviceFact({ device, adapter, fallback }: Placement, usual: string): Fact {
+  const notes = [device === 'gpu' && adapter && adapterText(adapter), fallback].filter(Boolean);
+  return ['Device', device.toUpperCase(), notes.join('; ') || usual];
+}
+
+export const PENDING_ERROR: Fact = ['Estimated error', '…', 'being worked out'];
 
 export function errorFact(error: number | undefined, where = ''): Fact {
   return error === undefined

@@ -1,26 +1,19 @@
-// The fields that follow from the equations: a slider for each name, and the lists that offer names.
+// The inputs that follow from the equations: a slider for each name, and the lists that offer names.
 import { byId } from '../dom.js';
-import { faultOf } from '../problem/faults.js';
+import { ifReadable } from '../problem/faults.js';
+import { fieldNames } from '../problem/field.js';
 import { chosenOf, Statement, type NamedValue } from '../problem/read.js';
+import { variedNames } from '../problem/sweep.js';
 import { keyOf, type State, type Store } from '../state.js';
-import { textField, type TextField } from './field.js';
+import { textInput, type TextInput } from './text-input.js';
 import { scaleFor, sweepRangeFor } from './sliders.js';
-
-/** Undefined while the text cannot be read. The view that solves it says why. */
-function ifReadable<T>(state: State, read: () => T): T | undefined {
-  try {
-    return read();
-  } catch (error) {
-    faultOf(error, state);
-    return undefined;
-  }
-}
 
 /** A sweep of an order may need initial values that the order's own value does not. */
 function initialValuesOf(statement: Statement, state: State): NamedValue[] {
-  const top = Number(state.sweepTo);
-  const widest = state.view === 'sweep' && top > 0 ? statement.with(state.swept, top) : statement;
-  return widest.initialValues();
+  const tops = [state.sweepTo, state.secondTo].map(Number);
+  return variedNames(state)
+    .reduce((widest, name, k) => (tops[k] > 0 ? widest.with(name, tops[k]) : widest), statement)
+    .initialValues();
 }
 
 function offer(id: string, names: readonly string[], chosen: string): void {
@@ -30,52 +23,104 @@ function offer(id: string, names: readonly string[], chosen: string): void {
   select.value = chosen;
 }
 
+interface Names {
+  readonly named: readonly NamedValue[];
+  readonly unknowns: readonly string[];
+  readonly isLinear?: boolean;
+}
+
+/** While an order cannot be read, the initial values stay those of `before`. */
+function namesOf(state: State, before: readonly NamedValue[]): Names | undefined {
+  if (state.view === 'field') return ifReadable(state, () => fieldNames(state));
+  const statement = ifReadable(state, () => new Statement(state));
+  if (!statement) return undefined;
+  const initial =
+    ifReadable(state, () => initialValuesOf(statement, state)) ??
+    before.filter(({ kind }) => kind === 'initial');
+  return {
+    named: [...statement.parameters, ...initial],
+    unknowns: ifReadable(state, () => statement.solutionNames()) ?? statement.equations.unknowns,
+    isLinear: ifReadable(state, () => statement.isLinear()),
+  };
+}
+
+const WATCHED = [
+  'view',
+  'diagram',
+  'equations',
+  'domain',
+  'values',
+  'swept',
+  'second',
+  'sweepTo',
+  'secondTo',
+  'across',
+  'up',
+  'drawn',
+] as const;
+
 export function bindNamedValues(store: Store): void {
-  let fields = new Map<string, TextField>();
-  let named: NamedValue[] = [];
+  let inputs = new Map<string, TextInput>();
+  let named: readonly NamedValue[] = [];
   const keyFor = ({ kind, name }: NamedValue): string => `${kind} ${name}`;
-  const fieldFor = (value: NamedValue): TextField =>
-    textField(
+  const inputFor = (value: NamedValue): TextInput =>
+    textInput(
       keyOf(value.name),
       value.name,
       (text) => store.set({ values: new Map(store.state.values).set(value.name, text) }),
       (text) => scaleFor({ ...value, text }),
     );
-  const sweep = (value?: NamedValue): void => {
-    if (value) store.set({ swept: value.name, ...sweepRangeFor(value) });
+  const vary = (axis: 'swept' | 'second', value?: NamedValue): void => {
+    if (!value) return;
+    const [from, to] = sweepRangeFor(value);
+    if (axis === 'swept') store.set({ swept: value.name, sweepFrom: from, sweepTo: to });
+    else store.set({ second: value.name, secondFrom: from, secondTo: to });
   };
-  const swept = byId<HTMLSelectElement>('swept');
-  swept.addEventListener('input', () => sweep(named.find(({ name }) => name === swept.value)));
+  for (const axis of ['swept', 'second'] as const) {
+    const select = byId<HTMLSelectElement>(axis);
+    select.addEventListener('input', () =>
+      vary(
+        axis,
+        named.find(({ name }) => name === select.value),
+      ),
+    );
+  }
 
-  store.watch(['view', 'equations', 'values', 'swept', 'sweepTo', 'across', 'up', 'drawn'], () => {
+  store.watch(WATCHED, () => {
     const { state } = store;
-    const statement = ifReadable(state, () => new Statement(state));
-    if (!statement) return;
-    const initial =
-      ifReadable(state, () => initialValuesOf(statement, state)) ??
-      named.filter(({ kind }) => kind === 'initial');
-    named = [...statement.parameters, ...initial];
+    const found = namesOf(state, named);
+    if (!found) return;
+    const { unknowns, isLinear } = found;
+    named = found.named;
+    const varied = variedNames(state);
 
-    // A field that stays is not touched, so that it keeps the focus.
-    const before = fields;
-    fields = new Map(named.map((v) => [keyFor(v), before.get(keyFor(v)) ?? fieldFor(v)]));
-    for (const [key, { element }] of before) if (!fields.has(key)) element.remove();
+    // An input that stays is not touched, so that it keeps the focus.
+    const before = inputs;
+    inputs = new Map(named.map((v) => [keyFor(v), before.get(keyFor(v)) ?? inputFor(v)]));
+    for (const [key, { element }] of before) if (!inputs.has(key)) element.remove();
     const list = byId('values');
-    [...fields.values()].forEach(({ element, show }, k) => {
+    [...inputs.values()].forEach(({ element, show }, k) => {
       if (list.children[k] !== element) list.insertBefore(element, list.children[k] ?? null);
-      element.hidden = state.view === 'sweep' && named[k].name === state.swept;
+      element.hidden = varied.includes(named[k].name);
       show(state.values.get(named[k].name) ?? named[k].text);
     });
 
-    const unknowns =
-      ifReadable(state, () => statement.solutionNames()) ?? statement.equations.unknowns;
     offer('across', unknowns, chosenOf(unknowns, state.across));
     offer('up', unknowns, chosenOf(unknowns, state.up, 1));
-    offer('drawn', unknowns, chosenOf(unknowns, state.drawn));
-    byId('drawn').hidden = unknowns.length < 2;
-    byId('engine-field').hidden = ifReadable(state, () => statement.isLinear()) === false;
+    for (const id of ['drawn', 'field-drawn']) {
+      offer(id, unknowns, chosenOf(unknowns, state.drawn));
+      byId(id).hidden = unknowns.length < 2;
+    }
+    byId('engine-field').hidden = isLinear === false;
     const names = named.map(({ name }) => name);
+    const others = names.filter((name) => name !== state.swept);
     offer('swept', names, state.swept);
-    if (state.view === 'sweep' && !names.includes(state.swept)) sweep(named[0]);
+    offer('second', others, state.second);
+    if (varied.length > 0 && !names.includes(state.swept)) vary('swept', named[0]);
+    else if (varied.length > 1 && !others.includes(state.second))
+      vary(
+        'second',
+        named.find(({ name }) => name === others[0]),
+      );
   });
 }

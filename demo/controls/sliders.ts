@@ -36,16 +36,15 @@ export function scaleFor({ kind, text }: NamedValue): Scale {
   const decade = Math.floor(Math.log10(size));
   if (Math.abs(decade) >= 3) return byDecades(Math.sign(value), decade - 6, decade + 2, 0.1);
   const reach = ([5, 10, 20].find((k) => k * 10 ** decade >= 1.5 * size) ?? 20) * 10 ** decade;
-  // Most parameters mean something else with the other sign, and most initial values do not.
+  // A positive parameter, such as a rate, stays positive. An initial value may change its sign.
   const min = kind === 'initial' || value <= 0 ? -reach : 0;
   return evenly(min, reach, reach / 100);
 }
 
 /** From half a value to one and a half times it; for an order, up to the next whole number. */
-export function sweepRangeFor({ kind, text }: NamedValue): { sweepFrom: string; sweepTo: string } {
+export function sweepRangeFor({ kind, text }: NamedValue): string[] {
   const value = Number.isFinite(Number(text)) ? Number(text) : 1;
   const [top, half] = [Math.max(1, Math.ceil(value)), Math.abs(value) / 2 || 1];
   const range = kind === 'order' ? [top - 0.8, top] : [value - half, value + half];
-  const [sweepFrom, sweepTo] = range.map((edge) => String(Number(edge.toPrecision(6))));
-  return { sweepFrom, sweepTo };
+  return range.map((edge) => String(Number(edge.toPrecision(6))));
 }

@@ -1,4 +1,4 @@
-// uPlot draws numbers of order one, so that no depth of zoom costs it digits. An axis maps values to them.
+// uPlot loses digits on a window such as 5 to 5 + 1e-11, so an axis shifts and scales values to about 0 to 10.
 import { numberText, powerText } from '../text.js';
 
 export interface AxisSpec {

@@ -33,13 +33,18 @@ export interface ChartSpec {
   readonly marks?: readonly (Stroke & { x: number; label?: string })[];
   /** A curve that may turn back in x. */
   readonly path?: Stroke & { x: readonly number[]; y: readonly number[] };
+  /** Clouds of points. */
+  readonly dots?: readonly (Stroke & { x: readonly number[]; y: readonly number[] })[];
   /** Fills the frame. */
   readonly image?: CanvasImageSource;
+  /** Draws each pixel of the image as a block, where neighbours must not blend. */
+  readonly blocky?: boolean;
 }
 
 const FONT = '12px system-ui, sans-serif';
 /** The palette's later colours vanish on a dark page. */
 const COLOURS_IN_USE = 6;
+const MANY_DOTS = 10_000;
 
 export const colourOf = (place: number): string => PALETTE[place % COLOURS_IN_USE];
 
@@ -63,18 +68,37 @@ function axisOptions({ label, increments, tickText }: FittedAxis, space: number)
 
 type Axes = readonly [x: FittedAxis, y: FittedAxis];
 
+function pixelOf(plot: uPlot, axes: Axes, x: number, y: number): [number, number] {
+  return [
+    plot.valToPos(axes[0].place(x) ?? NaN, 'x', true),
+    plot.valToPos(axes[1].place(y) ?? NaN, 'y', true),
+  ];
+}
+
 function pathOf(plot: uPlot, axes: Axes, x: readonly number[], y: readonly number[]): Path2D {
   const path = new Path2D();
-  const pixel = (value: number, axis: 0 | 1): number =>
-    plot.valToPos(axes[axis].place(value) ?? NaN, 'xy'[axis], true);
-  x.forEach((value, k) => path.lineTo(pixel(value, 0), pixel(y[k], 1)));
+  x.forEach((value, k) => path.lineTo(...pixelOf(plot, axes, value, y[k])));
   return path;
 }
 
-function paintOver(plot: uPlot, { image, marks = [], path }: ChartSpec, axes: Axes): void {
+function paintOver(
+  plot: uPlot,
+  { image, blocky, marks = [], dots = [], path }: ChartSpec,
+  axes: Axes,
+): void {
   const { ctx, bbox } = plot;
   ctx.save();
+  [ctx.imageSmoothingEnabled, ctx.imageSmoothingQuality] = [!blocky, 'high'];
   if (image) ctx.drawImage(image, bbox.left, bbox.top, bbox.width, bbox.height);
+  for (const { x, y, colour } of dots) {
+    // Many points need finer dots, or else they merge into one area.
+    const size = (x.length > MANY_DOTS ? 1 : 2) * devicePixelRatio;
+    ctx.fillStyle = colourOf(colour);
+    x.forEach((value, k) => {
+      const [left, top] = pixelOf(plot, axes, value, y[k]);
+      ctx.fillRect(left - size / 2, top - size / 2, size, size);
+    });
+  }
   ctx.lineWidth = devicePixelRatio;
   if (path) {
     ctx.strokeStyle = colourOf(path.colour);
@@ -95,10 +119,13 @@ function paintOver(plot: uPlot, { image, marks = [], path }: ChartSpec, axes: Ax
 }
 
 function plotOf(spec: ChartSpec, parent: HTMLElement): uPlot {
-  const { lines, digits, path } = spec;
-  const hasMargin = path || spec.xAxis.log === 2 || lines[0]?.bars;
+  const { lines, digits, path, dots } = spec;
+  const hasMargin = path || dots || spec.xAxis.log === 2 || lines[0]?.bars;
   const x = fitAxis(spec.xAxis, path?.x ?? spec.x, hasMargin ? 0.025 : 0);
-  const heights = path?.y ?? lines.flatMap((line) => line.envelope?.flat() ?? line.y);
+  const heights =
+    path?.y ??
+    dots?.flatMap(({ y }) => y) ??
+    lines.flatMap((line) => line.envelope?.flat() ?? line.y);
   const y = fitAxis(spec.yAxis, heights, spec.image ? 0 : 0.05);
   const readOut =
     (values: readonly number[]): uPlot.Series.Value =>

@@ -2,17 +2,17 @@
 import { VolterraError, type Cure, type Warning } from 'volterra-qtt';
 import type { State } from '../state.js';
 
-/** A failure, worded for the page. `field` is the id of the input that is the likely cause. */
-export class FieldError extends Error {
+/** A failure, worded for the page. `input` is the id of the input that is the likely cause. */
+export class InputError extends Error {
   constructor(
-    readonly field: string,
+    readonly input: string,
     message: string,
   ) {
     super(message);
   }
 }
 
-type Setting = Pick<State, 'view' | 'grid' | 'engine'>;
+type Setting = Pick<State, 'view' | 'grid' | 'engine' | 'device'>;
 
 type Remark = Pick<Warning, 'message' | 'reason' | 'cures'> & { readonly option?: string };
 
@@ -21,15 +21,27 @@ const SUBJECTS: Readonly<Record<string, string>> = {
   forcing: 'the forcing',
   rhs: 'the right side',
   tEnd: 'the end time',
+  cells: 'the number of cells',
+  domain: 'the domain',
+  tolerance: 'the tolerance',
 };
 
+function fieldCureText({ text, option, change, value }: Cure): string | undefined {
+  if (option === 'tolerance') return text;
+  if (option === 'boundary') return `choose ${value ?? 'other'} walls`;
+  if (option !== 'cells' || change === 'omit') return undefined;
+  if (value !== undefined) return `use ${value} cells a side`;
+  return change === 'lower' ? 'use fewer cells' : 'use more cells';
+}
+
 /** Undefined for a cure that the page has no control for. */
-function cureText(
-  { text, option, change, value }: Cure,
-  { view, grid, engine }: Setting,
-): string | undefined {
+function cureText(cure: Cure, { view, grid, engine, device }: Setting): string | undefined {
+  const { text, option, change, value } = cure;
   if (option === undefined) return text;
   if (option === 'tEnd') return 'use a shorter end time';
+  if (option === 'device' && view !== 'solve')
+    return device === 'cpu' ? undefined : 'choose the device CPU';
+  if (view === 'field') return fieldCureText(cure);
   if (view === 'sweep') return undefined;
   switch (option) {
     case 'tolerance':
@@ -46,6 +58,7 @@ function cureText(
 }
 
 function generalAdvice({ view, grid, engine }: Setting): string {
+  if (view === 'field') return 'try a looser tolerance, or a shorter end time';
   const others =
     view === 'sweep'
       ? ['a narrower range']
@@ -66,7 +79,14 @@ export function inPageWords(remark: Remark, setting: Setting): string {
   return `${cause}; ${offered.join(', or ') || generalAdvice(setting)}`;
 }
 
-function likelyField({ code, option, cures }: VolterraError, { view, grid }: Setting): string {
+const FIELD_INPUTS = ['domain', 'boundary', 'cells', 'tolerance', 'tEnd'];
+
+function likelyInput({ code, option, cures }: VolterraError, { view, grid }: Setting): string {
+  if (view !== 'solve' && code.startsWith('GPU')) return 'device';
+  if (view === 'field') {
+    const named = (option ?? cures[0]?.option)?.split('.')[0];
+    return FIELD_INPUTS.find((input) => input === named) ?? 'equations';
+  }
   if (view === 'sweep' || code === 'INVALID_ARGUMENT') return 'equations';
   if (code.startsWith('GPU')) return 'engine';
   const first = option ?? cures[0]?.option;
@@ -75,8 +95,18 @@ function likelyField({ code, option, cures }: VolterraError, { view, grid }: Set
 }
 
 /** Throws again what no input can have caused. */
-export function faultOf(error: unknown, setting: Setting): FieldError {
-  if (error instanceof FieldError) return error;
+export function faultOf(error: unknown, setting: Setting): InputError {
+  if (error instanceof InputError) return error;
   if (!(error instanceof VolterraError)) throw error;
-  return new FieldError(likelyField(error, setting), inPageWords(error, setting));
+  return new InputError(likelyInput(error, setting), inPageWords(error, setting));
+}
+
+/** Undefined while the inputs cannot be read. The view that solves them says why. */
+export function ifReadable<T>(setting: Setting, read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    faultOf(error, setting);
+    return undefined;
+  }
 }

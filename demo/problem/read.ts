@@ -1,4 +1,4 @@
-// From the text of the fields to what the solvers take. The page and the worker both use it.
+// From the text of the inputs to what the solvers take. The page and the worker both use it.
 import {
   parseEquations,
   parseFormula,
@@ -7,7 +7,7 @@ import {
   type SolveOptions,
 } from 'volterra-qtt';
 import { keyOf, type State } from '../state.js';
-import { FieldError } from './faults.js';
+import { InputError } from './faults.js';
 
 export interface NamedValue {
   readonly name: string;
@@ -32,46 +32,94 @@ const IMAGINARY = /[\d.]i(?![\p{L}\d_])/u;
 export const TIMES = /(?<![\p{L}\d_])t(?![\p{L}\d_])/gu;
 
 /** NaN for a formula in t. */
-function constantOf(field: string, text: string): number {
+function constantOf(input: string, text: string): number {
   try {
     const formula = parseFormula(text);
     return text.match(TIMES) ? NaN : formula(0);
   } catch (error) {
-    throw error instanceof VolterraError ? new FieldError(field, error.message) : error;
+    throw error instanceof VolterraError ? new InputError(input, error.message) : error;
   }
 }
 
 export function readNumber(
-  field: string,
+  input: string,
   text: string,
   expected = 'a finite number',
   allows: (value: number) => boolean = Number.isFinite,
 ): number {
-  const value = constantOf(field, text);
+  const value = constantOf(input, text);
   if (allows(value)) return value;
-  throw new FieldError(field, `this must be ${expected}`);
+  throw new InputError(input, `this must be ${expected}`);
 }
 
-/** Typed equations, with the values of the fields. */
+/** The parameters of the equations with their typed values, or else with a value that suits their use. */
+export function namedParameters(
+  { equations, values }: State,
+  names: readonly string[],
+  hints: ReadonlyMap<string, string>,
+): NamedValue[] {
+  const matches = (pattern: RegExp): string[] => [...equations.matchAll(pattern)].map((m) => m[1]);
+  const [orders, called] = [matches(ORDER), matches(CALLED)];
+  return names.map((name) => {
+    const kind = orders.includes(name) ? 'order' : 'parameter';
+    const usual = called.includes(name) ? 'exp(-t)' : DEFAULT_TEXTS[kind];
+    // What may be a slip, such as Sin(t), gets no value of its own, so that its hint shows.
+    const unset = kind === 'parameter' && hints.has(name) ? '' : usual;
+    return { name, kind, text: values.get(name) ?? unset };
+  });
+}
+
+export function readParameters(
+  parameters: readonly NamedValue[],
+  hints: ReadonlyMap<string, string>,
+): Values['parameters'] {
+  const read = ({ name, kind, text }: NamedValue): number | string => {
+    const input = keyOf(name);
+    if (kind === 'order') return readNumber(input, text, 'a number, 0 or more', (a) => a >= 0);
+    const hint = text === '' ? hints.get(name) : undefined;
+    if (hint)
+      throw new InputError('equations', `${name} has no value; ${hint}, or else give it one below`);
+    if (IMAGINARY.test(text)) return text;
+    if (!text.match(TIMES)) return readNumber(input, text);
+    constantOf(input, text);
+    return text;
+  };
+  return Object.fromEntries(parameters.map((value) => [value.name, read(value)]));
+}
+
+export function readEnd({ tEnd }: State): number {
+  return readNumber('tEnd', tEnd, 'a positive number', (time) => time > 0 && time < Infinity);
+}
+
+export function readTolerance({ tolerance }: State, finest = 1e-12): number {
+  const allows = (value: number): boolean => value >= finest && value <= 1e-2;
+  return readNumber('tolerance', tolerance, `from ${finest} to 0.01`, allows);
+}
+
+/** A whole number in a range, or undefined if the input is empty. */
+export function readCount(
+  input: string,
+  text: string,
+  [least, most]: readonly number[],
+): number | undefined {
+  const allows = (n: number): boolean => Number.isInteger(n) && n >= least && n <= most;
+  const expected = `empty, or a whole number from ${least} to ${most}`;
+  return text.trim() ? readNumber(input, text, expected, allows) : undefined;
+}
+
+export function readDevice({ device }: State): 'auto' | 'cpu' | 'gpu' {
+  if (device === 'auto' || device === 'cpu' || device === 'gpu') return device;
+  throw new InputError('device', 'choose a device from the list');
+}
+
+/** Typed equations, with the values of the inputs. */
 export class Statement {
   readonly equations: ParsedEquations;
   readonly parameters: readonly NamedValue[];
 
   constructor(private readonly state: State) {
     this.equations = parseEquations(state.equations);
-    const orders = [...state.equations.matchAll(ORDER)].map(([, name]) => name);
-    const called = [...state.equations.matchAll(CALLED)].map(([, name]) => name);
-    this.parameters = this.equations.parameters.map((name) => {
-      // What may be a slip, such as Sin(t), gets no value of its own, so that its hint shows.
-      const unset = this.equations.hints.has(name)
-        ? ''
-        : called.includes(name)
-          ? 'exp(-t)'
-          : undefined;
-      return orders.includes(name)
-        ? this.named(name, 'order')
-        : this.named(name, 'parameter', unset);
-    });
+    this.parameters = namedParameters(state, this.equations.parameters, this.equations.hints);
   }
 
   /** The same, with one value changed. */
@@ -82,9 +130,10 @@ export class Statement {
 
   /** Those that the orders ask for and the text does not give. */
   initialValues(): NamedValue[] {
-    return this.equations
-      .initialNames(this.readParameters())
-      .map((key) => this.named(`${key}(0)`, 'initial', key.endsWith("'") ? '0' : undefined));
+    return this.equations.initialNames(this.readParameters()).map((key) => {
+      const [name, unset] = [`${key}(0)`, key.endsWith("'") ? '0' : DEFAULT_TEXTS.initial];
+      return { name, kind: 'initial', text: this.state.values.get(name) ?? unset };
+    });
   }
 
   /** The unknowns, with h.re and h.im for a complex h. */
@@ -94,6 +143,13 @@ export class Statement {
 
   isLinear(): boolean {
     return this.equations.isLinear(this.readParameters());
+  }
+
+  /** As typed: the equations, and then each value. */
+  inOneLine(): string {
+    const given = [...this.parameters, ...this.initialValues()];
+    const lines = this.state.equations.trim().split(/\n+/);
+    return [...lines, ...given.map(({ name, text }) => `${name} = ${text}`)].join('; ');
   }
 
   values(): Values {
@@ -106,31 +162,12 @@ export class Statement {
       ) ?? [key, []];
       y0.set(first, [...list, readNumber(keyOf(name), text)]);
     }
-    const isEnd = (time: number): boolean => time > 0 && time < Infinity;
-    const tEnd = readNumber('tEnd', this.state.tEnd, 'a positive number', isEnd);
+    const tEnd = readEnd(this.state);
     return { y0: Object.fromEntries(y0), tEnd, parameters: this.readParameters() };
   }
 
-  private named(name: string, kind: NamedValue['kind'], unset = DEFAULT_TEXTS[kind]): NamedValue {
-    return { name, kind, text: this.state.values.get(name) ?? unset };
-  }
-
   private readParameters(): Values['parameters'] {
-    const read = ({ name, kind, text }: NamedValue): number | string => {
-      const field = keyOf(name);
-      if (kind === 'order') return readNumber(field, text, 'a number, 0 or more', (a) => a >= 0);
-      const hint = text === '' ? this.equations.hints.get(name) : undefined;
-      if (hint)
-        throw new FieldError(
-          'equations',
-          `${name} has no value; ${hint}, or else fill in its field`,
-        );
-      if (IMAGINARY.test(text)) return text;
-      if (!text.match(TIMES)) return readNumber(field, text);
-      constantOf(field, text);
-      return text;
-    };
-    return Object.fromEntries(this.parameters.map((value) => [value.name, read(value)]));
+    return readParameters(this.parameters, this.equations.hints);
   }
 }
 
@@ -147,26 +184,27 @@ const MOST_NONLINEAR_STEPS = 2 ** 22;
 /** Quick even on a software adapter. */
 const USUAL_FULL_BITS = 16;
 
+function readSteps({ steps }: State): number {
+  const allows = (n: number): boolean => Number.isInteger(n) && n >= 2 ** 4 && n <= 2 ** 50;
+  return readNumber('steps', steps, 'a whole number from 2^4 to 2^50', allows);
+}
+
+/** Whether the equations can take the typed number of steps. If not, they are solved to the tolerance. */
+export function takesSteps(state: State, isLinear: boolean): boolean {
+  return isLinear || readSteps(state) <= MOST_NONLINEAR_STEPS;
+}
+
 /** Where the engine or the equation rules the steps out, `note` says what is done in their place. */
 export function readOptions(
   state: State,
   isLinear: boolean,
 ): { options: SolveOptions; note?: string } {
   const engine = isLinear ? ENGINES.get(state.engine) : {};
-  if (!engine) throw new FieldError('engine', 'choose an engine from the list');
-  const toTolerance = (): SolveOptions => {
-    const allows = (value: number): boolean => value >= 1e-12 && value <= 1e-2;
-    const tolerance = readNumber('tolerance', state.tolerance, 'from 1e-12 to 0.01', allows);
-    return { tolerance, ...engine };
-  };
+  if (!engine) throw new InputError('engine', 'choose an engine from the list');
+  const toTolerance = (): SolveOptions => ({ tolerance: readTolerance(state), ...engine });
   if (state.grid === 'tolerance') return { options: toTolerance() };
-  const steps = readNumber(
-    'steps',
-    state.steps,
-    'a whole number from 2^4 to 2^50',
-    (count) => Number.isInteger(count) && count >= 2 ** 4 && count <= 2 ** 50,
-  );
-  if (!isLinear && steps > MOST_NONLINEAR_STEPS) {
+  const steps = readSteps(state);
+  if (!takesSteps(state, isLinear)) {
     const note = `Only one linear equation with constant coefficients can take so many steps, so this is solved to a tolerance of ${state.tolerance}.`;
     return { options: toTolerance(), note };
   }

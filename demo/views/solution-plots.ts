@@ -48,10 +48,13 @@ export function solutionPlots(
       drawPhase({ ...axes, x: [], lines: [], path: { x: across.y, y: up.y, colour: BLUE } });
     }
     if (exact) {
+      const largest = Math.max(...exact.errors);
+      const where = numberText(exact.errorTimes[exact.errors.indexOf(largest)]);
       byId('largest-error').textContent =
-        `Largest error in view: ${numberText(Math.max(...exact.errors), 2)} of the solution’s largest value.`;
+        `Largest error found in view: ${numberText(largest, 2)} of the solution’s largest value, at t = ${where}.`;
       drawError({
         ...inTime,
+        x: exact.errorTimes,
         yAxis: { label: 'relative error', log: 10, include: [1e-16] },
         lines: [{ label: 'error', y: exact.errors, colour: ORANGE, markers: isCoarse }],
       });
@@ -69,13 +72,12 @@ export function solutionPlots(
 }
 
 /** The plot as a file. An envelope becomes a line that runs up and down through it. */
-export function svgOf({ equations }: Summary, { window, t, traces }: Samples): string {
+export function svgOf({ title }: Summary, { window, t, traces }: Samples): string {
   const series = traces.map(({ name: label, y, envelope }) =>
     envelope
       ? { label, x: t.flatMap((x) => [x, x]), y: t.flatMap((_, k) => envelope.map((e) => e[k])) }
       : { label, x: t, y },
   );
   const x = { label: 't', scale: window.log ? 'log' : 'linear' } as const;
-  const title = equations.trim().split(/\n+/).join('; ');
   return renderFigure({ title, panels: [{ x, y: { label: 'value' }, series }] });
 }

@@ -7,8 +7,8 @@ import {
   engineFact,
   errorFact,
   numberText,
+  PENDING_ERROR,
   timeText,
-  type Fact,
 } from '../text.js';
 import type { Samples } from '../worker/sample.js';
 import type { Summary } from '../worker/solve.js';
@@ -27,12 +27,11 @@ const MOVES: Record<string, [number, number]> = {
 function showSummary({ steps, info, ms, code, warnings, note }: Summary, isFinal: boolean): void {
   const unit = info.format === 'adaptive' ? 'intervals' : 'steps';
   const inFull = `a full array takes ${bytesText(8 * (steps + 1))}`;
-  const pending: Fact = ['Estimated error', '…', 'being worked out'];
   showFacts(byId('solve-facts'), [
     engineFact(info),
     ['Time', timeText(ms), `for ${countText(steps)} ${unit}`],
     ['Memory held', bytesText(info.bytes), info.ranks ? inFull : 'for the whole solution'],
-    isFinal ? errorFact(info.error) : pending,
+    isFinal ? errorFact(info.error) : PENDING_ERROR,
   ]);
   showWarnings(byId('solve-warnings'), [...(note ? [note] : []), ...warnings]);
   byId('code').textContent = code;
@@ -78,8 +77,8 @@ export function startSolveView(store: Store): void {
     }
   };
 
-  const fields = ['grid', 'steps', 'tolerance', 'engine'] as const;
-  keepFresh(store, 'solve', fields, async (state, signal, changed) => {
+  const keys = ['grid', 'steps', 'tolerance', 'engine'] as const;
+  keepFresh(store, 'solve', keys, async (state, { signal, changed }) => {
     await show(await runJob('solve', state, signal), false);
     void estimate(state, changed);
   });

@@ -1,19 +1,36 @@
 import { solveToBuffer, VolterraError, type Gpu } from 'volterra-qtt';
 import { announce, byId, downloadCsv, showFacts, showWarnings } from '../dom.js';
-import { COLOUR_BAR } from '../draw/colours.js';
-import { heatMapIn } from '../draw/heat-map.js';
+import { showColourBar } from '../draw/colours.js';
+import { chartIn, type ChartSpec } from '../draw/chart.js';
+import { heatMapOf } from '../draw/heat-map.js';
 import { rangeOf, readRows, uploadRows, type Heights } from '../draw/heights.js';
 import { surfaceIn } from '../draw/surface.js';
 import { runJob } from '../jobs.js';
-import { batchOf, readSweep, ROWS, type Sweep } from '../problem/sweep.js';
+import { batchOf, readSweep, ROWS, type CpuSweep, type Sweep } from '../problem/sweep.js';
 import type { State, Store } from '../state.js';
-import { countText, engineFact, errorFact, numberText, timeText } from '../text.js';
-import { keepFresh } from './refresh.js';
+import { countText, engineFact, errorFact, timeText } from '../text.js';
+import { diagramIn } from './diagram.js';
+import { keepFresh, type Run } from './refresh.js';
 
 /** A software adapter takes many seconds for a finer grid, and the CPU does not. */
 const MOST_SOFTWARE_STEPS = 2 ** 12;
 
-/** The sweep left on the GPU, or else why it is not: nothing, where it never was one for the GPU. */
+const KEYS = [
+  'diagram',
+  'swept',
+  'sweepFrom',
+  'sweepTo',
+  'second',
+  'secondFrom',
+  'secondTo',
+  'measure',
+  'points',
+  'device',
+  'drawn',
+  'time',
+] as const;
+
+/** Gives the sweep in a GPU buffer, or the reason why the GPU failed, or undefined for equations that it does not take. */
 async function sweepOnGpu(
   state: State,
   gpu: Gpu,
@@ -44,10 +61,9 @@ async function sweepOnGpu(
 }
 
 function showSummary(sweep: Sweep, how: string, checked: string): void {
-  const { unknown, name, least, most, info, ms, error, warnings } = sweep;
+  const { unknown, name, info, ms, error, warnings } = sweep;
   byId('sweep-title').textContent = `${unknown} against t and ${name}`;
-  byId('least').textContent = `${unknown} = ${numberText(least)}`;
-  byId('most').textContent = numberText(most);
+  showColourBar(byId('sweep-scale'), unknown, sweep);
   showWarnings(byId('sweep-warnings'), warnings);
   showFacts(byId('sweep-facts'), [
     engineFact(info),
@@ -56,12 +72,23 @@ function showSummary(sweep: Sweep, how: string, checked: string): void {
   ]);
 }
 
+function sweepHeatMap(sweep: CpuSweep): ChartSpec {
+  const { name, values, t, log, y } = sweep;
+  return heatMapOf({
+    across: { label: 't', log: log ? 10 : undefined, include: t },
+    up: { label: name, include: values },
+    size: [t.length, values.length],
+    range: sweep,
+    valueAt: (column, row) => y[row][column],
+  });
+}
+
 /** Without a GPU, or once it is lost, a heat map takes the place of the surface. */
 export function startSweepView(store: Store, opened?: Gpu): void {
   let gpu = opened;
   let drawSurface: ReturnType<typeof surfaceIn> | undefined;
-  const drawHeatMap = heatMapIn(byId('heat-map'));
-  const bar = byId<HTMLProgressElement>('sweep-progress');
+  const drawHeatMap = chartIn(byId('heat-map'));
+  const diagram = diagramIn(byId('diagram-plot'));
   let shown: { sweep: Sweep; rows: () => Promise<number[][]> } | undefined;
 
   const showParts = (): void => {
@@ -73,9 +100,7 @@ export function startSweepView(store: Store, opened?: Gpu): void {
     drawSurface(sweep, heights);
   };
 
-  const fields = ['swept', 'sweepFrom', 'sweepTo', 'drawn', 'time'] as const;
-  const refresh = keepFresh(store, 'sweep', fields, async (state, signal) => {
-    bar.value = 0;
+  const updateSurface = async (state: State, { signal, progress }: Run): Promise<void> => {
     const onGpu = gpu && (await sweepOnGpu(state, gpu, signal));
     if (gpu && typeof onGpu === 'object') {
       const [{ sweep, heights }, { device }] = [onGpu, gpu];
@@ -84,12 +109,20 @@ export function startSweepView(store: Store, opened?: Gpu): void {
       const how = `${countText(heights.steps)} steps each, drawn from the buffer of solveToBuffer`;
       return showSummary(sweep, how, ', in three of the rows');
     }
-    const sweep = await runJob('sweep', state, signal, ({ fraction }) => (bar.value = fraction));
+    const sweep = await runJob('sweep', state, signal, ({ fraction }) => progress(fraction));
     shown = { sweep, rows: async () => sweep.y };
     if (gpu) showSurface(gpu, sweep, uploadRows(gpu.device, sweep));
-    else drawHeatMap(sweep);
+    else drawHeatMap(sweepHeatMap(sweep));
     const fallback = typeof onGpu === 'string' ? onGpu : sweep.info.fallback;
     showSummary({ ...sweep, info: { ...sweep.info, fallback } }, 'one by one', '');
+  };
+  const refresh = keepFresh(store, 'sweep', KEYS, async (state, run) => {
+    try {
+      await (state.diagram === 'surface' ? updateSurface : diagram.update)(state, run);
+    } catch (error) {
+      if (!run.signal.aborted) byId('sweep-title').textContent = 'Sweep';
+      throw error;
+    }
   });
 
   const giveUpGpu = (reason: string): void => {
@@ -103,8 +136,8 @@ export function startSweepView(store: Store, opened?: Gpu): void {
   gpu?.device.addEventListener('uncapturederror', ({ error }) => giveUpGpu(error.message));
   showParts();
 
-  byId('colour-bar').style.background = COLOUR_BAR;
   byId('sweep-csv').onclick = async () => {
+    if (store.state.diagram !== 'surface') return downloadCsv('sweep.csv', diagram.rows());
     if (!shown) return;
     const { name, values, unknown, t } = shown.sweep;
     const y = await shown.rows();

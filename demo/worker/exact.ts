@@ -6,7 +6,7 @@ const gamma = parseFormula('gamma(t)');
 const PROBES = [1e-6, 0.013, 0.29, 0.61, 0.87];
 const AGREEMENT = 1e-13;
 
-/** The c and p of a forcing c·t^p. With one t in the text and no jump, nothing can hide between the probes. */
+/** The c and p of a forcing c·t^p. The text must hold t once only: t + exp(-1e9*(t - 3)^2) would pass every probe. */
 function powerOf({ forcing = 0, tEnd, breakpoints }: Problem, text: string): number[] | undefined {
   if (typeof forcing === 'number') return [forcing, 0];
   if (typeof forcing !== 'function' || breakpoints || text.match(TIMES)?.length !== 1)

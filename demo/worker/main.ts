@@ -1,20 +1,20 @@
 import { DEFAULTS } from '../../bench/cases.js';
-import { browserMachine, runBenchmark, type Report } from '../../bench/run.js';
+import { browserMachine, runBenchmark } from '../../bench/run.js';
 import { faultOf } from '../problem/faults.js';
 import type { State } from '../state.js';
+import { solveDiagram } from './diagram.js';
+import { solveFrames } from './field.js';
+import type { Progress } from './progress.js';
 import { sampleCurrent, solveQuickly, solveWithEstimate } from './solve.js';
 import { chooseSweepGrid, sweepOnCpu } from './sweep.js';
-
-export interface Progress {
-  readonly fraction: number;
-  readonly report?: Report;
-}
 
 const JOBS = {
   solve: solveQuickly,
   estimate: solveWithEstimate,
   sample: sampleCurrent,
   sweep: sweepOnCpu,
+  diagram: solveDiagram,
+  field: solveFrames,
   sweepGrid: chooseSweepGrid,
   bench: (_: State, signal: AbortSignal, tell: (progress: Progress) => void) =>
     runBenchmark(DEFAULTS, {
@@ -32,7 +32,7 @@ export interface Reply {
   readonly id: number;
   readonly progress?: Progress;
   readonly result?: unknown;
-  readonly fault?: { readonly field: string; readonly message: string };
+  readonly fault?: { readonly input: string; readonly message: string };
   /** Any other failure, an abort included. */
   readonly crash?: string;
 }
@@ -49,8 +49,8 @@ addEventListener('message', async ({ data }: MessageEvent<Request>) => {
     .then(
       (result) => reply({ result }),
       (error: unknown) => {
-        const { field, message } = faultOf(error, data.state);
-        reply({ fault: { field, message } });
+        const { input, message } = faultOf(error, data.state);
+        reply({ fault: { input, message } });
       },
     )
     .catch((error: unknown) => reply({ crash: String(error) }));

@@ -24,7 +24,11 @@ export interface Samples {
   readonly t: number[];
   readonly traces: Trace[];
   /** `errors` are relative to the largest value of the whole solution. */
-  readonly exact?: { readonly y: number[]; readonly errors: number[] };
+  readonly exact?: {
+    readonly y: number[];
+    readonly errorTimes: number[];
+    readonly errors: number[];
+  };
   /** Two unknowns against each other. */
   readonly phase?: readonly [across: Trace, up: Trace];
 }
@@ -35,9 +39,9 @@ const MOST_POINTS = 3000;
 const PHASE_POINTS = 12_000;
 /** An adaptive solution has no even grid, so its window counts in this many parts of tEnd. */
 const ADAPTIVE_STEPS = 2 ** 40;
-/** With the next column's, enough to come within a percent or so of the crest of any wave. */
+/** An envelope takes the probes of two columns, and the best of 64 is within about 1% of a wave's crest. */
 const PROBES_A_COLUMN = 32;
-/** A value that passes both ends of its column by this share of the plot's height is one the line hides. */
+/** The line between two points hides a swing if a probe lies beyond both by this share of the plot's height. */
 const OVERSHOOT = 0.03;
 
 function spread({ first, last, log }: GridWindow, count: number): number[] {
@@ -47,7 +51,7 @@ function spread({ first, last, log }: GridWindow, count: number): number[] {
   return [...new Set([...points, last])];
 }
 
-/** Between 0 and 1, and in step with no wave: Park and Miller's generator. */
+/** Pseudo-random numbers from 0 to 1 (Park and Miller). Evenly spaced probes could all hit the same phase of a wave. */
 function irregularShares(): () => number {
   let seed = 20_231;
   return () => (seed = (seed * 48_271) % (2 ** 31 - 1)) / 2 ** 31;
@@ -81,7 +85,7 @@ function extremesOf(
 }
 
 /** Whether a line through the points would leave out swings. */
-function misleads(reader: Reader, points: readonly number[], y: readonly number[]): boolean {
+function lineHidesSwings(reader: Reader, points: readonly number[], y: readonly number[]): boolean {
   // Rounding errors of a constant are no swings.
   const margin = OVERSHOOT * (Math.max(...y) - Math.min(...y)) + 1e-9 * Math.abs(y[0]);
   return extremesOf(reader, points, y, 1).some(
@@ -103,36 +107,50 @@ function traced(
 ): { points: number[]; curves: Omit<Trace, 'name'>[] } {
   const attempt = (
     count: number,
-  ): { points: number[]; curves: { y: number[]; isFalse: boolean }[] } => {
+  ): { points: number[]; curves: { y: number[]; hidesSwings: boolean }[] } => {
     const points = spread(window, count);
     const rows = readers.map(({ valueAt }) => points.map(valueAt));
     return {
       points,
-      curves: rows.map((y, k) => ({ y, isFalse: misleads(readers[k], points, y) })),
+      curves: rows.map((y, k) => ({ y, hidesSwings: lineHidesSwings(readers[k], points, y) })),
     };
   };
   const coarse = attempt(COLUMNS);
-  const fine = coarse.curves.some(({ isFalse }) => isFalse) ? attempt(MOST_POINTS) : coarse;
-  const { points, curves } = fine.curves.some(({ isFalse }) => isFalse) ? coarse : fine;
+  const fine = coarse.curves.some(({ hidesSwings }) => hidesSwings) ? attempt(MOST_POINTS) : coarse;
+  const { points, curves } = fine.curves.some(({ hidesSwings }) => hidesSwings) ? coarse : fine;
   return {
     points,
-    curves: curves.map(({ y, isFalse }, k) => ({
+    curves: curves.map(({ y, hidesSwings }, k) => ({
       y,
-      envelope: isFalse ? envelopeOf(readers[k], points, y) : undefined,
+      envelope: hidesSwings ? envelopeOf(readers[k], points, y) : undefined,
     })),
   };
+}
+
+/**
+ * The plotted points, and the steps 1, 2, 4, … between the first two of them. At a low order the error
+ * is largest in the first steps: at 0.05 on 2^40 steps it is 1e-3 there, and 1e-12 at the second point.
+ */
+function withFirstSteps([first, ...rest]: readonly number[]): number[] {
+  const early: number[] = [];
+  for (let step = 1; first + step < rest[0]; step *= 2) early.push(first + step);
+  return [first, ...early, ...rest];
 }
 
 function compared(
   exact: (t: number) => number,
   solution: Solution,
-  t: number[],
-  computed: number[],
+  points: readonly number[],
+  timeOf: (j: number) => number,
+  { valueAt }: Reader,
 ): Samples['exact'] {
   try {
-    const y = t.map(exact);
-    const peak = Math.max(...[...y, ...solution.sample(65).y].map(Math.abs)) || 1;
-    return { y, errors: y.map((value, k) => Math.abs(computed[k] - value) / peak) };
+    const checked = withFirstSteps(points);
+    const errorTimes = checked.map(timeOf);
+    const truth = errorTimes.map(exact);
+    const peak = Math.max(...[...truth, ...solution.sample(65).y].map(Math.abs)) || 1;
+    const errors = truth.map((value, k) => Math.abs(valueAt(checked[k]) - value) / peak);
+    return { y: [truth[0], ...truth.slice(1 - points.length)], errorTimes, errors };
   } catch (error) {
     // Out of the range of the Mittag-Leffler function, no exact solution is known.
     if (error instanceof VolterraError) return undefined;
@@ -168,7 +186,7 @@ export function sampleWindow({ unknowns, solutions, exact }: Solved, state: Stat
     steps,
     t,
     traces,
-    exact: exact && compared(exact, first, t, traces[0].y),
+    exact: exact && compared(exact, first, points, timeOf, readers[0]),
     phase: unknowns.length > 1 ? [axis(state.across, 0), axis(state.up, 1)] : undefined,
   };
 }

@@ -9,7 +9,8 @@ import { exactSolution } from './exact.js';
 import { sampleWindow, type Samples, type Solved } from './sample.js';
 
 export interface Summary {
-  readonly equations: string;
+  /** The equations and all their values, in one line. */
+  readonly title: string;
   readonly steps: number;
   /** Of the first unknown, but for `bytes` and `error`, which cover all. */
   readonly info: SolutionInfo;
@@ -37,7 +38,7 @@ async function solveState(state: State, signal: AbortSignal, estimate: boolean):
   const bytes = solutions.reduce((sum, { info }) => sum + info.bytes, 0);
   const errors = solutions.flatMap(({ info }) => info.error ?? []);
   const summary = {
-    equations: state.equations,
+    title: statement.inOneLine(),
     steps: solutions[0].steps,
     info: { ...solutions[0].info, bytes, error: errors.length ? Math.max(...errors) : undefined },
     ms,

@@ -1,5 +1,5 @@
 import { solve, solveEquations, VolterraError, type Solution } from 'volterra-qtt';
-import { faultOf, FieldError } from '../problem/faults.js';
+import { faultOf, InputError } from '../problem/faults.js';
 import { batchOf, COLUMNS, readSweep, ROWS, type CpuSweep } from '../problem/sweep.js';
 import type { State } from '../state.js';
 import { numberText } from '../text.js';
@@ -14,8 +14,8 @@ const F32_ROUNDING = 2 ** -24;
 
 const spanOf = (values: number[]): number => Math.max(...values) - Math.min(...values);
 
-/** Whether, in a tenth of the columns, the curve strays by a tenth of its height from the plotted line. */
-function outrunsColumns(solution: Solution, t: number[], y: number[]): boolean {
+/** Whether the curve swings too fast to plot: in over 10% of the columns it is off the plotted line by 10% of its height. */
+function swingsTooFast(solution: Solution, t: number[], y: number[]): boolean {
   // An irrational share, so that no wave fits both the columns and the probes.
   const [share, margin] = [Math.SQRT1_2, 0.1 * spanOf(y) + TOLERANCE * Math.abs(y[0])];
   const between = (values: number[], k: number): number =>
@@ -40,14 +40,14 @@ export async function sweepOnCpu(
   let doubt: string | undefined;
   const solveRow = async (row: number): Promise<Solution[]> => {
     try {
-      // A check that fails is slow, and one warning says enough.
+      // Checking a chaotic row is slow, so the rows after the first such one go unchecked.
       const options = { tolerance: TOLERANCE, estimate: !doubt, signal };
       const named = await solveEquations(state.equations, rows[row].values(), options);
       return unknowns.map((name) => named[name]);
     } catch (error) {
       if (doubt || !isUnverifiable(error)) {
-        const { field, message } = faultOf(error, state);
-        throw new FieldError(field, `${at(row)}: ${message}`);
+        const { input, message } = faultOf(error, state);
+        throw new InputError(input, `${at(row)}: ${message}`);
       }
       doubt = at(row);
       const unchecked = await solveRow(row);
@@ -65,7 +65,7 @@ export async function sweepOnCpu(
 
   const y = solutions.map((solution) => [...solution.at(axes.t)]);
   const warnings = [...(doubt ? [doubt] : []), ...warningsOf(solutions, state)];
-  const fast = solutions.findIndex((solution, row) => outrunsColumns(solution, axes.t, y[row]));
+  const fast = solutions.findIndex((solution, row) => swingsTooFast(solution, axes.t, y[row]));
   if (fast >= 0) {
     warnings.push(
       `${at(fast)}, the solution swings faster than ${COLUMNS} times can show, so its pattern here is false; use a shorter end time`,
@@ -92,12 +92,12 @@ export async function chooseSweepGrid(
     for (const problem of problems) {
       const options = steps ? { steps, device: 'cpu' as const } : { tolerance: TOLERANCE / 100 };
       const solution = await solve(problem, { ...options, signal }).catch((error: unknown) => {
-        // The rows are then solved one by one, which reports a failure that is not the grid's.
+        // Without a grid the CPU solves the rows one by one, and reports any real failure.
         if (signal.aborted || !(error instanceof VolterraError)) throw error;
       });
       if (!solution || solution.info.warnings.length > 0) return undefined;
       const y = [...solution.at(axes.t)];
-      if (outrunsColumns(solution, axes.t, y)) return undefined;
+      if (swingsTooFast(solution, axes.t, y)) return undefined;
       values.push(...y);
     }
     return values;

@@ -40,7 +40,7 @@ const PROGRAMS = {
     'src/base/methods.ts',
     'src/formula/size.ts',
   ],
-  demo: ['bench/', 'src/plot/', 'src/cli/solve/verified-until.ts'],
+  demo: ['bench/', 'src/plot/', 'src/cli/solve/verified-until.ts', 'src/text/field/statements.ts'],
   paper: ['src/plot/figure.ts', 'test/fixtures/'],
 };
 

@@ -1,9 +1,9 @@
-// One labelled text input with a slider, and the place where any field explains a fault.
+// One labelled text input with a slider, and the place where any input explains a fault.
 import { create } from '../dom.js';
-import type { FieldError } from '../problem/faults.js';
+import type { InputError } from '../problem/faults.js';
 import type { Scale } from './sliders.js';
 
-export interface TextField {
+export interface TextInput {
   readonly element: HTMLElement;
   show(text: string): void;
 }
@@ -14,10 +14,10 @@ export function addFaultLine(input: HTMLElement): void {
   input.setAttribute('aria-describedby', id);
 }
 
-/** Marks the field at fault, or none. */
-export function markFault(fault?: FieldError): void {
+/** Marks the input at fault, or none. */
+export function markFault(fault?: InputError): void {
   for (const line of document.querySelectorAll('.fault')) {
-    const isCause = line.id === `${fault?.field}-fault`;
+    const isCause = line.id === `${fault?.input}-fault`;
     line.textContent = fault && isCause ? fault.message : '';
     const input = line.parentElement?.querySelector('[aria-describedby]');
     if (input) input.ariaInvalid = String(isCause);
@@ -25,12 +25,12 @@ export function markFault(fault?: FieldError): void {
 }
 
 /** Without `scaleOf` it has no slider. */
-export function textField(
+export function textInput(
   id: string,
   label: string,
   onInput: (text: string) => void,
   scaleOf?: (text: string) => Scale,
-): TextField {
+): TextInput {
   const input = create('input', {
     id,
     autocomplete: 'off',
