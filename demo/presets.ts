@@ -95,7 +95,7 @@ export const PRESETS: readonly Preset[] = [
   ),
   preset(
     'Bifurcations: Duffing',
-    'A driven double well. In the Sweep view, less friction m doubles its period, on to chaos.',
+    'A driven double well. Less friction m doubles its period, on to chaos.',
     {
       view: 'sweep',
       diagram: 'bifurcation',
@@ -111,7 +111,7 @@ export const PRESETS: readonly Preset[] = [
   ),
   preset(
     'Plane: where the Brusselator swings',
-    'The Sweep view shows it: the lower the order, the larger b must be for a lasting cycle.',
+    'The lower the order, the larger b must be for a lasting cycle.',
     {
       view: 'sweep',
       diagram: 'plane',
@@ -165,20 +165,20 @@ export const FIELD_PRESETS: readonly Preset[] = [
   ),
   preset(
     'Gray-Scott',
-    'One chemical feeds on another, and both spread. A drop grows into a pattern.',
+    'One chemical feeds on another, and both spread. Two drops grow into a maze.',
     {
       view: 'field',
       equations: [
         'D^alpha u = lap(u)/5 - u*v^2 + f*(1 - u)',
         'D^alpha v = lap(v)/10 + u*v^2 - (f + k)*v',
         'u(x, y, 0) = 1',
-        'v(x, y, 0) = exp(-(x^2 + 2*y^2)/16)/2',
+        'v(x, y, 0) = exp(-((x - 4)^2 + 2*(y - 3)^2)/16)/2 + exp(-((x + 9)^2 + (y + 8)^2)/9)/2',
       ].join('\n'),
       domain: 'x = -28:28, y = -28:28',
       tEnd: '2000',
       drawn: 'v',
     },
-    { alpha: '0.98', f: '0.037', k: '0.06' },
+    { alpha: '0.95', f: '0.037', k: '0.06' },
   ),
   preset(
     'Heated rod at three orders',

@@ -32,7 +32,7 @@ const TEXTS = {
   points: '',
   cells: '',
   device: 'auto',
-  domain: 'x = 0:48, y = 0:48',
+  domain: 'x = 0:42, y = 0:42',
   boundary: 'periodic',
 };
 
@@ -52,7 +52,7 @@ const INITIAL_FIELD: State = {
   ...TEXTS,
   view: 'field',
   equations: 'D^alpha u = lap(u) + u - u^3\nu(x, y, 0) = 0.5*noise()',
-  tEnd: '30',
+  tEnd: '20',
   tolerance: '1e-2',
   values: new Map([['alpha', '0.9']]),
 };

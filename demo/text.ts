@@ -32,7 +32,9 @@ export function countText(count: number): string {
 
 /** A message that starts with a name, such as y(0), keeps its case. */
 export function sentence(message: string): string {
-  const text = message.replace(/^[a-z](?=[a-z]+ )/, (letter) => letter.toUpperCase());
+  const text = message.replace(/^([a-z](?=[a-z]+ )|a(?= (start|grid|field|wall) ))/, (letter) =>
+    letter.toUpperCase(),
+  );
   return text.endsWith('.') ? text : `${text}.`;
 }
 

@@ -12,7 +12,9 @@ export class InputError extends Error {
   }
 }
 
-type Setting = Pick<State, 'view' | 'grid' | 'engine' | 'device'>;
+export const LOOSEST_TOLERANCE = 1e-2;
+
+type Setting = Pick<State, 'view' | 'grid' | 'engine' | 'device' | 'tolerance'>;
 
 type Remark = Pick<Warning, 'message' | 'reason' | 'cures'> & { readonly option?: string };
 
@@ -26,8 +28,7 @@ const SUBJECTS: Readonly<Record<string, string>> = {
   tolerance: 'the tolerance',
 };
 
-function fieldCureText({ text, option, change, value }: Cure): string | undefined {
-  if (option === 'tolerance') return text;
+function fieldCureText({ option, change, value }: Cure): string | undefined {
   if (option === 'boundary') return `choose ${value ?? 'other'} walls`;
   if (option !== 'cells' || change === 'omit') return undefined;
   if (value !== undefined) return `use ${value} cells a side`;
@@ -35,17 +36,21 @@ function fieldCureText({ text, option, change, value }: Cure): string | undefine
 }
 
 /** Undefined for a cure that the page has no control for. */
-function cureText(cure: Cure, { view, grid, engine, device }: Setting): string | undefined {
+function cureText(
+  cure: Cure,
+  { view, grid, engine, device, tolerance }: Setting,
+): string | undefined {
   const { text, option, change, value } = cure;
+  const toleranceCure = Number(tolerance) >= LOOSEST_TOLERANCE ? undefined : text;
   if (option === undefined) return text;
   if (option === 'tEnd') return 'use a shorter end time';
   if (option === 'device' && view !== 'solve')
     return device === 'cpu' ? undefined : 'choose the device CPU';
-  if (view === 'field') return fieldCureText(cure);
+  if (view === 'field') return option === 'tolerance' ? toleranceCure : fieldCureText(cure);
   if (view === 'sweep') return undefined;
   switch (option) {
     case 'tolerance':
-      return grid === 'tolerance' ? text : undefined;
+      return grid === 'tolerance' ? toleranceCure : undefined;
     case 'steps':
       if (change === 'omit') return 'solve to a tolerance';
       return change === 'set' && value === undefined ? 'solve on fixed steps' : text;
@@ -58,7 +63,7 @@ function cureText(cure: Cure, { view, grid, engine, device }: Setting): string |
 }
 
 function generalAdvice({ view, grid, engine }: Setting): string {
-  if (view === 'field') return 'try a looser tolerance, or a shorter end time';
+  if (view === 'field') return 'try other cells, or a shorter end time';
   const others =
     view === 'sweep'
       ? ['a narrower range']

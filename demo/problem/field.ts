@@ -18,6 +18,7 @@ function readDomain({ domain }: State): Record<string, number[]> {
       throw new InputError('domain', 'write one to three coordinates, as in x = 0:1, y = 0:2*pi');
     const [, name, ...ends] = part;
     const [from, to] = ends.map((end) => readNumber('domain', end));
+    if (name === 't') throw new InputError('domain', 't is the time, which has its own input');
     if (to <= from) throw new InputError('domain', `${name} must end above its start`);
     intervals.set(name, [from, to]);
   }

@@ -7,7 +7,7 @@ import {
   type SolveOptions,
 } from 'volterra-qtt';
 import { keyOf, type State } from '../state.js';
-import { InputError } from './faults.js';
+import { InputError, LOOSEST_TOLERANCE } from './faults.js';
 
 export interface NamedValue {
   readonly name: string;
@@ -92,8 +92,8 @@ export function readEnd({ tEnd }: State): number {
 }
 
 export function readTolerance({ tolerance }: State, finest = 1e-12): number {
-  const allows = (value: number): boolean => value >= finest && value <= 1e-2;
-  return readNumber('tolerance', tolerance, `from ${finest} to 0.01`, allows);
+  const allows = (value: number): boolean => value >= finest && value <= LOOSEST_TOLERANCE;
+  return readNumber('tolerance', tolerance, `from ${finest} to ${LOOSEST_TOLERANCE}`, allows);
 }
 
 /** A whole number in a range, or undefined if the input is empty. */

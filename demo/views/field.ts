@@ -50,7 +50,7 @@ function mapOf(frames: readonly Frame[], frame: Frame, name: string, range: Valu
   }
   return heatMapOf({
     across: first.axis,
-    up: { label: 't', include: [0, frames[frames.length - 1].t] },
+    up: { label: 't', include: frames.length > 1 ? edgesOf(frames.map(({ t }) => t)) : [0] },
     size: [first.count, frames.length],
     range,
     valueAt: (cell, index) => frames[index].values[name][cell],
@@ -115,8 +115,6 @@ export function startFieldView(store: Store): void {
         }
         slider.setCount(frames.length);
       });
-      frames = arrived.slice(0, summary.frames);
-      slider.setCount(frames.length);
       draw();
       showSummary(summary);
     } catch (error) {

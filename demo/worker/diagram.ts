@@ -28,11 +28,11 @@ const TOLERANCE = 1e-3;
 const MOST_PEAKS = 64;
 /** Values along each axis. */
 const POINTS = {
-  bifurcation: { cpu: 160, gpu: 2000, most: 8000 },
-  plane: { cpu: 24, gpu: 128, most: 256 },
+  bifurcation: { cpu: 120, gpu: 2000, most: 8000 },
+  plane: { cpu: 20, gpu: 128, most: 256 },
 };
 /** A GPU needs many members at once to be quick, and `'auto'` takes none for fewer than 256. */
-const BATCH = { cpu: 8, probe: 256, gpu: 4096 };
+const BATCH = { cpu: 4, probe: 256, gpu: 4096 };
 
 /** All members, so ordered that those of a coarser grid come first. */
 function coarseToFine(count: number, dimensions: number): number[] {
@@ -140,7 +140,7 @@ export async function solveDiagram(
     if (failed === errors.length) throw new InputError('equations', first);
     warnings.set(
       'failed',
-      `the picture is blank for ${countText(failed)} problems that failed, the first ${first}`,
+      `the picture is blank for ${countText(failed)} of the problems, of which the first failed ${first}`,
     );
   }
   return soFar();

@@ -20,8 +20,8 @@ export interface Frame {
 }
 
 export interface FieldSummary {
+  /** Without an error if the check did not reach the last frame. */
   readonly info: FieldInfo;
-  /** How many frames the check reached. Any later ones are to be dropped. */
   readonly frames: number;
   /** Until the last unchecked frame, and then for the check. */
   readonly ms: number;
@@ -29,9 +29,17 @@ export interface FieldSummary {
   readonly warnings: string[];
 }
 
+interface Pass {
+  readonly info: FieldInfo;
+  /** The kept times that it reached, and why it reached no more. */
+  readonly times: readonly number[];
+  readonly failure?: FieldError;
+  readonly ms: number;
+}
+
 const FRAMES = 40;
 /** Cells a side, for one, two and three coordinates. */
-const CELLS = { cpu: [96, 64, 16], gpu: [96, 256, 48], most: [2048, 512, 128] };
+const CELLS = { cpu: [48, 64, 16], gpu: [48, 256, 48], most: [2048, 512, 128] };
 const FINEST_TOLERANCE = 1e-10;
 
 function frameOf({ index, t, axes: centres, values }: FieldFrame, names: string[]): Frame {
@@ -46,7 +54,24 @@ function frameOf({ index, t, axes: centres, values }: FieldFrame, names: string[
   return { index, t, axes, values: Object.fromEntries(layers), layer };
 }
 
-/** Tells of each frame twice. A solve that ends early keeps its frames, with a warning. */
+function summaryOf(unchecked: Pass, checked: Pass, state: State): FieldSummary {
+  const { failure, info } = checked;
+  const isCovered = checked.times.length >= unchecked.times.length;
+  const warnings = info.warnings.map((warning) => inPageWords(warning, state));
+  if (failure) {
+    const what = isCovered ? 'the frames end at' : 'the frames are not verified after';
+    warnings.unshift(`${what} t = ${numberText(failure.time)}: ${inPageWords(failure, state)}`);
+  }
+  return {
+    info: isCovered ? info : unchecked.info,
+    frames: Math.max(checked.times.length, unchecked.times.length),
+    ms: unchecked.ms,
+    checkMs: checked.ms,
+    warnings,
+  };
+}
+
+/** Tells of each frame twice. If the solve or its check ends early, the frames stay, with a warning. */
 export async function solveFrames(
   state: State,
   signal: AbortSignal,
@@ -60,25 +85,23 @@ export async function solveFrames(
     CELLS[(await usesHardwareGpu(device)) ? 'gpu' : 'cpu'][names.length - 1];
   const times = Array.from({ length: FRAMES + 1 }, (_, j) => (j / FRAMES) * values.tEnd);
 
-  const solve = async (estimate: boolean): Promise<Omit<FieldSummary, 'checkMs'>> => {
+  const solve = async (estimate: boolean): Promise<Pass> => {
     const start = performance.now();
     let fraction = estimate ? 0.5 : 0;
-    const warnings: string[] = [];
+    let failure: FieldError | undefined;
     const fields = await solveField(state.equations, values, {
       ...{ tolerance, cells, times, device, estimate, signal },
       onProgress: (done) => tell({ fraction: (fraction = (Number(estimate) + done) / 2) }),
       onFrame: (frame) => tell({ fraction, frame: frameOf(frame, names) }),
     }).catch((error: unknown) => {
-      if (signal.aborted || !(error instanceof FieldError) || error.time === 0) throw error;
-      const end = `the frames end at t = ${numberText(error.time)}`;
-      warnings.push(`${end}: ${inPageWords(error, state)}`);
+      if (signal.aborted || !(error instanceof FieldError)) throw error;
+      failure = error;
       return error.fields;
     });
-    const [{ info, times: reached }] = Object.values(fields);
-    warnings.push(...info.warnings.map((warning) => inPageWords(warning, state)));
-    return { info, frames: reached.length, ms: performance.now() - start, warnings };
+    const [field] = Object.values(fields);
+    return { info: field.info, times: field.times, failure, ms: performance.now() - start };
   };
-  const { ms } = await solve(false);
-  const checked = await solve(true);
-  return { ...checked, ms, checkMs: checked.ms };
+  const unchecked = await solve(false);
+  if (unchecked.failure?.time === 0) throw unchecked.failure;
+  return summaryOf(unchecked, await solve(true), state);
 }

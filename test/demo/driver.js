@@ -91,6 +91,16 @@ export class Driver {
     return Number(written.replaceAll('−', '-'));
   }
 
+  /** Red, green and blue at shares of a plot's frame, from its lower left corner. */
+  colourAt(selector, shares) {
+    const read = (chart, [across, up]) => {
+      const { offsetLeft, offsetTop, clientWidth, clientHeight } = chart.querySelector('.u-over');
+      const [x, y] = [offsetLeft + across * clientWidth, offsetTop + (1 - up) * clientHeight];
+      return [...chart.querySelector('canvas').getContext('2d').getImageData(x, y, 1, 1).data];
+    };
+    return this.page.$eval(selector, read, shares);
+  }
+
   async saved(button) {
     const { page } = this;
     const [download] = await Promise.all([

@@ -3,7 +3,16 @@ import { beforeAll, expect, test } from 'vitest';
 import { hasChromium } from '../../scripts/chromium.mjs';
 import { unavailable } from '../support/gpu-skip.js';
 import { Driver, eventually } from './driver.js';
-import { paper, relaxation, thinned, worstError } from './solutions.js';
+import {
+  DECAYING_WAVE,
+  decayingWave,
+  paper,
+  PLANE,
+  plane,
+  relaxation,
+  thinned,
+  worstError,
+} from './solutions.js';
 
 /** Runs in the page: keeps its device, and counts the bytes that it maps for reading. */
 function watchGpu() {
@@ -34,8 +43,8 @@ else {
     const rows = await demo.savedRows('#sweep-csv');
     expect(worstError(thinned(rows), (alpha, t) => relaxation(alpha, t))).toBeLessThan(3e-3);
     const least = Math.min(...rows.map(([, , y]) => y));
-    expect((await demo.figure('#least', 'y = ')) / least).toBeCloseTo(1, 2);
-    expect(await demo.text('#most')).toBe('1');
+    expect((await demo.figure('#sweep-scale .least', 'y = ')) / least).toBeCloseTo(1, 2);
+    expect(await demo.text('#sweep-scale .most')).toBe('1');
 
     await page.waitForSelector('#surface .labels b');
     await page.addStyleTag({ content: '.labels { opacity: 0 } #surface { outline: none }' });
@@ -71,6 +80,16 @@ else {
     expect(await demo.text('#solve-facts')).toMatch(/GPU full.*software/);
     const rows = (await demo.savedRows('#solve-csv')).filter(([t]) => t > 1);
     expect(worstError(rows, paper)).toBeLessThan(1e-4);
+  });
+
+  test('solves a field and a parameter plane on the GPU, if told to', async () => {
+    await demo.visit({ ...DECAYING_WAVE, device: 'gpu' });
+    expect(await demo.text('#field-facts')).toMatch(/DeviceGPU.*software/);
+    expect(worstError(await demo.savedRows('#field-csv'), decayingWave)).toBeLessThan(1e-3);
+
+    await demo.visit({ ...PLANE, device: 'gpu' });
+    expect(await demo.text('#sweep-facts')).toMatch(/DeviceGPU.*software/);
+    expect(worstError(await demo.savedRows('#sweep-csv'), plane)).toBeLessThan(2e-3);
   });
 
   test('measures the crossovers with the GPU', async () => {

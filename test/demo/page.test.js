@@ -8,6 +8,7 @@ import { PRESETS } from '../../demo/presets.js';
 import { hasChromium } from '../../scripts/chromium.mjs';
 import { unavailable } from '../support/gpu-skip.js';
 import { Driver, eventually } from './driver.js';
+import { fieldAndDiagramTests } from './page-fields.js';
 import { paper, relaxation, thinned, worstError } from './solutions.js';
 
 const LIBRARY_WORDS = /tEnd|maxRank|maxStep|breakpoints|format|device|estimate:|y0|rhs|`/;
@@ -64,9 +65,11 @@ else {
     test('gives a typed equation its sliders, and keeps all in the URL', async () => {
       await demo.visit('steps=16');
       await demo.type('equations', "n' = r*n*(1 - n)");
+      await demo.choose('#grid', 'steps');
       await demo.type('steps', '2^40');
       expect(await labels()).toEqual(['r', 'n(0)']);
       expect(await demo.text('#solve-warnings')).toContain('solved to a tolerance');
+      expect(await demo.page.isVisible('#tolerance')).toBe(true);
       await demo.choose('#grid', 'tolerance');
       await demo.type('tolerance', '1e-11');
       await demo.type('set.n(0)', '0.1');
@@ -76,6 +79,21 @@ else {
       await demo.settled();
       const logistic = (t) => 1 / (1 + 9 * Math.exp(-0.8 * t));
       expect(worstError(await solution(), logistic)).toBeLessThan(1e-11);
+    });
+
+    test('solves a newly typed equation to a tolerance, with all of it in view', async () => {
+      await demo.visit('from=0.5&to=0.6');
+      await demo.type('equations', "n' = n*(1 - n)");
+      expect(await demo.text('#window')).toContain('t from 0 to 10 in view');
+      expect(await demo.text('#solve-warnings')).toBe('');
+      expect(await demo.page.isVisible('#tolerance')).toBe(true);
+    });
+
+    test('finds the estimated error of a low order in the first steps', async () => {
+      await demo.visit('set.alpha=0.05');
+      const found = await demo.figure('#largest-error', 'in view: ');
+      expect(found).toBeGreaterThan(1e-4);
+      expect((await demo.figure('#solve-facts', 'Estimated error')) / found).toBeCloseTo(1, 0);
     });
 
     test('asks for a slope when the order passes 1', async () => {
@@ -96,7 +114,8 @@ else {
 
     test('solves the examples, and says from when chaos is not verified', async () => {
       await demo.visit('steps=16&tEnd=1');
-      const examples = process.env.ALL_CASES ? PRESETS.slice(1) : PRESETS.slice(-3);
+      const solved = PRESETS.filter(({ state }) => state.view === 'solve');
+      const examples = solved.slice(process.env.ALL_CASES ? 1 : -4);
       for (const { name, state } of examples) {
         await demo.choose('#preset', name);
         expect(await demo.text('#solve-failure')).toBe('');
@@ -156,6 +175,7 @@ else {
           expect(await page.isVisible(part)).toBe(false);
         expect(await page.$eval('#solution', (plot) => getComputedStyle(plot).opacity)).toBe('0.2');
         await demo.type(id, good);
+        if (id === 'equations') await demo.choose('#grid', 'steps');
         expect(await page.isVisible('#largest-error')).toBe(true);
       }
       await demo.visit('forcing=sin(1000*t*t)');
@@ -189,7 +209,7 @@ else {
         },
         await demo.saved('#solve-svg'),
       );
-      expect(parsed).toEqual([equations, null]);
+      expect(parsed).toEqual([`${equations}; __proto__ = 0.5; svg = 4; constructor(0) = 1`, null]);
 
       await demo.page.click('#copy');
       await eventually(() => demo.text('#copied')).toBe('Copied.');
@@ -207,12 +227,8 @@ else {
       const rows = await demo.savedRows('#sweep-csv');
       expect(rows).toHaveLength(49 * 513);
       expect(worstError(thinned(rows), (alpha, t) => relaxation(alpha, t))).toBeLessThan(1e-4);
-      const least = await demo.figure('#least', 'y = ');
-      const pixel = await demo.page.$eval('#heat-map', (chart) => {
-        const { offsetLeft, offsetTop, clientWidth, clientHeight } = chart.querySelector('.u-over');
-        const [x, y] = [offsetLeft + 0.25 * clientWidth, offsetTop + 0.25 * clientHeight];
-        return [...chart.querySelector('canvas').getContext('2d').getImageData(x, y, 1, 1).data];
-      });
+      const least = await demo.figure('#sweep-scale .least', 'y = ');
+      const pixel = await demo.colourAt('#heat-map', [0.25, 0.75]);
       rampAt((relaxation(1.45, 2.5) - least) / (1 - least)).forEach((part, k) =>
         expect(Math.abs(pixel[k] - part)).toBeLessThan(6),
       );
@@ -240,8 +256,11 @@ else {
     test('names the value at which it fails', async () => {
       await demo.visit({ view: 'sweep', equations: "y' = k*y^2" });
       expect(await demo.text('#sweep-failure')).toMatch(/At k = 0.5: .*blows up near t = 2\b/);
+      expect(await demo.text('#sweep-title')).toBe('Sweep');
     });
   });
+
+  fieldAndDiagramTests(demo);
 
   test('measures the crossovers of both methods on the CPU alone', async () => {
     const { adapter, charts, complete } = await demo.startAndStopBenchmark();
@@ -286,7 +305,7 @@ else {
     await touch('touchEnd');
     await eventually(() => demo.text('#window')).toMatch(/^12\d steps in view, from step 6\d/);
 
-    for (const view of ['solve', 'crossover', 'sweep']) {
+    for (const view of ['solve', 'crossover', 'field', 'sweep']) {
       await page.press(`#show-${view}`, 'Enter');
       await page.waitForSelector(`#${view} canvas`);
       expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(375);
