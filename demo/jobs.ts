@@ -1,8 +1,7 @@
 // The page's side of the worker.
 import { InputError } from './problem/faults.js';
 import type { State } from './state.js';
-import type { Job, Reply, Request, ResultOf } from './worker/main.js';
-import type { Progress } from './worker/progress.js';
+import type { Job, Progress, Reply, Request, ResultOf } from './worker/main.js';
 
 /** Work younger than this may finish, so that the plot moves while a slider does. */
 const PATIENCE_MS = 700;

@@ -83,7 +83,7 @@ export const PRESETS: readonly Preset[] = [
   ),
   preset(
     'Kernel: a population and its waste',
-    'Volterra’s model: growth is checked by waste, which fades as the kernel k does. Type another k.',
+    'Volterra’s model: growth is checked by waste, which fades as the kernel k does.',
     {
       equations: 'D^alpha n = n*(1 - c*n - int(k(t - s)*n(s), s))',
       tEnd: '40',

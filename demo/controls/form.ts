@@ -1,6 +1,6 @@
 // Binds the controls to the state.
 import { byId } from '../dom.js';
-import { presetOf, presetsFor } from '../presets.js';
+import { presetOf, presetsFor, type Preset } from '../presets.js';
 import { ifReadable } from '../problem/faults.js';
 import { Statement, takesSteps } from '../problem/read.js';
 import type { State, Store, TextKey } from '../state.js';
@@ -29,13 +29,13 @@ function bindPresets(store: Store): void {
     const opens = preset?.state.view === 'sweep' ? 'sweep' : view;
     store.navigate({ ...preset?.state, view: opens, device });
   });
+  let described: Preset | undefined;
   store.watch(['view', 'equations', 'values', 'tEnd'], () => {
-    select.value = presetOf(store.state)?.name ?? '';
-    const about = presetOf(store.state)?.about;
+    const preset = presetOf(store.state);
+    select.value = preset?.name ?? '';
     // The line stays while its preset's sliders move, so that they do not jump.
-    const { view, equations } = store.state;
-    if (about || !presetsFor(view).some(({ state }) => state.equations === equations))
-      byId('about').textContent = about ?? '';
+    if (preset || described?.state.equations !== store.state.equations) described = preset;
+    byId('about').textContent = described?.about ?? '';
   });
 }
 

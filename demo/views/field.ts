@@ -118,10 +118,8 @@ export function startFieldView(store: Store): void {
       draw();
       showSummary(summary);
     } catch (error) {
-      if (!signal.aborted) {
-        frames = [];
-        byId('field-title').textContent = 'Field';
-      } else if (frames === arrived)
+      if (!signal.aborted) frames = [];
+      else if (frames === arrived)
         showFacts(byId('field-facts'), [
           ['Estimated error', 'unknown', 'stopped before the end of the check'],
         ]);

@@ -18,7 +18,7 @@ export interface Run {
 
 /**
  * Keeps a view in step with its inputs while it is shown, and gives a function that forces an update.
- * After a fault the last plot stays, greyed out, and the figures that belong to it are hidden.
+ * After a fault the last plot stays, greyed out, without its title and its figures.
  */
 export function keepFresh(
   store: Store,
@@ -33,6 +33,8 @@ export function keepFresh(
 
   const report = (fault?: InputError): void => {
     if (store.state.view === view) markFault(fault);
+    const title = document.getElementById(`${view}-title`);
+    if (fault && title) title.textContent = section.ariaLabel;
     section.classList.toggle('stale', Boolean(fault));
     byId(`${view}-failure`).textContent = fault ? `Not solved. ${sentence(fault.message)}` : '';
     for (const part of section.querySelectorAll<HTMLElement>('.result'))

@@ -116,14 +116,9 @@ export function startSweepView(store: Store, opened?: Gpu): void {
     const fallback = typeof onGpu === 'string' ? onGpu : sweep.info.fallback;
     showSummary({ ...sweep, info: { ...sweep.info, fallback } }, 'one by one', '');
   };
-  const refresh = keepFresh(store, 'sweep', KEYS, async (state, run) => {
-    try {
-      await (state.diagram === 'surface' ? updateSurface : diagram.update)(state, run);
-    } catch (error) {
-      if (!run.signal.aborted) byId('sweep-title').textContent = 'Sweep';
-      throw error;
-    }
-  });
+  const refresh = keepFresh(store, 'sweep', KEYS, (state, run) =>
+    state.diagram === 'surface' ? updateSurface(state, run) : diagram.update(state, run),
+  );
 
   const giveUpGpu = (reason: string): void => {
     if (!gpu) return;

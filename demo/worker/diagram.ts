@@ -6,7 +6,6 @@ import { readCount, readDevice } from '../problem/read.js';
 import type { State } from '../state.js';
 import { countText, numberText, type Placement } from '../text.js';
 import { usesHardwareGpu } from './hardware.js';
-import type { Progress } from './progress.js';
 
 export interface Diagram {
   readonly axes: readonly DiagramAxis[];
@@ -75,7 +74,7 @@ async function failureOf(
 export async function solveDiagram(
   state: State,
   signal: AbortSignal,
-  tell: (progress: Progress) => void,
+  tell: (progress: { fraction: number; diagram?: Diagram }) => void,
 ): Promise<Diagram> {
   const device = readDevice(state);
   const isLarge = await usesHardwareGpu(device);

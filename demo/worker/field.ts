@@ -6,7 +6,6 @@ import { readCount, readDevice, readTolerance } from '../problem/read.js';
 import type { State } from '../state.js';
 import { numberText } from '../text.js';
 import { usesHardwareGpu } from './hardware.js';
-import type { Progress } from './progress.js';
 
 export interface Frame {
   readonly index: number;
@@ -75,7 +74,7 @@ function summaryOf(unchecked: Pass, checked: Pass, state: State): FieldSummary {
 export async function solveFrames(
   state: State,
   signal: AbortSignal,
-  tell: (progress: Progress) => void,
+  tell: (progress: { fraction: number; frame?: Frame }) => void,
 ): Promise<FieldSummary> {
   const [values, device] = [readField(state), readDevice(state)];
   const tolerance = readTolerance(state, FINEST_TOLERANCE);

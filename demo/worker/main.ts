@@ -1,12 +1,19 @@
 import { DEFAULTS } from '../../bench/cases.js';
-import { browserMachine, runBenchmark } from '../../bench/run.js';
+import { browserMachine, runBenchmark, type Report } from '../../bench/run.js';
 import { faultOf } from '../problem/faults.js';
 import type { State } from '../state.js';
-import { solveDiagram } from './diagram.js';
-import { solveFrames } from './field.js';
-import type { Progress } from './progress.js';
+import { solveDiagram, type Diagram } from './diagram.js';
+import { solveFrames, type Frame } from './field.js';
 import { sampleCurrent, solveQuickly, solveWithEstimate } from './solve.js';
 import { chooseSweepGrid, sweepOnCpu } from './sweep.js';
+
+/** What a job tells while it runs: its share done, and perhaps a part of its result. */
+export interface Progress {
+  readonly fraction: number;
+  readonly report?: Report;
+  readonly frame?: Frame;
+  readonly diagram?: Diagram;
+}
 
 const JOBS = {
   solve: solveQuickly,
