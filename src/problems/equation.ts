@@ -13,7 +13,9 @@ import type { CheckedRecord } from './record.js';
  * ```
  */
 export interface Term {
+  /** From -3 to 3. Order 0 is y itself, and a negative order an integral from t = 0. */
   readonly order: number;
+  /** The constant that multiplies the derivative. */
   readonly coefficient: number;
 }
 

@@ -31,10 +31,11 @@ import { checkKernelRecord, isRecord, recordAt, type TimeRecord } from './record
  * ```
  */
 export interface Problem {
-  /** Between 0 and 2. */
+  /** The order of the derivative, between 0 and 2. */
   readonly alpha: number;
+  /** The coefficient of y on the right side: negative for decay, positive for growth. */
   readonly mass: number;
-  /** Zero by default. */
+  /** The part of the right side that does not hold y. Zero by default. */
   readonly forcing?: Forcing;
   /** Times where the forcing jumps or spikes. QTT samples it, and may miss a narrow pulse that is not listed. */
   readonly breakpoints?: Numbers;
@@ -42,6 +43,7 @@ export interface Problem {
   readonly y0: number | Numbers;
   /** y'(0), if `y0` does not hold it. */
   readonly dy0?: number;
+  /** The equation is solved from t = 0 to this time. */
   readonly tEnd: number;
 }
 
@@ -78,9 +80,11 @@ export interface VolterraProblem {
   readonly kind?: 'first' | 'second';
   /** At least 0, the default, and below 1. */
   readonly singularity?: number;
+  /** The part of the equation that does not hold y. */
   readonly forcing: Forcing;
   /** Times where the forcing or the kernel jumps or spikes. */
   readonly breakpoints?: Numbers;
+  /** The equation is solved from t = 0 to this time. */
   readonly tEnd: number;
 }
 

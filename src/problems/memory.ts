@@ -39,6 +39,7 @@ export type Integral<Y = number> =
       readonly window?: number | readonly [shortest: number, longest: number];
     }
   | {
+      /** Any function of t, s and y(s). It costs the square of the intervals, so prefer a `kernel`. */
       readonly integrand: (t: number, s: number, y: Y) => number;
       /** Adds the factor (t - s)^-singularity. At least 0, the default, and below 1. */
       readonly singularity?: number;
@@ -74,6 +75,7 @@ export interface MemoryValues<Y = number> {
  * ```
  */
 export interface ProblemMemory<Y = number> {
+  /** Integrals over the past, whose values `rhs` gets in its third argument. */
   readonly integrals?: readonly Integral<Y>[];
   /** How far back each lies: a number, or a function of t. None may be negative. */
   readonly delays?: Numbers | readonly (number | ((t: number) => number))[];

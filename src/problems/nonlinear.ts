@@ -27,6 +27,7 @@ import { checkMemory, MEMORY_KEYS, type MemoryValues, type ProblemMemory } from 
 export interface NonlinearProblem extends ProblemMemory {
   /** From 0 to 2. Order 0 means y = rhs. */
   alpha: number;
+  /** The right side. It is called at trial values and at times out of order, so it must not keep state. */
   rhs: (t: number, y: number, ...memory: MemoryValues[]) => number;
   /** The derivative of `rhs` by y. Without it, the solver takes differences. */
   jacobian?: (t: number, y: number, ...memory: MemoryValues[]) => number;
@@ -34,6 +35,7 @@ export interface NonlinearProblem extends ProblemMemory {
   y0: number;
   /** y'(0), which an order above 1 needs. */
   dy0?: number;
+  /** The equation is solved from t = 0 to this time. */
   tEnd: number;
   /** Times where `rhs` jumps or spikes. Without `steps`, intervals end there. */
   breakpoints?: Numbers;
@@ -74,6 +76,7 @@ export interface NonlinearMultiTermProblem extends Omit<NonlinearProblem, 'alpha
 export interface NonlinearSystem extends ProblemMemory<Float64Array> {
   /** One order for all components or one for each, from 0 to 2. Order 0 means y_i = rhs_i, and y0_i is then a guess. */
   alpha: number | Numbers;
+  /** The right side of each component. It must not keep state, nor keep or write into `y`, which is reused. */
   rhs: (t: number, y: Float64Array, ...memory: MemoryValues<Float64Array>[]) => Numbers;
   /** Row i holds the derivatives of component i of `rhs`. Without it, the solver takes differences. */
   jacobian?: (
@@ -83,9 +86,11 @@ export interface NonlinearSystem extends ProblemMemory<Float64Array> {
   ) => readonly Numbers[];
   /** `[lower, upper]`: component i of `rhs` depends only on y[i - lower] to y[i + upper]. */
   band?: readonly [lower: number, upper: number];
+  /** y(0) for each component. */
   y0: Numbers;
   /** y'(0), which orders above 1 need: one for all components or one for each. The others ignore it. */
   dy0?: number | Numbers;
+  /** The equation is solved from t = 0 to this time. */
   tEnd: number;
   /** Times where `rhs` jumps or spikes. Without `steps`, intervals end there. */
   breakpoints?: Numbers;
@@ -106,6 +111,7 @@ export interface NonlinearSystem extends ProblemMemory<Float64Array> {
  * ```
  */
 export interface OrderZeroProblem extends Omit<NonlinearProblem, 'alpha' | 'y0' | 'dy0'> {
+  /** Order 0: the left side is y itself. */
   alpha: 0;
 }
 

@@ -21,7 +21,9 @@ import {
  * ```
  */
 export interface TimeRecord {
+  /** The time of each row. Times must not fall, and a repeated one is a jump. */
   readonly t: Numbers;
+  /** The value of each row. */
   readonly y: Numbers;
 }
 

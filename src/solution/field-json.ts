@@ -1,4 +1,4 @@
-// A field as plain data, and back. docs/fields.md describes the format.
+// A field as plain data, and back. docs/storing.md describes the format.
 import { lower } from '../base/cures.js';
 import { VolterraError } from '../base/errors.js';
 import {

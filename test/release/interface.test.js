@@ -22,6 +22,12 @@ test('both bundles export just the values that the types declare', () => {
   }
 });
 
+test('the reference lists every exported name', () => {
+  const reference = read('docs/reference.md');
+  const names = declarations.map((node) => node.name.text);
+  expect(names.filter((name) => !new RegExp(`\`${name}\\b`).test(reference))).toEqual([]);
+});
+
 const docOf = (node) => ts.getJSDocCommentsAndTags(node).find(ts.isJSDoc);
 
 test('every exported name has a doc comment with an example', () => {

@@ -1,4 +1,4 @@
-// Adaptive collocation: the entry points. docs/adaptive.md describes the method.
+// Adaptive collocation: the entry points. docs/methods.md describes the method.
 import { VolterraError } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
 import { finishWith } from '../../base/work.js';

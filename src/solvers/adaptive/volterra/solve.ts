@@ -1,4 +1,4 @@
-// Adaptive collocation for a linear convolution equation with any kernel. docs/memory.md describes the method.
+// Adaptive collocation for a linear convolution equation with any kernel. docs/methods.md describes the method.
 import { maxAbs } from '../../../base/arrays.js';
 import type { Task } from '../../../base/task.js';
 import { finishWith } from '../../../base/work.js';
