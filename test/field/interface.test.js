@@ -207,6 +207,11 @@ describe('what cannot be solved', () => {
     ]);
   });
 
+  test('a coefficient that jumps is blamed on the grid', async () => {
+    const equations = 'D^0.7 u = dx((x < 0.3 ? 1 : 0.1)*u_x); u(x, 0) = 0; u(0, t) = 1';
+    expect(codesOf((await solveField(equations, LINE, { cells: 24 })).u)).toEqual(['UNRESOLVED']);
+  });
+
   test('a blow-up keeps the frames so far', async () => {
     const solve = () => solveField('u_t = u_xx + u^2', { ...RING, initial: 1, tEnd: 1.5 });
     const error = await expectFailure(solve, 'NOT_CONVERGED', /u blows up near t = (1|0.9999)/);

@@ -15,6 +15,8 @@ import { resampling } from './space/line.js';
 import { Stepper } from './stepper.js';
 
 const GROSS_TAIL = 0.03;
+/** A dense transform of this many points costs about as much as the rest of a round. */
+const DENSE_TERMS = 128;
 
 /** What all passes of a call share. */
 export interface Job {
@@ -111,6 +113,11 @@ export class Pass {
     atStart.values.forEach((values, k) => (this.peaks[k] = maxAbs(values)));
     const gapsOf = before && this.comparison(before);
     const earlierRounds = work.rounds;
+    const dense = shape.reduce(
+      (sum, size, axis) => sum + (data.families[axis] === 'gauss' ? size : 0),
+      0,
+    );
+    const valuesCost = countOf(shape) * starts.length * (1 + dense / DENSE_TERMS);
     const backend = await job.open(shape);
     try {
       const { epsilon } = backend;
@@ -128,7 +135,7 @@ export class Pass {
       for (const [index, time] of times.entries()) {
         if (time > 0) this.failure = await march.reach(time);
         this.time = march.time;
-        this.cost = (work.rounds - earlierRounds) * nodes * countOf(shape) * starts.length;
+        this.cost = (work.rounds - earlierRounds) * nodes * valuesCost;
         if (this.failure) return;
         const { values, tails } = time > 0 ? await stepper.frame() : atStart;
         this.take(values, tails);

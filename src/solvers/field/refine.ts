@@ -1,6 +1,6 @@
 // The check in space and time. Passes follow one another until two agree. Any two in a row differ in
 // their points on every axis, in their nodes and in their tolerance, so no error is common to both.
-import { advise, omit, raise } from '../../base/cures.js';
+import { advise, omit, raise, set } from '../../base/cures.js';
 import type { VolterraError } from '../../base/errors.js';
 import type { Task } from '../../base/task.js';
 import { shown } from '../../base/validate.js';
@@ -162,8 +162,10 @@ export class Refinement {
     const failAlike = before.failure && Math.abs(pass.time - before.time) <= 0.02 * pass.time;
     if (pass.failure && (failAlike || fixed || ++tally.failures > 1)) return undefined;
 
+    // A jump that moves with the points changes the whole solution, and leaves only a small tail.
+    const least = this.job.data.isErratic ? 0 : EXPLAINS * difference;
     const explains = pass.tails.map(
-      (tail, axis) => !isCellStart && Math.max(tail, before.tails[axis]) > EXPLAINS * difference,
+      (tail, axis) => !isCellStart && Math.max(tail, before.tails[axis]) > least,
     );
     const isExplained = explains.includes(true);
     const isStalled = !isExplained && difference > tally.unexplained / 2;
@@ -241,7 +243,8 @@ export class Refinement {
     const tail = largest(this.isCellStart ? pass.tails : pass.lost);
     const error = Math.max(difference, tail, pass.epsilon);
     const count = failure ? compared : pass.frames.length;
-    const looksResolved = !isCoarser && largest(pass.tails) < EXPLAINS * tolerance;
+    const looksResolved =
+      !isCoarser && !this.job.data.isErratic && largest(pass.tails) < EXPLAINS * tolerance;
     const warnings: Warning[] = [];
     if (count > compared) warnings.push(unchecked(before.time));
     if (error > tolerance && looksResolved) warnings.push(roughlyChecked(error));
@@ -263,7 +266,7 @@ export class Refinement {
       : `along ${names.filter((_, axis) => tails[axis] >= largest(tails) / 10).join(' and ')}`;
     const cures = this.fixed
       ? [raise('cells'), ...(this.isCellStart ? [] : [omit('cells')])]
-      : [advise('smooth what is sharp in the start, the walls or the equation')];
+      : [advise('smooth what is sharp in the start, the walls or the equation'), set('cells')];
     return unresolved(grid.problem.cells ?? grid.shape, where, error, [
       ...cures,
       raise('tolerance'),

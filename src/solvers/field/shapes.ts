@@ -21,7 +21,7 @@ const MAX_STAGE = 2 ** 23;
  * The solver picks no finer grid after a pass of this cost: some seconds on a line, and a minute or so
  * in more dimensions. A shock would else keep it refining for hours.
  */
-const [LINE_BUDGET, BUDGET] = [2e7, 1.5e9];
+const [LINE_BUDGET, BUDGET] = [6e6, 1.5e9];
 /** A grid cut off by a limit must still be this much finer. */
 const LEAST_REFINEMENT = 1.3;
 
