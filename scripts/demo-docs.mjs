@@ -3,6 +3,9 @@ import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'no
 import { basename, join, posix } from 'node:path';
 import { Marked } from 'marked';
 
+/** A newcomer's way in, which leads the list of pages. */
+const FIRST_PAGES = ['guide.md', 'fields.md', 'sweeps.md', 'fit.md'];
+
 /** As GitHub names the anchor of a heading. */
 const anchorOf = (heading) =>
   heading
@@ -46,7 +49,8 @@ function render(source, sources) {
 export function writeDocs(outdir) {
   const isText = (file) => file.endsWith('.md');
   cpSync('docs', join(outdir, 'docs'), { recursive: true, filter: (file) => !isText(file) });
-  const pages = readdirSync('docs').filter(isText);
+  const others = readdirSync('docs').filter((file) => isText(file) && !FIRST_PAGES.includes(file));
+  const pages = [...FIRST_PAGES, ...others];
   const sources = ['README.md', ...pages.map((file) => `docs/${file}`)];
   for (const source of sources)
     writeFileSync(join(outdir, pageOf(source)), render(source, sources));

@@ -1,11 +1,16 @@
 // The worker's jobs for fields and diagrams, without a browser.
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { FIELD_PRESETS, PRESETS } from '../../demo/presets.js';
 import { faultOf } from '../../demo/problem/faults.js';
 import { hashOf, stateOf } from '../../demo/state.js';
 import { solveDiagram } from '../../demo/worker/diagram.js';
 import { solveFrames } from '../../demo/worker/field.js';
 import { relaxation } from './solutions.js';
+
+// As on a machine with a graphics card. The library still sees none, and computes on the CPU.
+vi.mock('../../demo/worker/hardware.js', () => ({
+  usesHardwareGpu: async (device) => device !== 'cpu',
+}));
 
 const { signal } = new AbortController();
 const stateWith = (texts) => stateOf(String(new URLSearchParams({ ...texts, device: 'cpu' })));
@@ -43,6 +48,18 @@ test.each(FIELD_PRESETS.slice(0, process.env.ALL_CASES ? 2 : 1))(
     expect(info.error).toBeLessThan(Number(state.tolerance));
   },
 );
+
+test('with a hardware GPU a field has more cells, and an abort ends it', async () => {
+  const controller = new AbortController();
+  const sizes = [];
+  const solving = solveFrames(FIELD_PRESETS[0].state, controller.signal, ({ frame }) => {
+    if (!frame) return;
+    sizes.push(frame.values.u.length);
+    controller.abort();
+  });
+  await expect(solving).rejects.toMatchObject({ code: 'ABORTED' });
+  expect(sizes[0]).toBe(256 ** 2);
+});
 
 test('of a box, the frame is the middle layer', async () => {
   const equations = 'u_t = -u; u(x, y, z, 0) = x + 2*y + 4*z';
