@@ -166,7 +166,7 @@ function plotOf(spec: ChartSpec, parent: HTMLElement): uPlot {
     },
     scales: { x: { time: false, range: () => x.range }, y: { range: () => y.range } },
     axes: [
-      { ...axisOptions(x, spec.xAxis.log ? 40 : 70), size: 26 },
+      { ...axisOptions(x, spec.xAxis.log || dots ? 40 : 70), size: 26 },
       {
         ...axisOptions(y, 28),
         size: (_, texts) => 12 + 8 * Math.max(4, ...(texts ?? []).map((text) => text.length)),

@@ -1,16 +1,11 @@
 // The worker's jobs for fields and diagrams, without a browser.
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { FIELD_PRESETS, PRESETS } from '../../demo/presets.js';
 import { faultOf } from '../../demo/problem/faults.js';
 import { hashOf, stateOf } from '../../demo/state.js';
 import { solveDiagram } from '../../demo/worker/diagram.js';
 import { solveFrames } from '../../demo/worker/field.js';
 import { relaxation } from './solutions.js';
-
-// As on a machine with a graphics card. The library still sees none, and computes on the CPU.
-vi.mock('../../demo/worker/hardware.js', () => ({
-  usesHardwareGpu: async (device) => device !== 'cpu',
-}));
 
 const { signal } = new AbortController();
 const stateWith = (texts) => stateOf(String(new URLSearchParams({ ...texts, device: 'cpu' })));
@@ -49,16 +44,17 @@ test.each(FIELD_PRESETS.slice(0, process.env.ALL_CASES ? 2 : 1))(
   },
 );
 
-test('with a hardware GPU a field has more cells, and an abort ends it', async () => {
+test('an abort ends a diagram after its first, coarse batch', async () => {
   const controller = new AbortController();
-  const sizes = [];
-  const solving = solveFrames(FIELD_PRESETS[0].state, controller.signal, ({ frame }) => {
-    if (!frame) return;
-    sizes.push(frame.values.u.length);
+  const state = stateWith({ view: 'sweep', diagram: 'bifurcation', swept: 'mass', points: '13' });
+  let solved;
+  const solving = solveDiagram(state, controller.signal, ({ diagram }) => {
+    if (!diagram) return;
+    solved = Object.keys(diagram.heights).map(Number);
     controller.abort();
   });
   await expect(solving).rejects.toMatchObject({ code: 'ABORTED' });
-  expect(sizes[0]).toBe(256 ** 2);
+  expect(solved).toEqual([0, 4, 8, 12]);
 });
 
 test('of a box, the frame is the middle layer', async () => {
