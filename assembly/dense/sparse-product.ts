@@ -128,14 +128,15 @@ export function sparseProduct(
   const bRow = columns << 3;
   listEntries(rows, depth, a, aRow, aColumn, bRow, list);
   for (; count > 0; count--, b += depth * bRow, c += rows * cRow) {
-    for (let j: usize = 0, bytes: usize = 0; j < bRow; j += bytes) {
-      bytes = bRow - j <= WIDEST_TILE ? bRow - j : 128;
+    for (let j: usize = 0; j < bRow;) {
+      const bytes: usize = bRow - j <= WIDEST_TILE ? bRow - j : 128;
       if (bytes === 128) inline.always(tile(128, rows, list, b + j, c + j, cRow, add));
       else if (bytes === 192) inline.always(tile(192, rows, list, b + j, c + j, cRow, add));
       else if (bytes === 160) inline.always(tile(160, rows, list, b + j, c + j, cRow, add));
       else if (bytes === 96) inline.always(tile(96, rows, list, b + j, c + j, cRow, add));
       else if (bytes === 64) inline.always(tile(64, rows, list, b + j, c + j, cRow, add));
       else inline.always(tile(32, rows, list, b + j, c + j, cRow, add));
+      j += bytes;
     }
   }
 }

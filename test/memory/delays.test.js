@@ -1,3 +1,4 @@
+/* eslint @typescript-eslint/no-unused-vars: ["error", { argsIgnorePattern: "^_$" }] -- an integrand must declare all its arguments */
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { solveNonlinear } from 'volterra-qtt';
