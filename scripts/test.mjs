@@ -15,6 +15,9 @@ const ADAPTERS = {
   system: () => ({}),
 };
 
+/** Suites that start another runtime or install the package. `.ci/run` names them; plain `npm test` stays quick. */
+const SLOW_SUITES = ['gpu/chromium', 'gpu/deno', 'demo/page', 'demo/page-gpu', 'release/install'];
+
 const adapter = process.env.TEST_ADAPTER ?? 'swiftshader';
 if (!Object.hasOwn(ADAPTERS, adapter)) {
   console.error(`TEST_ADAPTER must be one of ${Object.keys(ADAPTERS).join(', ')}; got ${adapter}`);
@@ -22,4 +25,8 @@ if (!Object.hasOwn(ADAPTERS, adapter)) {
 }
 const vitest = fileURLToPath(new URL('../node_modules/vitest/vitest.mjs', import.meta.url));
 const args = [vitest, 'run', ...process.argv.slice(2)];
+if (process.argv.length === 2 && !process.env.ALL_CASES) {
+  console.log(`Left to .ci/run and ALL_CASES=1: ${SLOW_SUITES.join(', ')}`);
+  args.push(...SLOW_SUITES.map((suite) => `--exclude=test/${suite}.test.js`));
+}
 process.exitCode = runWith(ADAPTERS[adapter](), process.execPath, args);
