@@ -15,8 +15,21 @@ const ADAPTERS = {
   system: () => ({}),
 };
 
-/** Suites that start another runtime or install the package. `.ci/run` names them; plain `npm test` stays quick. */
-const SLOW_SUITES = ['gpu/chromium', 'gpu/deno', 'demo/page', 'demo/page-gpu', 'release/install'];
+/** Plain `npm test` leaves these out to stay under five minutes. `--slow` runs just them. */
+const SLOW_SUITES = [
+  'bench/bench',
+  'cli/table-commands',
+  'demo/page',
+  'demo/page-gpu',
+  'gpu/chromium',
+  'gpu/deno',
+  'gpu/faults',
+  'gpu/field-devices',
+  'gpu/qtt',
+  'release/docs',
+  'release/install',
+  'toeplitz/toeplitz',
+].map((suite) => `test/${suite}.test.js`);
 
 const adapter = process.env.TEST_ADAPTER ?? 'swiftshader';
 if (!Object.hasOwn(ADAPTERS, adapter)) {
@@ -24,9 +37,10 @@ if (!Object.hasOwn(ADAPTERS, adapter)) {
   process.exit(2);
 }
 const vitest = fileURLToPath(new URL('../node_modules/vitest/vitest.mjs', import.meta.url));
-const args = [vitest, 'run', ...process.argv.slice(2)];
-if (process.argv.length === 2 && !process.env.ALL_CASES) {
-  console.log(`Left to .ci/run and ALL_CASES=1: ${SLOW_SUITES.join(', ')}`);
-  args.push(...SLOW_SUITES.map((suite) => `--exclude=test/${suite}.test.js`));
+const given = process.argv.slice(2).flatMap((word) => (word === '--slow' ? SLOW_SUITES : word));
+const args = [vitest, 'run', ...given];
+if (given.length === 0 && !process.env.ALL_CASES) {
+  console.log(`${SLOW_SUITES.length} slow suites are left to \`npm test -- --slow\`.`);
+  args.push(...SLOW_SUITES.map((file) => `--exclude=${file}`));
 }
 process.exitCode = runWith(ADAPTERS[adapter](), process.execPath, args);

@@ -43,6 +43,7 @@ else {
   const uncaught = [];
   page.on('pageerror', (error) => uncaught.push(error.message));
   await page.goto(server.url);
+  if (process.env.ALL_CASES) await page.evaluate('window.ALL_CASES = true');
   await page.evaluate(`import('./suites.js').then(({ tests }) => void (window.tests = tests))`);
   const names = await page.evaluate(() => [...window.tests.keys()]);
   const hasAdapter = await page.evaluate(async () =>
