@@ -12,7 +12,12 @@ const NOISE = 1e-9;
 type Residual = (x: Float64Array, out: Float64Array) => void;
 
 /** Moves x along -step, if some share of that lowers the residual. */
-function descend(f: Residual, x: Float64Array, residual: Float64Array, step: Float64Array): boolean {
+function descend(
+  f: Residual,
+  x: Float64Array,
+  residual: Float64Array,
+  step: Float64Array,
+): boolean {
   const [trial, lower] = [x.slice(), x.slice()];
   for (let halvings = 0; halvings < MAX_HALVINGS; halvings++) {
     for (let i = 0; i < x.length; i++) trial[i] = x[i] - step[i] / 2 ** halvings;
@@ -27,7 +32,12 @@ function descend(f: Residual, x: Float64Array, residual: Float64Array, step: Flo
 }
 
 /** `floor` is the least size that the differences assume of x. */
-function newtonStep(f: Residual, x: Float64Array, residual: Float64Array, floor: number): Float64Array {
+function newtonStep(
+  f: Residual,
+  x: Float64Array,
+  residual: Float64Array,
+  floor: number,
+): Float64Array {
   const jacobian = new Jacobian(x.length);
   const shifts = x.map((value) => DIFFERENCE * Math.max(Math.abs(value), floor));
   jacobian.differences((_, y, out) => f(y, out), 0, x, residual, shifts);

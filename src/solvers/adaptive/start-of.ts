@@ -32,6 +32,7 @@ export function correctStart(
   if (origin + offset > 0) return;
   const at = i * basis.size;
   const limit = basis.leftEnd(values, at);
-  const doubt = TAILS_AT_ZERO * basis.tail(values, at) + tolerance * maxAbs(values, at, at + basis.size);
+  const doubt =
+    TAILS_AT_ZERO * basis.tail(values, at) + tolerance * maxAbs(values, at, at + basis.size);
   if (Math.abs(limit - initial[i]) > doubt) initial[i] = limit;
 }
